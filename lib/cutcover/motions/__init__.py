@@ -1,0 +1,5 @@
+"""Ground motions."""
+
+from cutcover.motions.motion import Motion
+
+__all__ = ["Motion"]
