@@ -1,0 +1,77 @@
+"""A finite element model: its elements, supports and assembled matrices."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import sparse
+
+from cutcover.fem.beams import BeamHistory, Beams
+from cutcover.fem.joints import Joints
+from cutcover.fem.quads import Quads, SoilStress
+from cutcover.units import Floats, Ints
+
+X, Y, ROTATION = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Prestress:
+    """The state that an earlier stage left. The forces that hold it stay on, as constant loads."""
+
+    soil: SoilStress | None = None
+    beams: BeamHistory | None = None
+    joints: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """Unknowns are numbered freely: each has a position and a direction (X, Y or ROTATION). Two nodes that
+    share a number move together. `springs` and `dashpots` tie single unknowns to the reference frame."""
+
+    positions: Floats
+    directions: Ints
+    fixed: Ints
+    quads: Quads = field(default_factory=Quads.none)
+    beams: Beams = field(default_factory=Beams.none)
+    joints: Joints = field(default_factory=Joints.none)
+    springs: Floats | float = 0.0
+    dashpots: Floats | float = 0.0
+
+    @property
+    def size(self) -> int:
+        return len(self.directions)
+
+    def lump(self, dofs: Ints, values: Floats) -> Floats:
+        """Sum `values` into a vector over all unknowns."""
+        return np.bincount(dofs.ravel(), values.ravel(), minlength=self.size).astype(float)
+
+    def stiffness(
+        self, quads: Floats | float = 1.0, beams: Floats | float = 1.0, joints: float = 1.0, springs: float = 1.0
+    ) -> sparse.csr_array:
+        """The initial stiffness, with each kind of element scaled by a factor, or by one for each element."""
+        total = sparse.diags_array(np.broadcast_to(springs * self.springs, self.size)).tocsr()
+        for group, factor in (self.quads, quads), (self.beams, beams), (self.joints, joints):
+            factors = np.broadcast_to(factor, len(group.dofs))
+            used = factors != 0
+            if used.any():
+                dofs, values = group.dofs[used], group.stiffness()[used] * factors[used, None, None]
+                rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
+                entries = values.ravel(), (rows.ravel(), columns.ravel())
+                total = total + sparse.csr_array(entries, shape=total.shape)
+        return total
+
+    def mass(self) -> Floats:
+        return self.lump(self.quads.dofs, self.quads.mass()) + self.lump(self.beams.dofs, self.beams.mass())
+
+    def diagonal_damping(self) -> Floats:
+        """The dashpots, and the mass-proportional part of Rayleigh damping."""
+        parts = (self.lump(g.dofs, g.mass() * g.rayleigh[:, :1]) for g in (self.quads, self.beams))
+        return sum(parts, np.zeros(self.size) + self.dashpots)
+
+    def inertia_load(self, direction: int, acceleration: Floats | float) -> Floats:
+        """-M a along X or Y, for one acceleration or one for each unknown."""
+        return -self.mass() * (self.directions == direction) * acceleration
+
+    def nonlinear_unknowns(self) -> Ints:
+        """Those on which a member or a joint can put a changing pseudo-force."""
+        slipping = self.joints.dofs[:0] if self.joints.bonded else self.joints.dofs
+        return np.union1d(self.beams.dofs[self.beams.nonlinear], slipping)

@@ -1,0 +1,188 @@
+"""The compiled time step: Newmark's average acceleration (beta = 1/4) on
+
+    M a + C v + K u = f + p(u),    C = D + beta_K K + R,
+
+with M and D diagonal, and R what one common stiffness factor beta_K leaves over. The fast path takes p at
+the explicit predictor (operator splitting), so a step is one state update and one solve. The iterating path
+converges on p(u). K u is recovered from the solved equation, so neither path multiplies by K.
+"""
+
+from typing import NamedTuple
+
+from cutcover.compiled import kernel
+from cutcover.fem.equilibrium import Iteration, equilibrate
+from cutcover.fem.factor import Factor, Indices, sweep_backward, sweep_forward
+from cutcover.fem.system import Elements, pseudo_force
+from cutcover.units import Floats
+
+INPUT_WORK, DAMPING_WORK = 0, 1
+
+
+class Dynamics(NamedTuple):
+    mass: Floats
+    diagonal_damping: Floats
+    stiffness_damping: float
+    other_rows: Indices  # R, as coordinates
+    other_columns: Indices
+    other_values: Floats
+    inertia: Floats  # load for a unit acceleration of the reference frame: (x or y, unknown)
+    loaded: Indices  # unknowns that take nodal loads
+
+
+class Kinematics(NamedTuple):
+    u: Floats
+    v: Floats
+    a: Floats
+    damped_u: Floats  # C u
+    damped_v: Floats  # C v
+    load: Floats
+    force: Floats
+    force_rate: Floats
+    work: Floats
+    next_u: Floats
+    next_load: Floats
+    next_force: Floats
+    right_side: Floats
+    scratch: Floats
+
+
+class Recording(NamedTuple):
+    """What is written at each step of a chunk, and the displacement when the probe was at its largest."""
+
+    watched: Indices
+    motion: Floats  # (step, displacement/velocity/acceleration, watched unknown)
+    beams: Floats
+    joints: Floats
+    pseudo_stress: Floats  # (step, mean/s1/s2, element), or with no elements when not wanted
+    probe: Indices  # the difference of these two unknowns
+    peak: Floats
+    peak_u: Floats
+
+
+@kernel
+def begin_step(dynamics: Dynamics, state: Kinematics, dt: float, loads: Floats) -> None:
+    """Form the right-hand side and the predictor. `loads` is the frame's acceleration, then nodal loads."""
+    u, v, a, load, mass = state.u, state.v, state.a, state.next_load, dynamics.mass
+    inertia_x, inertia_y, along_x, along_y = dynamics.inertia[0], dynamics.inertia[1], loads[0], loads[1]
+    for i in range(len(u)):
+        load[i] = inertia_x[i] * along_x + inertia_y[i] * along_y
+    for k in range(len(dynamics.loaded)):
+        load[dynamics.loaded[k]] += loads[2 + k]
+    predictor, right_side, damped_u, damped_v = state.next_u, state.right_side, state.damped_u, state.damped_v
+    for i in range(len(u)):
+        predictor[i] = u[i] + dt * v[i] + dt * dt / 4 * a[i]
+    for i in range(len(u)):
+        right_side[i] = load[i] + 4 / (dt * dt) * mass[i] * predictor[i] + 2 / dt * damped_u[i] + damped_v[i]
+
+
+@kernel
+def split_operator(elements: Elements, state: Kinematics, free_count: int) -> None:
+    """Commit the elements at the predictor, and leave the system to solve in `next_u`."""
+    u, force, right_side = state.next_u, state.next_force, state.right_side
+    pseudo_force(elements, u, force, True)
+    for i in range(free_count):
+        u[i] = right_side[i] + force[i]
+
+
+@kernel
+def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: int) -> None:
+    """Accept `next_u`: update the rates, the damping forces and the work done."""
+    u, v, a, next_u, damped = state.u, state.v, state.a, state.next_u, state.scratch
+    mass, diagonal, right_side, force = dynamics.mass, dynamics.diagonal_damping, state.right_side, state.next_force
+    damped_u, damped_v, load, next_load = state.damped_u, state.damped_v, state.load, state.next_load
+    rate = 2 / dt
+    damped[:] = 0.0
+    rows, columns, values = dynamics.other_rows, dynamics.other_columns, dynamics.other_values
+    for k in range(len(values)):
+        damped[rows[k]] += values[k] * next_u[columns[k]]
+    share = dynamics.stiffness_damping / (1 + rate * dynamics.stiffness_damping)
+    for i in range(free_count):
+        partial = damped[i] + diagonal[i] * next_u[i]
+        damped[i] = partial + share * (right_side[i] + force[i] - rate * (rate * mass[i] * next_u[i] + partial))
+    supplied = lost = 0.0
+    for i in range(free_count):
+        supplied += (next_u[i] - u[i]) * (load[i] + next_load[i])
+        lost += (next_u[i] - u[i]) * (damped[i] - damped_u[i])
+    state.work[INPUT_WORK] += supplied / 2
+    state.work[DAMPING_WORK] += lost / dt
+    for i in range(free_count):
+        damped_v[i] = rate * (damped[i] - damped_u[i]) - damped_v[i]
+        damped_u[i] = damped[i]
+        load[i] = next_load[i]
+    for i in range(free_count):
+        velocity = rate * (next_u[i] - u[i]) - v[i]
+        a[i] = rate * (velocity - v[i]) - a[i]
+        u[i], v[i] = next_u[i], velocity
+
+
+@kernel
+def _copy(target: Floats, source: Floats) -> None:
+    flat_target, flat_source = target.ravel(), source.ravel()
+    for i in range(len(flat_source)):
+        flat_target[i] = flat_source[i]
+
+
+@kernel
+def record_step(recording: Recording, elements: Elements, state: Kinematics, step: int) -> None:
+    motion, pseudo, deviator = recording.motion, recording.pseudo_stress, elements.soil.pseudo_deviator
+    for k, dof in enumerate(recording.watched):
+        motion[step, 0, k], motion[step, 1, k], motion[step, 2, k] = state.u[dof], state.v[dof], state.a[dof]
+    _copy(recording.beams[step], elements.beams.response)
+    _copy(recording.joints[step], elements.joints.response)
+    for e in range(pseudo.shape[2]):
+        pseudo[step, 0, e] = elements.soil.pseudo_mean[e]
+        for c in range(2):
+            pseudo[step, 1 + c, e] = (deviator[c, 0, e] + deviator[c, 1, e] + deviator[c, 2, e] + deviator[c, 3, e]) / 4
+    probed = abs(state.u[recording.probe[0]] - state.u[recording.probe[1]])
+    if probed > recording.peak[0]:
+        recording.peak[0] = probed
+        _copy(recording.peak_u, state.u)
+
+
+@kernel
+def step_fast(
+    factor: Factor,
+    dynamics: Dynamics,
+    elements: Elements,
+    state: Kinematics,
+    recording: Recording,
+    dt: float,
+    loads: Floats,
+) -> None:
+    fronts, free_count = len(factor.starts) - 1, factor.starts[-1]
+    for step in range(len(loads)):
+        begin_step(dynamics, state, dt, loads[step])
+        split_operator(elements, state, free_count)
+        sweep_forward(factor, state.next_u, 0, fronts)
+        sweep_backward(factor, state.next_u, 0, fronts)
+        finish_step(dynamics, state, dt, free_count)
+        record_step(recording, elements, state, step)
+
+
+@kernel
+def step_iterating(
+    factor: Factor,
+    dynamics: Dynamics,
+    elements: Elements,
+    state: Kinematics,
+    recording: Recording,
+    work: Iteration,
+    dt: float,
+    loads: Floats,
+    first_step: int,
+) -> int:
+    """Take the steps from `first_step` on, and give the first that did not converge, or their number."""
+    force, rate, next_force = state.force, state.force_rate, state.next_force
+    for step in range(first_step, len(loads)):
+        begin_step(dynamics, state, dt, loads[step])
+        _copy(state.next_u, state.right_side)
+        for i in range(len(force)):
+            next_force[i] = force[i] + dt * rate[i]
+        if not equilibrate(factor, elements, work, state.next_u, next_force):
+            rate[:] = 0.0
+            return step
+        for i in range(len(force)):
+            force[i], rate[i] = next_force[i], (next_force[i] - force[i]) / dt
+        finish_step(dynamics, state, dt, factor.starts[-1])
+        record_step(recording, elements, state, step)
+    return len(loads)

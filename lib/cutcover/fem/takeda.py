@@ -1,0 +1,87 @@
+"""Takeda's moment-curvature hysteresis, with a different trilinear backbone on each side.
+
+- Loading past the earlier peak follows the backbone.
+- Unloading before yield aims at the opposite cracking point. After yield its slope is
+  (Mc + My)/(phi_c + phi_y) (phi_y/phi_max)^0.4, and never less than the secant.
+- From zero moment, reloading aims at the earlier peak on that side: first the peaks of open inner loops,
+  newest first, then the outermost (the cracking point, if that side never cracked).
+- Passing a peak closes its loop and forgets the inner peaks made since.
+
+A backbone is (side, curvature or moment, cracking/yield/ultimate), in magnitudes; side 0 is positive.
+"""
+
+import numpy as np
+
+from cutcover.compiled import kernel
+from cutcover.units import Floats
+
+_UNLOADING_POWER = 0.4
+_DEPTH = 8  # peaks remembered on a side; a further one replaces the newest
+_CURVATURE, _MOMENT, _UNLOADING, _COUNT, _SLOPE, _PEAKS = 0, 1, 2, 3, 5, 7
+MEMORY_SIZE = _PEAKS + 2 * _DEPTH * 3  # a peak is curvature, moment and the other side's count then
+
+
+def virgin_memory(backbones: Floats) -> Floats:
+    """One row of memory for each backbone, for sections that were never loaded."""
+    memory = np.zeros((len(backbones), MEMORY_SIZE))
+    for side in range(2):
+        cracking = backbones[:, side, :, 0]
+        first = _PEAKS + side * _DEPTH * 3
+        memory[:, _COUNT + side] = memory[:, first + 2] = 1
+        memory[:, _SLOPE + side] = cracking[:, 1] / cracking[:, 0]
+        memory[:, first : first + 2] = cracking
+    return memory
+
+
+@kernel
+def _extend_backbone(backbone: Floats, memory: Floats, side: int, curvature: float) -> float:
+    yield_curvature = backbone[side, 0, 1]
+    branch = 0 if curvature < yield_curvature else 1
+    rise = backbone[side, 1, branch + 1] - backbone[side, 1, branch]
+    run = backbone[side, 0, branch + 1] - backbone[side, 0, branch]
+    moment = backbone[side, 1, branch] + rise / run * (curvature - backbone[side, 0, branch])
+    slope = (min(moment, backbone[side, 1, 1]) + backbone[1 - side, 1, 0]) / (
+        min(curvature, yield_curvature) + backbone[1 - side, 0, 0]
+    )
+    if branch == 1:
+        slope *= (yield_curvature / curvature) ** _UNLOADING_POWER
+    memory[_SLOPE + side] = max(slope, moment / curvature)
+    outermost = _PEAKS + side * _DEPTH * 3
+    memory[outermost], memory[outermost + 1] = curvature, moment
+    return moment
+
+
+@kernel
+def takeda_moment(backbone: Floats, memory: Floats, curvature: float) -> float:
+    """Move straight to `curvature`, updating `memory`, and give the moment there."""
+    if curvature == memory[_CURVATURE]:
+        return memory[_MOMENT]
+    side = 0 if curvature > memory[_CURVATURE] else 1
+    other, sign = 1 - side, 1.0 - 2.0 * side
+    # Mirrored, so that the movement is always to the right.
+    x, y, goal = sign * memory[_CURVATURE], sign * memory[_MOMENT], sign * curvature
+    if y < 0:
+        if not memory[_UNLOADING]:
+            memory[_COUNT + other] = min(memory[_COUNT + other] + 1, _DEPTH)
+            peak = _PEAKS + (other * _DEPTH + int(memory[_COUNT + other]) - 1) * 3
+            memory[peak], memory[peak + 1], memory[peak + 2] = -x, -y, memory[_COUNT + side]
+        slope = memory[_SLOPE + other]
+        reached = y + slope * (goal - x)
+        memory[_UNLOADING] = reached < 0
+        x, y = (goal, reached) if reached < 0 else (x - y / slope, 0.0)
+    while x < goal:
+        count = int(memory[_COUNT + side])
+        peak = _PEAKS + (side * _DEPTH + count - 1) * 3
+        if goal < memory[peak]:
+            y += (memory[peak + 1] - y) * (goal - x) / (memory[peak] - x)
+            break
+        if memory[peak] > x:
+            x, y = memory[peak], memory[peak + 1]
+        memory[_UNLOADING] = 0.0
+        memory[_COUNT + other] = min(memory[_COUNT + other], memory[peak + 2])
+        if count == 1:
+            y = _extend_backbone(backbone, memory, side, goal)
+            break
+        memory[_COUNT + side] = count - 1
+    memory[_CURVATURE], memory[_MOMENT] = curvature, sign * y
+    return sign * y
