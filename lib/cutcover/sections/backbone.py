@@ -1,0 +1,61 @@
+"""Cracking, yield and ultimate points of a section, from plane sections and equilibrium."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from cutcover.errors import AnalysisError
+from cutcover.sections.highway_code import CRUSHING_STRAIN, PEAK_STRAIN, PEAK_STRESS_RATIO, cracking_stress
+from cutcover.sections.rectangle import STEEL_MODULUS, Rectangle
+from cutcover.units import Floats
+
+_FIBRES = (np.arange(400) + 0.5) / 400
+# Each branch rises at least this much, so that a lightly reinforced section still has one equilibrium.
+_LEAST_RISE = 1.02
+
+
+def _resultants(section: Rectangle, top_strain: float, curvature: float) -> tuple[float, float]:
+    """Axial force (compression positive) and moment about mid-depth; concrete takes no tension."""
+    depths = _FIBRES * section.depth
+    ratio = np.clip((top_strain - curvature * depths) / PEAK_STRAIN, 0, 1)
+    concrete = PEAK_STRESS_RATIO * section.concrete_strength * ratio * (2 - ratio) * section.area / len(depths)
+    bar_depths = np.array([section.cover, section.effective_depth])
+    stress = np.clip(STEEL_MODULUS * (top_strain - curvature * bar_depths), -section.steel_strength, section.steel_strength)
+    forces = np.concatenate([concrete, stress * [section.compression_steel, section.tension_steel]])
+    return float(forces.sum()), float(forces @ (section.depth / 2 - np.concatenate([depths, bar_depths])))
+
+
+def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | None = None) -> Floats:
+    """Curvatures (row 0) and moments (row 1) at cracking, first yield of the bars, and crushing.
+
+    `compression` is the axial force in kN, and `rigidity` the uncracked EI if it is not the section's own.
+    """
+    rigidity = rigidity or section.concrete_modulus * section.inertia
+    yield_strain, depth = section.steel_strength / STEEL_MODULUS, section.effective_depth
+
+    def point(top_strain: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+        def unbalance(curvature: float) -> float:
+            return _resultants(section, top_strain(curvature), curvature)[0] - compression
+
+        if unbalance(low) * unbalance(high) > 0:
+            raise AnalysisError(
+                f"A section {section.depth:g} m deep cannot yield in bending under an axial compression of "
+                f"{compression:.0f} kN: it crushes or pulls apart first. Make it larger or stronger."
+            )
+        curvature = brentq(unbalance, low, high)
+        return curvature, _resultants(section, top_strain(curvature), curvature)[1]
+
+    balanced = (CRUSHING_STRAIN + yield_strain) / depth
+    yield_curvature, yield_moment = point(lambda curvature: curvature * depth - yield_strain, 0.0, balanced)
+    last_curvature, last_moment = point(lambda _: CRUSHING_STRAIN, balanced, 1000 * balanced)
+    stress = max(cracking_stress(section.concrete_strength) + compression / section.area, 1.0)
+    cracking_moment = min(stress * section.inertia / (section.depth / 2), yield_moment / _LEAST_RISE)
+    yield_curvature = max(yield_curvature, _LEAST_RISE * yield_moment / rigidity)
+    last_curvature = max(last_curvature, _LEAST_RISE * yield_curvature)
+    cracked_slope = (yield_moment - cracking_moment) / (yield_curvature - cracking_moment / rigidity)
+    steepest = yield_moment + cracked_slope * (last_curvature - yield_curvature)
+    last_moment = min(max(last_moment, _LEAST_RISE * yield_moment), steepest)
+    return np.array(
+        [[cracking_moment / rigidity, yield_curvature, last_curvature], [cracking_moment, yield_moment, last_moment]]
+    )
