@@ -1,10 +1,13 @@
 """One component of ground acceleration."""
 
-from dataclasses import dataclass
-from typing import Literal
+import hashlib
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
+from cutcover.errors import InputError
 from cutcover.units import Floats
 
 MotionKind = Literal["outcrop", "incident", "within"]
@@ -25,6 +28,18 @@ class Motion:
     name: str = ""
     source: MotionSource = "real"
 
+    def __post_init__(self) -> None:
+        values = np.array(self.acceleration, dtype=float)
+        values.flags.writeable = False
+        object.__setattr__(self, "acceleration", values)
+        label = self.name or "The motion"
+        if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
+            raise InputError(f"{label}: needs one series of at least two samples, with no NaN or infinity.")
+        if not 0 < self.dt < np.inf:
+            raise InputError(f"{label}: the time step must be positive, not {self.dt}.")
+        if self.kind not in get_args(MotionKind):
+            raise InputError(f"{label}: kind must be one of {get_args(MotionKind)}, not {self.kind!r}.")
+
     @property
     def time(self) -> Floats:
         return np.arange(len(self.acceleration)) * self.dt
@@ -32,3 +47,29 @@ class Motion:
     @property
     def pga(self) -> float:
         return float(np.abs(self.acceleration).max())
+
+    @property
+    def velocity(self) -> Floats:
+        return cumulative_trapezoid(self.acceleration, dx=self.dt, initial=0)
+
+    @property
+    def displacement(self) -> Floats:
+        return cumulative_trapezoid(self.velocity, dx=self.dt, initial=0)
+
+    def scaled(self, factor: float) -> "Motion":
+        return replace(self, acceleration=factor * self.acceleration)
+
+    def as_outcrop(self) -> "Motion":
+        """The same wave as 2E. A within motion has none until it is deconvolved through its site."""
+        if self.kind == "within":
+            raise InputError(f"{self.name or 'The motion'} is a within motion: recover its 2E first.")
+        return replace(self.scaled(2), kind="outcrop") if self.kind == "incident" else self
+
+    def digest(self) -> str:
+        labels = repr((float(self.dt), self.kind, self.name, self.source))
+        return hashlib.sha256(self.acceleration.tobytes() + labels.encode()).hexdigest()
+
+
+def least_trusted(*motions: Motion | None) -> MotionSource:
+    """The label for a result that rests on all of these motions."""
+    return max((motion.source for motion in motions if motion), key=get_args(MotionSource).index)

@@ -1,0 +1,82 @@
+"""The workbook's named motions: the real record where it is present, and a labelled stand-in where not."""
+
+import hashlib
+import os
+import zlib
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cutcover.errors import InputError
+from cutcover.motions.matching import match_spectrum
+from cutcover.motions.motion import Motion
+from cutcover.motions.processing import low_pass, trim
+from cutcover.motions.readers import read_motion
+from cutcover.paths import DATA_DIR
+from cutcover.textfiles import read_toml
+from cutcover.units import GAL, Floats
+
+_STAND_IN_DT = 0.005
+
+
+@cache
+def _catalogue() -> dict[str, Any]:
+    return read_toml(DATA_DIR / "motions.toml")
+
+
+def _record_path(entry: dict[str, Any], records: str | Path | None) -> Path | None:
+    named = [Path(folder) for folder in (records, os.environ.get("CUTCOVER_RECORDS")) if folder]
+    for folder in named:
+        if not folder.is_dir():
+            raise InputError(f"{folder}: no such folder of records. Correct --records or CUTCOVER_RECORDS.")
+    candidates = (folder / entry["file"] for folder in [*named, DATA_DIR / "records"])
+    return next((path for path in candidates if path.is_file()), None)
+
+
+def _checksum(path: Path, entry: dict[str, Any]) -> str:
+    checksum = hashlib.sha256(path.read_bytes()).hexdigest()
+    if checksum != entry.get("sha256", checksum):
+        raise InputError(f"{path}: differs from the catalogue's record (SHA-256). Replace or remove it.")
+    return checksum
+
+
+def record_checksums(records: str | Path | None = None) -> dict[str, str]:
+    """SHA-256 of each catalogue record that is present, by file name."""
+    found = [(_record_path(entry, records), entry) for entry in _catalogue()["motions"].values()]
+    return {path.name: _checksum(path, entry) for path, entry in found if path}
+
+
+@cache
+def _stand_in(name: str, seed: int) -> Motion:
+    """Noise under an envelope with the record's duration, matched to its tabulated spectrum."""
+    entry, periods = _catalogue()["motions"][name], np.log(_catalogue()["periods_s"])
+    time = np.arange(0, entry["window_s"][1] - entry["window_s"][0], _STAND_IN_DT)
+    start, end = entry["strong_s"]
+    # This decay puts some 90 % of the Arias intensity between start and end.
+    envelope = np.minimum(time / start, 1) ** 3 * np.exp(-((np.maximum(time - start, 0) / (end - start)) ** 2))
+    noise = np.random.default_rng([seed, zlib.crc32(name.encode())]).standard_normal(len(time))
+
+    def target(at: Floats) -> Floats:
+        return np.exp(np.interp(np.log(at), periods, np.log(entry["spectrum_gal"]))) * GAL
+
+    motion = Motion(envelope * noise, _STAND_IN_DT, entry.get("kind", "outcrop"), name, "stand-in")
+    return match_spectrum(low_pass(motion, 12.0), target)
+
+
+def catalogue_motion(name: str, *, records: str | Path | None = None, seed: int = 0) -> Motion:
+    """The strong-motion window of a named record, from `records`, CUTCOVER_RECORDS or data/records."""
+    motions = _catalogue()["motions"]
+    if name not in motions:
+        raise InputError(f"Unknown motion {name!r}. Choose from {', '.join(motions)}.")
+    entry = motions[name]
+    path = _record_path(entry, records)
+    if path is None:
+        return _stand_in(name, seed)
+    _checksum(path, entry)
+    motion = read_motion(path, unit=entry.get("unit"), kind=entry.get("kind", "outcrop"))
+    if "sha256" in entry:  # the window is known only for the catalogue's own copy of a record
+        motion = trim(motion, *entry["window_s"], taper=0.5)
+    return replace(motion, name=name, source=entry.get("source", "real"))

@@ -1,0 +1,58 @@
+"""Operations that turn one motion into another."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from cutcover.errors import InputError
+from cutcover.motions.motion import Motion, least_trusted
+
+
+def resample(motion: Motion, dt: float) -> Motion:
+    """Band-limited resampling; straight lines between samples would add false high frequencies."""
+    ratio = Fraction(motion.dt / dt).limit_denominator(1000)
+    if not ratio or abs(ratio * dt / motion.dt - 1) > 1e-4:
+        raise InputError(f"Cannot resample from {motion.dt} s to {dt} s. Choose steps in a simple ratio.")
+    values = signal.resample_poly(motion.acceleration, ratio.numerator, ratio.denominator)
+    return replace(motion, acceleration=values, dt=dt)
+
+
+def trim(motion: Motion, start: float, stop: float, *, taper: float = 0.0) -> Motion:
+    """The part from `start` to `stop` seconds, faded in and out over `taper` seconds."""
+    if not 0 <= start < min(stop, motion.time[-1]):
+        raise InputError(f"Cannot trim a motion of {motion.time[-1]:g} s to {start:g}-{stop:g} s.")
+    values = motion.acceleration[round(start / motion.dt) : round(stop / motion.dt)]
+    window = signal.windows.tukey(len(values), 2 * taper / (len(values) * motion.dt))
+    return replace(motion, acceleration=values * window)
+
+
+def low_pass(motion: Motion, cutoff_hz: float) -> Motion:
+    """A fourth-order Butterworth filter, run both ways so that it shifts no phase."""
+    if not 0 < cutoff_hz < 0.5 / motion.dt:
+        raise InputError(f"The cut-off must lie between 0 and {0.5 / motion.dt:g} Hz, not {cutoff_hz:g}.")
+    sections = signal.butter(4, cutoff_hz, fs=1 / motion.dt, output="sos")
+    return replace(motion, acceleration=signal.sosfiltfilt(sections, motion.acceleration))
+
+
+def rotate(north: Motion, east: Motion, azimuth_deg: float) -> Motion:
+    """The component along an azimuth, measured clockwise from the first motion's direction."""
+    if (north.dt, len(north.acceleration), north.kind) != (east.dt, len(east.acceleration), east.kind):
+        raise InputError("To be rotated, two components need the same time step, length and kind.")
+    angle = np.radians(azimuth_deg)
+    values = np.cos(angle) * north.acceleration + np.sin(angle) * east.acceleration
+    return replace(north, acceleration=values, source=least_trusted(north, east))
+
+
+def remove_drift(motion: Motion) -> Motion:
+    """Subtract the two longest sine waves that bring velocity and displacement to rest at the end."""
+
+    def final_state(values: np.ndarray) -> list[float]:
+        trial = replace(motion, acceleration=values)
+        return [trial.velocity[-1], trial.displacement[-1]]
+
+    shapes = np.sin(np.outer([1, 2], np.pi * motion.time / motion.time[-1]))
+    effects = np.transpose([final_state(shape) for shape in shapes])
+    amounts = np.linalg.solve(effects, final_state(motion.acceleration))
+    return replace(motion, acceleration=motion.acceleration - amounts @ shapes)
