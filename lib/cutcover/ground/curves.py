@@ -1,0 +1,42 @@
+"""Modulus reduction and added damping against shear strain. Strains and ratios are decimals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutcover.errors import InputError
+
+
+@dataclass(frozen=True)
+class HardinDrnevich:
+    """G/G0 = 1/(1 + strain/reference_strain), and h = max_damping (1 - G/G0)."""
+
+    reference_strain: float
+    max_damping: float
+
+    def __post_init__(self) -> None:
+        if not (self.reference_strain > 0 and 0 <= self.max_damping < 0.5):
+            raise InputError("reference_strain must be positive, and max_damping a decimal below 0.5.")
+
+    def at(self, strain: float) -> tuple[float, float]:
+        ratio = 1 / (1 + strain / self.reference_strain)
+        return ratio, self.max_damping * (1 - ratio)
+
+
+@dataclass(frozen=True)
+class TabulatedCurves:
+    """(strain, G/G0) and (strain, damping) points, joined on log strain and held beyond the ends."""
+
+    modulus_ratio: Sequence[tuple[float, float]]
+    damping: Sequence[tuple[float, float]]
+
+    def __post_init__(self) -> None:
+        for points in self.modulus_ratio, self.damping:
+            if not len(points) or not (np.diff([0, *(strain for strain, _ in points)]) > 0).all():
+                raise InputError("Tabulated curves need positive strains in rising order.")
+
+    def at(self, strain: float) -> tuple[float, float]:
+        tables = np.transpose(self.modulus_ratio), np.transpose(self.damping)
+        ratio, damping = (np.interp(np.log(max(strain, 1e-12)), np.log(x), y) for x, y in tables)
+        return float(ratio), float(damping)

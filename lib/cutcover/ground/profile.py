@@ -1,0 +1,87 @@
+"""Layers over an elastic half-space."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cutcover.errors import InputError
+from cutcover.ground.curves import HardinDrnevich, TabulatedCurves
+from cutcover.units import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`curves` serve equivalent-linear analysis and add to `damping`; `cohesion` (kPa) and `friction_angle`
+    (degrees) serve time-domain analysis. Without them the layer is linear. Density is in t/m3."""
+
+    thickness: float
+    vs: float
+    density: float
+    damping: float = 0.0
+    curves: HardinDrnevich | TabulatedCurves | None = None
+    poisson: float = 0.3
+    cohesion: float = np.inf
+    friction_angle: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (0 < self.vs < np.inf and 0 < self.density < np.inf):
+            raise InputError("A layer's velocity and unit weight must be positive.")
+        if not (0 <= self.damping < 0.5 and 0 <= self.poisson < 0.5):
+            raise InputError("A layer's damping and Poisson's ratio must be decimals from 0 to below 0.5.")
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.density * self.vs**2
+
+    @property
+    def vp(self) -> float:
+        return self.vs * ((2 - 2 * self.poisson) / (1 - 2 * self.poisson)) ** 0.5
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Layers from the surface down. The half-space's thickness is not used."""
+
+    layers: Sequence[Layer]
+    half_space: Layer
+
+    def __post_init__(self) -> None:
+        if not self.layers or not all(0 < layer.thickness < np.inf for layer in self.layers):
+            raise InputError("A profile needs at least one layer above the half-space, each of positive thickness.")
+
+    def values(self, name: str) -> Floats:
+        """One property of every layer above the half-space."""
+        return np.array([getattr(layer, name) for layer in self.layers], dtype=float)
+
+    @property
+    def boundaries(self) -> Floats:
+        return np.cumsum([0.0, *self.values("thickness")])
+
+    @property
+    def mid_depths(self) -> Floats:
+        return self.boundaries[:-1] + self.values("thickness") / 2
+
+    def index_at(self, depths: ArrayLike) -> Ints:
+        """The layer at each depth, the lower one on a boundary; the half-space follows the last layer."""
+        if (np.asarray(depths) < -1e-9).any():
+            raise InputError("A depth is measured down from the surface, and cannot be negative.")
+        return np.searchsorted(self.boundaries, np.asarray(depths) + 1e-9, side="right") - 1
+
+    def sampled(self, boundaries: Floats) -> "Profile":
+        """New layers between the given depths, each of the soil at its middle."""
+        spans = pairwise(boundaries)
+        layers = [replace(self.layers[int(self.index_at((a + b) / 2))], thickness=b - a) for a, b in spans]
+        return Profile(layers, self.half_space)
+
+    def subdivided(self, max_thickness: float) -> "Profile":
+        return self.sampled(divide(self.boundaries, max_thickness))
+
+
+def divide(points: ArrayLike, longest: float) -> Floats:
+    """The sorted, distinct points, with each gap cut into equal parts no longer than `longest`."""
+    ends = np.unique(np.round(np.asarray(points, dtype=float), 6))
+    parts = (np.linspace(a, b, int(np.ceil((b - a) / longest - 1e-6)) + 1)[1:] for a, b in pairwise(ends))
+    return np.concatenate([ends[:1], *parts])

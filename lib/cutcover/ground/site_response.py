@@ -1,0 +1,134 @@
+"""Equivalent-linear multiple-reflection analysis."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from cutcover.errors import AnalysisError, CutcoverWarning, InputError
+from cutcover.ground.profile import Profile
+from cutcover.ground.waves import ModulusForm, WaveField
+from cutcover.motions.motion import Motion, MotionKind
+from cutcover.units import Floats
+
+STRAIN_LIMIT = 0.01  # the usual end of the method's range
+
+
+@dataclass(frozen=True)
+class SiteResponse:
+    """The linear response of the strain-compatible `profile`. Histories are (depth, time)."""
+
+    profile: Profile
+    motion: Motion
+    waves: WaveField
+    spectrum: np.ndarray
+    converged: bool = True
+    warnings: tuple[str, ...] = ()
+
+    def histories(self, transfer: np.ndarray) -> Floats:
+        """Twice as long as the motion, so that the free vibration after it is included."""
+        return fft.irfft(transfer * self.spectrum)
+
+    @property
+    def max_strain(self) -> Floats:
+        return np.abs(self.histories(self.waves.strain(self.profile.mid_depths))).max(axis=1)
+
+    @property
+    def max_acceleration(self) -> Floats:
+        """Within the ground, at each layer boundary."""
+        return np.abs(self.histories(self.waves.acceleration(self.profile.boundaries))).max(axis=1)
+
+    def motion_at(self, depth: float, kind: MotionKind = "within") -> Motion:
+        values = self.histories(self.waves.acceleration(depth, kind))[0, : len(self.motion.acceleration)]
+        return replace(self.motion, acceleration=values, kind=kind)
+
+    def snapshot(self, top: float, bottom: float) -> "FreeFieldSnapshot":
+        """The ground at the instant of peak racking between two depths."""
+        upper, lower = self.histories(self.waves.displacement([top, bottom]))
+        step = int(np.abs(upper - lower).argmax())
+        return FreeFieldSnapshot(self, step, float(upper[step] - lower[step]))
+
+
+@dataclass(frozen=True)
+class FreeFieldSnapshot:
+    """`racking` is top minus bottom. The stress includes its viscous part, so it balances the inertia."""
+
+    site: SiteResponse
+    step: int
+    racking: float
+
+    @property
+    def time(self) -> float:
+        return self.step * self.site.motion.dt
+
+    def _at(self, quantity: str, depths: ArrayLike) -> Floats:
+        distinct, inverse = np.unique(np.round(np.atleast_1d(depths), 9), return_inverse=True)
+        return self.site.histories(getattr(self.site.waves, quantity)(distinct))[:, self.step][inverse]
+
+    def displacement(self, depths: ArrayLike) -> Floats:
+        return self._at("displacement", depths)
+
+    def acceleration(self, depths: ArrayLike) -> Floats:
+        return self._at("acceleration", depths)
+
+    def shear_stress(self, depths: ArrayLike) -> Floats:
+        return self._at("stress", depths)
+
+
+def _compatible(profile: Profile, strains: Floats) -> Profile:
+    layers = []
+    for layer, strain in zip(profile.layers, strains, strict=True):
+        ratio, damping = layer.curves.at(strain) if layer.curves else (1.0, 0.0)
+        layers.append(replace(layer, vs=layer.vs * ratio**0.5, damping=layer.damping + damping, curves=None))
+    return Profile(layers, profile.half_space)
+
+
+def equivalent_linear(
+    profile: Profile,
+    motion: Motion,
+    *,
+    depth: float | None = None,
+    strain_ratio: float = 0.65,
+    modulus_form: ModulusForm = "1+2ih",
+    tolerance: float = 1e-4,
+    max_iterations: int = 300,
+) -> SiteResponse:
+    """Iterate until no layer's modulus or damping changes, either way, by more than `tolerance` of itself.
+
+    The motion acts at `depth`, by default the top of the half-space; a shallower one is deconvolved.
+    """
+    if not 0 < strain_ratio <= 1 or modulus_form not in get_args(ModulusForm) or max_iterations < 1:
+        raise InputError(f"Need 0 < strain_ratio <= 1, max_iterations >= 1, and a form in {get_args(ModulusForm)}.")
+    depth = profile.boundaries[-1] if depth is None else depth
+    length = 2 * fft.next_fast_len(len(motion.acceleration), real=True)
+    # Just off zero, the strain's transfer function takes its static limit.
+    omega = np.maximum(2 * np.pi * fft.rfftfreq(length, motion.dt), 1e-3)
+    spectrum = fft.rfft(motion.acceleration, length)
+    following = _compatible(profile, np.zeros(len(profile.layers)))
+    for _ in range(max_iterations):
+        with np.errstate(over="ignore", invalid="ignore"):
+            site = SiteResponse(following, motion, WaveField(following, omega, depth, motion.kind, modulus_form), spectrum)
+            strains = site.max_strain
+        if not (strains < 10).all():
+            raise AnalysisError("The site response diverged. Check the motion's unit; low-pass it to deconvolve.")
+        following = _compatible(profile, strain_ratio * strains)
+        converged = all(
+            np.allclose(following.values(name), site.profile.values(name), rtol=tolerance, atol=1e-7)
+            for name in ("shear_modulus", "damping")
+        )
+        if converged:
+            break
+    notes = [] if converged else [f"The equivalent-linear analysis did not converge in {max_iterations} iterations."]
+    if strains.max() > STRAIN_LIMIT:
+        notes.append(
+            f"Shear strain reaches {strains.max():.1%} at a depth of {profile.mid_depths[strains.argmax()]:.1f} m, "
+            f"past the {STRAIN_LIMIT:.0%} up to which equivalent-linear analysis is trusted."
+        )
+    if motion.kind == "within" and not site.profile.values("damping").any():
+        notes.append("Undamped layers resonate without limit over a within motion. Give them some damping.")
+    for note in notes:
+        warnings.warn(note, CutcoverWarning, stacklevel=2)
+    return replace(site, converged=converged, warnings=tuple(notes))

@@ -1,0 +1,34 @@
+"""Finite elements made of layers' soil, shared by the 1D column and the 2D ground."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutcover.fem import Quads
+from cutcover.fem.dynamics import rayleigh_factors
+from cutcover.fem.soil_laws import mohr_coulomb
+from cutcover.ground.profile import Layer
+from cutcover.units import WATER_UNIT_WEIGHT, Floats, Ints
+
+
+@dataclass(frozen=True)
+class SoilSettings:
+    """Each layer's damping ratio holds at both `rayleigh_hz`. `stiffness_damping` scales the part that is
+    proportional to stiffness. Strength is in effective stress below `water_table`, and else in total stress."""
+
+    rayleigh_hz: tuple[float, float]
+    stiffness_damping: float = 1.0
+    water_table: float = np.inf
+
+    def rayleigh(self, damping: Floats) -> Floats:
+        return rayleigh_factors(damping, *self.rayleigh_hz) * [1, self.stiffness_damping]
+
+
+def soil_quads(dofs: Ints, width: Floats, depth: Floats, soils: Sequence[Layer], settings: SoilSettings) -> Quads:
+    """One element for each of `soils`, as high as it is thick, with its middle at `depth`."""
+    table = [(a.thickness, a.shear_modulus, a.poisson, a.density, a.damping, a.cohesion, a.friction_angle) for a in soils]
+    height, modulus, poisson, density, damping, cohesion, angle = np.transpose(table)
+    pore_pressure = WATER_UNIT_WEIGHT * np.maximum(depth - settings.water_table, 0)
+    law = mohr_coulomb(cohesion, angle, pore_pressure) if np.isfinite(cohesion).any() else None
+    return Quads(dofs, width, height, modulus, poisson, density, settings.rayleigh(damping), law)
