@@ -76,6 +76,14 @@ class Profile:
         layers = [replace(self.layers[int(self.index_at((a + b) / 2))], thickness=b - a) for a, b in spans]
         return Profile(layers, self.half_space)
 
+    def at_strains(self, strains: Floats) -> "Profile":
+        """Linear layers with the modulus and damping that their curves give at these effective strains."""
+        layers = []
+        for layer, strain in zip(self.layers, strains, strict=True):
+            ratio, damping = layer.curves.at(strain) if layer.curves else (1.0, 0.0)
+            layers.append(replace(layer, vs=layer.vs * ratio**0.5, damping=layer.damping + damping, curves=None))
+        return Profile(layers, self.half_space)
+
     def subdivided(self, max_thickness: float) -> "Profile":
         return self.sampled(divide(self.boundaries, max_thickness))
 

@@ -78,14 +78,6 @@ class FreeFieldSnapshot:
         return self._at("stress", depths)
 
 
-def _compatible(profile: Profile, strains: Floats) -> Profile:
-    layers = []
-    for layer, strain in zip(profile.layers, strains, strict=True):
-        ratio, damping = layer.curves.at(strain) if layer.curves else (1.0, 0.0)
-        layers.append(replace(layer, vs=layer.vs * ratio**0.5, damping=layer.damping + damping, curves=None))
-    return Profile(layers, profile.half_space)
-
-
 def equivalent_linear(
     profile: Profile,
     motion: Motion,
@@ -107,14 +99,14 @@ def equivalent_linear(
     # Just off zero, the strain's transfer function takes its static limit.
     omega = np.maximum(2 * np.pi * fft.rfftfreq(length, motion.dt), 1e-3)
     spectrum = fft.rfft(motion.acceleration, length)
-    following = _compatible(profile, np.zeros(len(profile.layers)))
+    following = profile.at_strains(np.zeros(len(profile.layers)))
     for _ in range(max_iterations):
         with np.errstate(over="ignore", invalid="ignore"):
             site = SiteResponse(following, motion, WaveField(following, omega, depth, motion.kind, modulus_form), spectrum)
             strains = site.max_strain
         if not (strains < 10).all():
             raise AnalysisError("The site response diverged. Check the motion's unit; low-pass it to deconvolve.")
-        following = _compatible(profile, strain_ratio * strains)
+        following = profile.at_strains(strain_ratio * strains)
         converged = all(
             np.allclose(following.values(name), site.profile.values(name), rtol=tolerance, atol=1e-7)
             for name in ("shear_modulus", "damping")

@@ -23,7 +23,9 @@ _TOLERANCE, _AIM = 0.10, 0.04
 def _scale_fourier(motion: Motion, wanted: Floats) -> Floats:
     count = len(motion.acceleration)
     ratio = wanted / response_spectrum(motion, _PERIODS)
-    gain = np.interp(np.fft.rfftfreq(2 * count, motion.dt), 1 / _PERIODS[::-1], ratio[::-1])
+    frequencies = np.fft.rfftfreq(2 * count, motion.dt)
+    # Nothing holds periods beyond the target in check, and they would dominate the displacement.
+    gain = np.interp(frequencies, 1 / _PERIODS[::-1], ratio[::-1]) * np.interp(frequencies, [0.1, 0.25], [0, 1])
     return np.fft.irfft(np.fft.rfft(motion.acceleration, 2 * count) * gain)[:count]
 
 

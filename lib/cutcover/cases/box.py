@@ -1,0 +1,83 @@
+"""The `box` table of a case file: a single-storey frame of one or more cells."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cutcover.sections import Rectangle
+from cutcover.units import MPA
+from cutcover.validation import Table
+
+
+class Member(Table):
+    """A slab, a wall, or columns `width_m` wide at `spacing_m` along the tunnel."""
+
+    thickness_m: float = Field(ge=0.1, le=5)
+    width_m: float = Field(1.0, gt=0)
+    spacing_m: float = Field(1.0, gt=0)
+    haunch_m: float = Field(0.0, ge=0)
+    inertia_m4: float | None = Field(None, gt=0)
+    steel_ratio: float = Field(gt=0, le=0.12)
+    bar_cover_m: float = Field(0.08, gt=0)
+    stirrup_ratio: float = Field(0.0, ge=0, le=0.1)
+    concrete_strength_mpa: float = Field(ge=10, le=100)
+    concrete_modulus_mpa: float = Field(ge=1000, le=100_000)
+    steel_strength_mpa: float = Field(ge=100, le=1000)
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if 2 * self.bar_cover_m >= self.thickness_m or self.width_m > self.spacing_m:
+            raise ValueError("bar_cover_m must be under half of thickness_m, and width_m at most spacing_m")
+        return self
+
+    def section(self) -> Rectangle:
+        each_face = self.steel_ratio * self.width_m * self.thickness_m / 2
+        materials = self.concrete_strength_mpa * MPA, self.concrete_modulus_mpa * MPA, self.steel_strength_mpa * MPA
+        return Rectangle(self.width_m, self.thickness_m, self.bar_cover_m, each_face, each_face, *materials, self.stirrup_ratio)
+
+
+class Box(Table):
+    """Spans and height run between centre lines; the cover is over the roof's top face."""
+
+    cover_m: float = Field(ge=0)
+    spans_m: tuple[Annotated[float, Field(gt=0, le=100)], ...] = Field(min_length=1, max_length=20)
+    height_m: float = Field(gt=0)
+    roof: Member
+    base: Member
+    wall: Member
+    partition: Member | None = None
+    unit_weight_kn_m3: float = Field(24.5, gt=0, le=80)
+    poisson: float = Field(0.2, ge=0, lt=0.5)
+    damping: float = Field(0.02, ge=0, lt=0.5)
+    bending: Literal["elastic", "takeda"] = "elastic"
+    shear: Literal["rigid", "elastic", "plastic"] = "elastic"
+    shear_stiffness_factor: float = Field(1.0, ge=0.001, le=1)
+    shear_cyclic_factor: float = Field(0.8, gt=0, le=2)
+    hinge_length_m: float = Field(0.0, ge=0)
+    hinge_inertia_factor: float = Field(1.0, ge=1e-6, le=1)
+
+    @property
+    def width(self) -> float:
+        return sum(self.spans_m)
+
+    @property
+    def roof_depth(self) -> float:
+        return self.cover_m + self.roof.thickness_m / 2
+
+    @property
+    def base_depth(self) -> float:
+        return self.roof_depth + self.height_m
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if len(self.spans_m) > 1 and self.partition is None:
+            raise ValueError("more than one of spans_m needs a partition table")
+        uprights = [self.wall, self.partition or self.wall]
+        slabs = (self.roof.thickness_m + self.base.thickness_m) / 2
+        if self.height_m <= slabs + 2 * max(m.haunch_m for m in uprights) + 2 * self.hinge_length_m + 0.1:
+            raise ValueError("height_m leaves no room between the slabs, haunches and hinges")
+        if min(self.spans_m) <= max(m.thickness_m for m in uprights) + 2 * max(self.roof.haunch_m, self.base.haunch_m) + 0.1:
+            raise ValueError("spans_m leaves no room between the walls and haunches")
+        if self.hinge_inertia_factor < 1 and (self.bending != "elastic" or not self.hinge_length_m):
+            raise ValueError("hinge_inertia_factor needs a hinge_length_m, and bending = 'elastic'")
+        return self

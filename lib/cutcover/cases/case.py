@@ -1,0 +1,108 @@
+"""A case: the ground, the box, how to analyse them, and where each input came from."""
+
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from cutcover.cases.box import Box
+from cutcover.cases.site import Ground
+from cutcover.errors import InputError
+from cutcover.paths import DATA_DIR
+from cutcover.textfiles import read_toml
+from cutcover.validation import Table, validated
+
+FORMAT_VERSION = 1
+
+
+class Settings(Table):
+    soil: Literal["mohr_coulomb", "elastic", "equivalent_linear"] = "equivalent_linear"
+    dt_s: float = Field(0.001, ge=1e-4, le=0.02)
+    iterate: bool = False
+    max_frequency_hz: float = Field(20.0, ge=1, le=100)
+    side_width_m: float = Field(35.0, ge=1, le=2000)
+    member_element_m: float = Field(0.4, ge=0.05, le=2)
+    rayleigh_second_hz: float = Field(10.0, gt=0, le=100)
+    stiffness_damping: float = Field(1.0, ge=0, le=2)
+    sublayer_m: float = Field(2.0, ge=0.1, le=20)
+    strain_ratio: float = Field(0.65, gt=0, le=1)
+
+
+class Origin(Table):
+    origin: Literal["paper", "derived", "calibrated", "assumed"]
+    note: str = ""
+    range: tuple[float, float] | None = None
+
+
+def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, list) and isinstance(value[0], dict):
+        value = dict(enumerate(value))
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _leaves(inner, f"{path}.{key}".lstrip("."))
+    else:
+        yield path, value
+
+
+class Case(Table):
+    format_version: int
+    name: str = ""
+    ground: Ground
+    box: Box
+    analysis: Settings = Settings()
+    origins: dict[str, Origin] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_version(cls, values: Any) -> Any:
+        if values.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+            raise ValueError(f"this release reads format_version {FORMAT_VERSION} only; upgrade cutcover")
+        return values
+
+    @model_validator(mode="after")
+    def _box_is_buried(self) -> Self:
+        backfill = self.ground.backfill_profile()
+        if self.box.base_depth > self.ground.profile().boundaries[-1] - 0.1:
+            raise ValueError("box.cover_m and box.height_m put the box in the half-space; add ground.layers below it")
+        if backfill and backfill.boundaries[-1] < self.box.base_depth:
+            raise ValueError("ground.backfill.layers must reach down to the base slab")
+        if self.ground.strength_stress == "effective" and self.ground.water_table_m is None:
+            raise ValueError("ground.strength_stress = 'effective' needs ground.water_table_m")
+        return self
+
+    def replace(self, changes: Mapping[str, Any]) -> "Case":
+        """A validated copy with dotted fields changed, such as `{"ground.layers.0.vs_m_s": 150}`."""
+        values = self.model_dump(mode="json", exclude_unset=True)
+        before = dict(_leaves(self.model_dump(mode="json")))
+        for path, value in changes.items():
+            *parents, last = path.split(".")
+            table = values
+            try:
+                for key in parents:
+                    table = table[int(key)] if isinstance(table, list) else table.setdefault(key, {})
+                table[int(last) if isinstance(table, list) else last] = value
+            except (AttributeError, IndexError, TypeError, ValueError):
+                raise InputError(f"{self.name or 'The case'} has no field {path}.") from None
+            if before.get(path) != value:
+                others = {key: origin for key, origin in values.get("origins", {}).items() if key != path}
+                values["origins"] = {path: {"origin": "assumed", "note": "changed for this run"}} | others
+        return validated(Case, values, self.name or "The case")
+
+    def inputs(self) -> pd.DataFrame:
+        """Every stated input with its origin: the first matching pattern of `origins`, or else assumed."""
+        rows = []
+        for path, value in _leaves(self.model_dump(mode="json", exclude_unset=True, include={"ground", "box", "analysis"})):
+            matches = (origin for pattern, origin in self.origins.items() if fnmatchcase(path, pattern))
+            origin = next(matches, Origin(origin="assumed"))
+            if not path.endswith(".name"):
+                rows.append((path, value, origin.origin, "{:g} to {:g}".format(*origin.range) if origin.range else "", origin.note))
+        return pd.DataFrame(rows, columns=["input", "value", "origin", "range", "note"]).set_index("input")
+
+
+def load_case(source: str | Path) -> Case:
+    """Read a case file, or a shipped case by name: daikai_original, daikai_restored or duct."""
+    shipped = {path.stem: path for path in (DATA_DIR / "cases").glob("*.toml")}
+    return validated(Case, read_toml(shipped.get(str(source), source)), str(source))

@@ -1,0 +1,13 @@
+"""The response acceleration method: the free field's acceleration as a body force on ground and box."""
+
+from cutcover.cases import Case
+from cutcover.fem.model import X
+from cutcover.methods.pushover import Pushover
+from cutcover.methods.response import Response
+from cutcover.motions import Motion
+
+
+def acceleration(case: Case, motion: Motion) -> Response:
+    pushover = Pushover.prepare(case, motion)
+    load = pushover.model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths))
+    return pushover.solve(pushover.model, load)

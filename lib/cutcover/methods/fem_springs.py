@@ -1,0 +1,26 @@
+"""The response displacement method with finite element ground in place of springs, in two steps.
+
+Step 1 imposes the free field's displacement on the wall of the empty hole. Step 2 applies the reactions, with
+the peripheral shear and the box's inertia, to the ground with the box in it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cutcover.cases import Case
+from cutcover.fem import Beams, Joints, solve_static
+from cutcover.methods.pushover import Pushover
+from cutcover.methods.response import Response
+from cutcover.motions import Motion
+
+
+def fem_springs(case: Case, motion: Motion) -> Response:
+    pushover = Pushover.prepare(case, motion)
+    model = pushover.model
+    on_hole = np.isin(np.arange(model.size), model.joints.dofs[:, 2:])
+    held = np.r_[model.fixed, np.flatnonzero(on_hole), model.beams.dofs.ravel()]
+    ground = replace(model, beams=Beams.none(), joints=Joints.none(), fixed=held)
+    stiffness, imposed = ground.stiffness(), pushover.ground_displacement() * on_hole
+    displacement = imposed + solve_static(ground, -(stiffness @ imposed)).displacement
+    return pushover.by_displacement(model, (stiffness @ displacement) * on_hole)

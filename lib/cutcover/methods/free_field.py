@@ -1,0 +1,25 @@
+"""The equivalent-linear free field of a case."""
+
+from cutcover.cases import Case
+from cutcover.ground import FreeFieldSnapshot, Profile, equivalent_linear
+from cutcover.ground.profile import divide
+from cutcover.motions import Motion
+
+
+def free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
+    """The ground without the tunnel, at the instant of peak racking between the two slabs' depths."""
+    profile = case.ground.profile().subdivided(case.analysis.sublayer_m)
+    site = equivalent_linear(profile, motion, strain_ratio=case.analysis.strain_ratio)
+    return site.snapshot(case.box.roof_depth, case.box.base_depth)
+
+
+def compatible_backfill(case: Case, snapshot: FreeFieldSnapshot) -> Profile | None:
+    """The backfill, softened by its own curves at the free field's strain."""
+    backfill, site = case.ground.backfill_profile(), snapshot.site
+    if backfill is None:
+        return None
+    bottom = case.box.base_depth
+    depths = [depth for depth in (*backfill.boundaries, *site.profile.boundaries) if depth < bottom]
+    backfill = backfill.sampled(divide([*depths, bottom], bottom))
+    strains = case.analysis.strain_ratio * site.max_strain[site.profile.index_at(backfill.mid_depths)]
+    return backfill.at_strains(strains)

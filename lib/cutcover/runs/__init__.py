@@ -1,0 +1,6 @@
+"""Many analyses at once, each computed only if its inputs or the code have changed."""
+
+from cutcover.runs.cache import Analysis
+from cutcover.runs.parallel import run_analyses
+
+__all__ = ["Analysis", "run_analyses"]

@@ -1,0 +1,21 @@
+"""What the papers print. Only calibration and scoring read this."""
+
+from functools import cache
+
+import pandas as pd
+
+from cutcover.paths import DATA_DIR
+
+
+@cache
+def published_values() -> pd.DataFrame:
+    return pd.read_csv(DATA_DIR / "papers" / "published.csv", index_col="id")
+
+
+@cache
+def published_claims() -> pd.Series:
+    return pd.read_csv(DATA_DIR / "papers" / "claims.csv", index_col="id")["holds_when"]
+
+
+def paper_value(result_id: str) -> float:
+    return float(published_values().loc[result_id, "paper_value"])
