@@ -23,4 +23,4 @@ def fem_springs(case: Case, motion: Motion) -> Response:
     ground = replace(model, beams=Beams.none(), joints=Joints.none(), fixed=held)
     stiffness, imposed = ground.stiffness(), pushover.ground_displacement() * on_hole
     displacement = imposed + solve_static(ground, -(stiffness @ imposed)).displacement
-    return pushover.by_displacement(model, (stiffness @ displacement) * on_hole)
+    return pushover.by_displacement(model, (stiffness @ displacement) * on_hole, model.joints.area)

@@ -40,14 +40,16 @@ class Pushover:
         at_base = self.snapshot.displacement(self.rest.mesh.case.box.base_depth)
         return (self.snapshot.displacement(self.depths) - at_base) * (self.model.directions == X)
 
-    def by_displacement(self, model: Model, displacement_load: Floats) -> Response:
-        """The response displacement method: that load, the peripheral shear, and the box's own inertia."""
+    def by_displacement(self, model: Model, displacement_load: Floats, weights: Floats) -> Response:
+        """The response displacement method: that load, the peripheral shear, and the box's own inertia.
+
+        A corner node serves a slab and a wall: the joints' `weights` share out its load, for reporting.
+        """
         joints, outer = model.joints, model.joints.dofs[:, 2:]
         shear = joints.normal[:, ::-1] * (self.snapshot.shear_stress(self.depths[outer[:, X]]) * joints.area)[:, None]
         box_mass = model.lump(model.beams.dofs, model.beams.mass()) * (model.directions == X)
         load = displacement_load + model.lump(outer, shear) - box_mass * self.snapshot.acceleration(self.depths)
-        # A corner node serves a slab and a wall: its load is shared as its joints' forces are.
-        own_share = joints.area / model.lump(outer[:, X], joints.area)[outer[:, X]]
+        own_share = weights / model.lump(outer[:, X], weights)[outer[:, X]]
         on_roof, on_walls = (np.sign(self.snapshot.racking) * share for share in self.rest.mesh.storey_shares())
         pushing = displacement_load[outer[:, X]] * own_share
         return self.solve(
