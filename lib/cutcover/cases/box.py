@@ -32,8 +32,20 @@ class Member(Table):
 
     def section(self) -> Rectangle:
         each_face = self.steel_ratio * self.width_m * self.thickness_m / 2
-        materials = self.concrete_strength_mpa * MPA, self.concrete_modulus_mpa * MPA, self.steel_strength_mpa * MPA
-        return Rectangle(self.width_m, self.thickness_m, self.bar_cover_m, each_face, each_face, *materials, self.stirrup_ratio)
+        materials = (
+            self.concrete_strength_mpa * MPA,
+            self.concrete_modulus_mpa * MPA,
+            self.steel_strength_mpa * MPA,
+        )
+        return Rectangle(
+            self.width_m,
+            self.thickness_m,
+            self.bar_cover_m,
+            each_face,
+            each_face,
+            *materials,
+            self.stirrup_ratio,
+        )
 
 
 class Box(Table):
@@ -76,7 +88,10 @@ class Box(Table):
         slabs = (self.roof.thickness_m + self.base.thickness_m) / 2
         if self.height_m <= slabs + 2 * max(m.haunch_m for m in uprights) + 2 * self.hinge_length_m + 0.1:
             raise ValueError("height_m leaves no room between the slabs, haunches and hinges")
-        if min(self.spans_m) <= max(m.thickness_m for m in uprights) + 2 * max(self.roof.haunch_m, self.base.haunch_m) + 0.1:
+        if (
+            min(self.spans_m)
+            <= max(m.thickness_m for m in uprights) + 2 * max(self.roof.haunch_m, self.base.haunch_m) + 0.1
+        ):
             raise ValueError("spans_m leaves no room between the walls and haunches")
         if self.hinge_inertia_factor < 1 and (self.bending != "elastic" or not self.hinge_length_m):
             raise ValueError("hinge_inertia_factor needs a hinge_length_m, and bending = 'elastic'")

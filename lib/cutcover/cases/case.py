@@ -66,7 +66,9 @@ class Case(Table):
     def _box_is_buried(self) -> Self:
         backfill = self.ground.backfill_profile()
         if self.box.base_depth > self.ground.profile().boundaries[-1] - 0.1:
-            raise ValueError("box.cover_m and box.height_m put the box in the half-space; add ground.layers below it")
+            raise ValueError(
+                "box.cover_m and box.height_m put the box in the half-space; add ground.layers below it"
+            )
         if backfill and backfill.boundaries[-1] < self.box.base_depth:
             raise ValueError("ground.backfill.layers must reach down to the base slab")
         if self.ground.strength_stress == "effective" and self.ground.water_table_m is None:
@@ -94,11 +96,21 @@ class Case(Table):
     def inputs(self) -> pd.DataFrame:
         """Every stated input with its origin: the first matching pattern of `origins`, or else assumed."""
         rows = []
-        for path, value in _leaves(self.model_dump(mode="json", exclude_unset=True, include={"ground", "box", "analysis"})):
+        for path, value in _leaves(
+            self.model_dump(mode="json", exclude_unset=True, include={"ground", "box", "analysis"})
+        ):
             matches = (origin for pattern, origin in self.origins.items() if fnmatchcase(path, pattern))
             origin = next(matches, Origin(origin="assumed"))
             if not path.endswith(".name"):
-                rows.append((path, value, origin.origin, "{:g} to {:g}".format(*origin.range) if origin.range else "", origin.note))
+                rows.append(
+                    (
+                        path,
+                        value,
+                        origin.origin,
+                        "{:g} to {:g}".format(*origin.range) if origin.range else "",
+                        origin.note,
+                    )
+                )
         return pd.DataFrame(rows, columns=["input", "value", "origin", "range", "note"]).set_index("input")
 
 

@@ -49,7 +49,9 @@ class Mesh:
     positions: Floats
     directions: Ints
 
-    def model(self, profile: Profile, settings: SoilSettings | None = None, backfill: Profile | None = None) -> Model:
+    def model(
+        self, profile: Profile, settings: SoilSettings | None = None, backfill: Profile | None = None
+    ) -> Model:
         """The elastic frame in the given ground, with the base fixed. No `settings` means no use of damping."""
         rows, columns = self.cells.T
         middles = (self.depths[:-1] + self.depths[1:]) / 2
@@ -58,12 +60,20 @@ class Mesh:
         def soil(row: int, filled: bool) -> Layer:
             if not (filled and backfill):
                 return natural[row]
-            return replace(backfill.layers[int(backfill.index_at(middles[row]))], thickness=natural[row].thickness)
+            return replace(
+                backfill.layers[int(backfill.index_at(middles[row]))], thickness=natural[row].thickness
+            )
 
         soils = [soil(row, filled) for row, filled in zip(rows, self.in_backfill, strict=True)]
-        dofs = np.hstack([self.grid_dofs[rows + down, columns + right] for down, right in ((1, 0), (1, 1), (0, 1), (0, 0))])
-        quads = soil_quads(dofs, np.diff(self.xs)[columns], middles[rows], soils, settings or SoilSettings((1.0, 1.0)))
-        return Model(self.positions, self.directions, self.grid_dofs[-1].ravel(), quads, self.frame.beams, self.joints)
+        dofs = np.hstack(
+            [self.grid_dofs[rows + down, columns + right] for down, right in ((1, 0), (1, 1), (0, 1), (0, 0))]
+        )
+        quads = soil_quads(
+            dofs, np.diff(self.xs)[columns], middles[rows], soils, settings or SoilSettings((1.0, 1.0))
+        )
+        return Model(
+            self.positions, self.directions, self.grid_dofs[-1].ravel(), quads, self.frame.beams, self.joints
+        )
 
     def sides(self, direction: int) -> Ints:
         return self.grid_dofs[:, [0, -1], direction].ravel()
@@ -85,7 +95,11 @@ def _grid(case: Case) -> tuple[Floats, Floats, float]:
     """Grid lines across and down, and the half-width of the backfill."""
     box, ground, margin = case.box, case.ground, case.analysis.side_width_m
     profiles = [profile for profile in (ground.profile(), ground.backfill_profile()) if profile]
-    size = min(p.values("vs").min() for p in profiles) / case.analysis.max_frequency_hz / _ELEMENTS_PER_WAVELENGTH
+    size = (
+        min(p.values("vs").min() for p in profiles)
+        / case.analysis.max_frequency_hz
+        / _ELEMENTS_PER_WAVELENGTH
+    )
     trench = box.width / 2 + (box.wall.thickness_m / 2 + ground.backfill.width_m if ground.backfill else 0)
     bottom = profiles[0].boundaries[-1]
     estimate = bottom / size * (2 * trench + 2 * margin / _WIDEST) / size

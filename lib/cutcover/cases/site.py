@@ -40,7 +40,16 @@ class Soil(Material):
         curves = HardinDrnevich(self.reference_strain, self.max_damping) if self.reference_strain else None
         cohesion = np.inf if self.cohesion_kpa is None else self.cohesion_kpa
         density = self.unit_weight_kn_m3 / GRAVITY
-        return Layer(self.thickness_m, self.vs_m_s, density, self.damping, curves, self.poisson, cohesion, self.friction_angle_deg)
+        return Layer(
+            self.thickness_m,
+            self.vs_m_s,
+            density,
+            self.damping,
+            curves,
+            self.poisson,
+            cohesion,
+            self.friction_angle_deg,
+        )
 
 
 class Backfill(Table):
@@ -61,4 +70,6 @@ class Ground(Table):
         return Profile([soil.layer() for soil in self.layers], self.half_space.layer())
 
     def backfill_profile(self) -> Profile | None:
-        return self.backfill and Profile([soil.layer() for soil in self.backfill.layers], self.half_space.layer())
+        return self.backfill and Profile(
+            [soil.layer() for soil in self.backfill.layers], self.half_space.layer()
+        )

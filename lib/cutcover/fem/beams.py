@@ -52,7 +52,18 @@ class Beams:
         axial, shear, bending = np.array(rigidities, dtype=float).T
         laws, backbones = np.full(count, ELASTIC), np.ones((count, 2, 2, 3))
         unlimited = np.full(count, np.inf)
-        return cls(dofs, span, axial, shear, bending, mass_per_length, np.zeros((count, 2)), laws, backbones, unlimited)
+        return cls(
+            dofs,
+            span,
+            axial,
+            shear,
+            bending,
+            mass_per_length,
+            np.zeros((count, 2)),
+            laws,
+            backbones,
+            unlimited,
+        )
 
     @classmethod
     def none(cls) -> "Beams":

@@ -85,7 +85,9 @@ class TimeStepper:
             np.array([model.inertia_load(direction, 1.0)[system.order] for direction in (X, Y)]),
             system.numbering[loaded],
         )
-        self.state = Kinematics(*(np.zeros(2 if name == "work" else model.size) for name in Kinematics._fields))
+        self.state = Kinematics(
+            *(np.zeros(2 if name == "work" else model.size) for name in Kinematics._fields)
+        )
         self._linear_soil = system.reordered(model.stiffness(float(model.quads.law is None), 0.0, 0.0))
         self._initial_work = system.element_work(self.state.u)
         self._watched, self._probe = system.numbering[watched], system.numbering[list(probe)]
@@ -139,7 +141,9 @@ class TimeStepper:
         loads = np.ascontiguousarray(loads, dtype=float)
         recording = self.new_recording(len(loads))
         if self.iteration is None:
-            step_fast(self.factor(), self.dynamics, self.system.elements, self.state, recording, self.dt, loads)
+            step_fast(
+                self.factor(), self.dynamics, self.system.elements, self.state, recording, self.dt, loads
+            )
         else:
             self._iterate(loads, self._last_loads, recording, self.time, cuts=0)
         self._last_loads = loads[-1]
@@ -158,7 +162,16 @@ class TimeStepper:
     def _iterate(self, loads: Floats, before: Floats, recording: Recording, start: float, cuts: int) -> None:
         assert self.iteration is not None
         dt, elements, step = self.dt / 2**cuts, self.system.elements, 0
-        arguments = self.factor(cuts), self.dynamics, elements, self.state, recording, self.iteration, dt, loads
+        arguments = (
+            self.factor(cuts),
+            self.dynamics,
+            elements,
+            self.state,
+            recording,
+            self.iteration,
+            dt,
+            loads,
+        )
         while (step := step_iterating(*arguments, step)) < len(loads):
             if cuts == MAX_CUTS:
                 raise AnalysisError(

@@ -87,7 +87,11 @@ def equilibrate(factor: Factor, elements: Elements, work: Iteration, u: Floats, 
     first, stop = factor.starts[work.first_front], factor.starts[fronts]
     u[stop:] = 0.0
     active_u, active_force = u[first:stop], force[first:stop]
-    found, residual, correction = work.force[first:stop], work.residual[first:stop], work.correction[first:stop]
+    found, residual, correction = (
+        work.force[first:stop],
+        work.residual[first:stop],
+        work.correction[first:stop],
+    )
     previous, changes = work.previous, work.changes
     _subtract(active_u, -1.0, active_force)
     sweep_forward(factor, u, 0, fronts)

@@ -45,7 +45,11 @@ class Model:
         return np.bincount(dofs.ravel(), values.ravel(), minlength=self.size).astype(float)
 
     def stiffness(
-        self, quads: Floats | float = 1.0, beams: Floats | float = 1.0, joints: float = 1.0, springs: float = 1.0
+        self,
+        quads: Floats | float = 1.0,
+        beams: Floats | float = 1.0,
+        joints: float = 1.0,
+        springs: float = 1.0,
     ) -> sparse.csr_array:
         """The initial stiffness, with each kind of element scaled by a factor, or by one for each element."""
         total = sparse.diags_array(np.broadcast_to(springs * self.springs, self.size)).tocsr()

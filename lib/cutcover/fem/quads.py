@@ -95,7 +95,10 @@ class Quads:
             pseudo_mean=np.zeros(count),
             pseudo_deviator=np.zeros((2, 4, count)),
             confinement=np.zeros(count),
-            dissipation_weights=self.width[:count] * self.height[:count] / 4 / (law.shares * self.shear_modulus[:count]),
+            dissipation_weights=self.width[:count]
+            * self.height[:count]
+            / 4
+            / (law.shares * self.shear_modulus[:count]),
             dissipated=np.zeros(1),
         )
 

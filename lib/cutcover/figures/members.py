@@ -44,6 +44,11 @@ def timeline_figure(passages: Mapping[str, pd.DataFrame]) -> Figure:
         for (limit, times), marker, offset in zip(table.items(), "Xo^", (-0.18, 0, 0.18), strict=True):
             reached = np.isfinite(times)
             panel.plot(times[reached], np.flatnonzero(reached) + offset, marker, label=limit)
-        panel.set(title=label, xlabel="time (s)", yticks=range(len(table)), yticklabels=table.index.str.replace("_", " "))
+        panel.set(
+            title=label,
+            xlabel="time (s)",
+            yticks=range(len(table)),
+            yticklabels=table.index.str.replace("_", " "),
+        )
     legend_above(figure, axes[0])
     return figure

@@ -15,15 +15,27 @@ from cutcover.methods import Response
 
 def mesh_figure(case: Case) -> Figure:
     mesh = build_mesh(case)
-    quads, frame = mesh.model(case.ground.profile(), backfill=case.ground.backfill_profile()).quads, mesh.frame
+    quads, frame = (
+        mesh.model(case.ground.profile(), backfill=case.ground.backfill_profile()).quads,
+        mesh.frame,
+    )
     figure, axes = panels(1, 1, 1.7 + 9 * mesh.depths[-1] / np.ptp(mesh.xs))
-    cells = PolyCollection(list(mesh.positions[quads.dofs[:, ::2]]), cmap="cividis_r", edgecolors="white", linewidths=0.2)
+    cells = PolyCollection(
+        list(mesh.positions[quads.dofs[:, ::2]]), cmap="cividis_r", edgecolors="white", linewidths=0.2
+    )
     cells.set_array(np.sqrt(quads.shear_modulus / quads.density))
     axes.add_collection(cells)
     ends = frame.nodes[frame.connections]
     axes.add_collection(LineCollection(list(ends), colors="black", linewidths=np.where(frame.rigid, 4, 1.5)))
     title = f"{case.name}: {len(quads.dofs)} soil elements, {len(ends)} beams (rigid zones bold)"
-    axes.set(xlabel="x (m)", ylabel="level (m)", aspect="equal", xlim=mesh.xs[[0, -1]], ylim=(-mesh.depths[-1], 0), title=title)
+    axes.set(
+        xlabel="x (m)",
+        ylabel="level (m)",
+        aspect="equal",
+        xlim=mesh.xs[[0, -1]],
+        ylim=(-mesh.depths[-1], 0),
+        title=title,
+    )
     axes.grid(False)
     figure.colorbar(cells, label="Vs (m/s)", location="bottom", shrink=0.4)
     return figure
@@ -31,7 +43,9 @@ def mesh_figure(case: Case) -> Figure:
 
 def damage_figure(responses: Mapping[str, Response]) -> Figure:
     """The peak shear and bending indices along every member; rigid zones are black."""
-    figure, axes = panels(len(responses), 2, 1.3 + 2.1 * len(responses), squeeze=False, sharex=True, sharey=True)
+    figure, axes = panels(
+        len(responses), 2, 1.3 + 2.1 * len(responses), squeeze=False, sharex=True, sharey=True
+    )
     scales = [
         ("peak_mu_q", r"shear $\mu_Q$ (-): 1 is the capacity", [0, 0.5, 1, 2]),
         ("peak_mu_m", r"bending $\mu_M$ (-): 1 is cracking, 2 yield", [0, 1, 2, 3]),

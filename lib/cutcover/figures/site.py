@@ -30,14 +30,20 @@ def modes_figure(profiles: Mapping[str, Profile]) -> Figure:
         for period, factor, shape in zip(modes.periods, modes.participation, modes.shapes, strict=True):
             shapes.plot(shape, modes.depths, label=f"T = {period:.3f} s, β = {factor:.2f}")
         shapes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small")
-    _label_depth_panels(axes, ["Vs (m/s)", "mode shape (-)"] * len(profiles), max(p.boundaries[-1] for p in profiles.values()))
+    _label_depth_panels(
+        axes, ["Vs (m/s)", "mode shape (-)"] * len(profiles), max(p.boundaries[-1] for p in profiles.values())
+    )
     return figure
 
 
 def profiles_figure(sites: Mapping[str, SiteResponse]) -> Figure:
     figure, axes = panels(1, 4, 4.2, sharey=True)
     for name, site in sites.items():
-        series = 100 * site.max_strain, site.profile.values("shear_modulus") / MPA, 100 * site.profile.values("damping")
+        series = (
+            100 * site.max_strain,
+            site.profile.values("shear_modulus") / MPA,
+            100 * site.profile.values("damping"),
+        )
         for panel, values in zip(axes, series, strict=False):
             _by_layer(panel, site.profile, values, name)
         axes[3].plot(site.max_acceleration / GAL, site.profile.boundaries, label=name)
@@ -61,7 +67,11 @@ def transfer_figure(sites: Mapping[str, SiteResponse]) -> Figure:
 def snapshot_figure(snapshot: FreeFieldSnapshot, top: float, bottom: float) -> Figure:
     figure, axes = panels(1, 3, 4, sharey=True)
     depths = np.linspace(0, snapshot.site.profile.boundaries[-1], 121)
-    series = 100 * snapshot.displacement(depths), snapshot.shear_stress(depths), snapshot.acceleration(depths) / GAL
+    series = (
+        100 * snapshot.displacement(depths),
+        snapshot.shear_stress(depths),
+        snapshot.acceleration(depths) / GAL,
+    )
     for panel, values in zip(axes, series, strict=True):
         panel.plot(values, depths, label=f"free field at {snapshot.time:.2f} s")
         panel.axhspan(top, bottom, color="0.9", label="depth of the box")
@@ -77,7 +87,11 @@ def column_figure(columns: Mapping[str, ColumnResponse]) -> Figure:
         for panel, peaks in zip(axes[1:], column.max_acceleration.T, strict=True):
             panel.plot(peaks / GAL, column.profile.boundaries, label=name)
     axes[0].set_xscale("log")
-    labels = ["peak shear strain (%)", "peak horizontal acceleration (gal)", "peak vertical acceleration (gal)"]
+    labels = [
+        "peak shear strain (%)",
+        "peak horizontal acceleration (gal)",
+        "peak vertical acceleration (gal)",
+    ]
     _label_depth_panels(axes, labels, column.profile.boundaries[-1])
     legend_above(figure, axes[0])
     return figure

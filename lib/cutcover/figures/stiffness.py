@@ -21,7 +21,9 @@ def stiffness_figure(results: pd.DataFrame) -> Figure:
             table = results.loc[method]
             panel.semilogx(table["gs_over_gg"], factor * table[variable], line, color=colour, label=name)
         panel.set_ylabel(label)
-    axes[0, 0].axhline(100 * results["free_field_racking_m"].iloc[0], color="black", linestyle=":", label="free field")
+    axes[0, 0].axhline(
+        100 * results["free_field_racking_m"].iloc[0], color="black", linestyle=":", label="free field"
+    )
     axes[1, 1].axhline(0, color="black", linewidth=0.7)
     for panel in axes[1]:
         panel.set_xlabel("Gs/Gg (-)")

@@ -9,6 +9,17 @@ from cutcover.ground.profile_file import read_profile
 from cutcover.ground.site_response import FreeFieldSnapshot, SiteResponse, equivalent_linear
 
 __all__ = [
-    "ColumnResponse", "FreeFieldSnapshot", "HardinDrnevich", "Layer", "Modes", "Profile", "SiteResponse",
-    "TabulatedCurves", "equivalent_linear", "natural_modes", "nonlinear_column", "read_profile", "recover_outcrop",
+    "ColumnResponse",
+    "FreeFieldSnapshot",
+    "HardinDrnevich",
+    "Layer",
+    "Modes",
+    "Profile",
+    "SiteResponse",
+    "TabulatedCurves",
+    "equivalent_linear",
+    "natural_modes",
+    "nonlinear_column",
+    "read_profile",
+    "recover_outcrop",
 ]

@@ -34,7 +34,13 @@ class Column:
     """
 
     def __init__(
-        self, profile: Profile, dt: float, settings: SoilSettings, *, iterate: bool = False, rigid_base: bool = False
+        self,
+        profile: Profile,
+        dt: float,
+        settings: SoilSettings,
+        *,
+        iterate: bool = False,
+        rigid_base: bool = False,
     ) -> None:
         count, rock = len(profile.layers), profile.half_space
         dofs = 2 * np.arange(count)[:, None] + np.array([2, 3, 2, 3, 0, 1, 0, 1])
@@ -47,10 +53,19 @@ class Column:
             dashpots = model.lump(base, rock.density * np.array([rock.vs, rock.vp]))
             model = replace(model, fixed=base[:0], dashpots=dashpots)
         self.stepper = TimeStepper(
-            model, dt, prestress=at_rest, iterate=iterate, watched=np.arange(model.size), record_soil=True,
+            model,
+            dt,
+            prestress=at_rest,
+            iterate=iterate,
+            watched=np.arange(model.size),
+            record_soil=True,
             stage="free field",
         )
-        self._initial_stress = 0.0 if at_rest.soil is None else np.vstack([at_rest.soil.mean, at_rest.soil.deviator.mean(axis=1)])
+        self._initial_stress = (
+            0.0
+            if at_rest.soil is None
+            else np.vstack([at_rest.soil.mean, at_rest.soil.deviator.mean(axis=1)])
+        )
 
     def advance(self, accelerations: Floats) -> tuple[Floats, Floats, Floats]:
         """Give the relative motion as (step, u/v/a, node, x/y), and by (step, layer) the change of horizontal
@@ -59,10 +74,16 @@ class Column:
         motion = recording.motion.reshape(len(accelerations), 3, -1, 2)
         gradient = -np.diff(motion[:, :2], axis=2) / quads.height[:, None]
         shear, stretch = np.moveaxis(gradient[:, 0] + quads.rayleigh[:, 1:] * gradient[:, 1], 2, 0)
-        normal_stress, shear_stress = (quads.areal_modulus - quads.shear_modulus) * stretch, quads.shear_modulus * shear
+        normal_stress, shear_stress = (
+            (quads.areal_modulus - quads.shear_modulus) * stretch,
+            quads.shear_modulus * shear,
+        )
         if quads.law is not None:
             pseudo = recording.pseudo_stress + self._initial_stress
-            normal_stress, shear_stress = normal_stress - pseudo[:, 0] - pseudo[:, 1], shear_stress - pseudo[:, 2]
+            normal_stress, shear_stress = (
+                normal_stress - pseudo[:, 0] - pseudo[:, 1],
+                shear_stress - pseudo[:, 2],
+            )
         return motion, normal_stress, shear_stress
 
 
@@ -77,7 +98,9 @@ class ColumnResponse:
     max_acceleration: Floats
 
 
-def default_settings(profile: Profile, rayleigh_hz: tuple[float, float] | None, stiffness_damping: float) -> SoilSettings:
+def default_settings(
+    profile: Profile, rayleigh_hz: tuple[float, float] | None, stiffness_damping: float
+) -> SoilSettings:
     return SoilSettings(rayleigh_hz or (1 / natural_modes(profile, 1).periods[0], 10.0), stiffness_damping)
 
 
@@ -100,7 +123,11 @@ def nonlinear_column(
     if not within:
         motion, vertical = motion.as_outcrop(), vertical and vertical.as_outcrop()
     column = Column(profile, dt, default_settings(profile, rayleigh_hz, stiffness_damping), rigid_base=within)
-    surface, strain, peaks = [np.zeros((1, 2))], np.zeros(len(profile.layers)), np.zeros((len(profile.layers) + 1, 2))
+    surface, strain, peaks = (
+        [np.zeros((1, 2))],
+        np.zeros(len(profile.layers)),
+        np.zeros((len(profile.layers) + 1, 2)),
+    )
     for chunk in input_chunks(dt, motion, vertical):
         relative = column.advance(chunk)[0]
         absolute = relative[:, 2] + chunk[:, None]

@@ -26,9 +26,14 @@ def natural_modes(profile: Profile, count: int = 3) -> Modes:
     thickness = fine.values("thickness")
     springs, half_masses = fine.values("shear_modulus") / thickness, fine.values("density") * thickness / 2
     mass = half_masses + np.r_[0, half_masses[:-1]]
-    diagonal, coupling = (springs + np.r_[0, springs[:-1]]) / mass, -springs[:-1] / np.sqrt(mass[1:] * mass[:-1])
+    diagonal, coupling = (
+        (springs + np.r_[0, springs[:-1]]) / mass,
+        -springs[:-1] / np.sqrt(mass[1:] * mass[:-1]),
+    )
     squares, vectors = eigh_tridiagonal(diagonal, coupling, select="i", select_range=(0, count - 1))
     shapes = vectors.T / np.sqrt(mass)
     shapes /= shapes[:, :1]
     participation = shapes @ mass / (shapes**2 @ mass)
-    return Modes(2 * np.pi / np.sqrt(squares), participation, fine.boundaries, np.pad(shapes, ((0, 0), (0, 1))))
+    return Modes(
+        2 * np.pi / np.sqrt(squares), participation, fine.boundaries, np.pad(shapes, ((0, 0), (0, 1)))
+    )

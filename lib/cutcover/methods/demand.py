@@ -13,7 +13,13 @@ from cutcover.methods.gravity import AtRest
 from cutcover.methods.response import FORMAT_VERSION, Response
 from cutcover.units import Floats
 
-QUANTITIES = {"axial_kn": AXIAL, "shear_kn": SHEAR, "moment_knm": MOMENT, "shear_strain": SHEAR_STRAIN, "curvature_per_m": CURVATURE}
+QUANTITIES = {
+    "axial_kn": AXIAL,
+    "shear_kn": SHEAR,
+    "moment_knm": MOMENT,
+    "shear_strain": SHEAR_STRAIN,
+    "curvature_per_m": CURVATURE,
+}
 _LIMITS = ["shear capacity", "cracking", "yield"]
 
 
@@ -22,7 +28,11 @@ def bending_index(curvature: Floats, limits: Floats) -> Floats:
     size, (cracking, yielding, ultimate) = np.abs(curvature), limits.T
     return np.select(
         [size < cracking, size < yielding, size < ultimate],
-        [size / cracking, 1 + (size - cracking) / (yielding - cracking), 2 + (size - yielding) / (ultimate - yielding)],
+        [
+            size / cracking,
+            1 + (size - cracking) / (yielding - cracking),
+            2 + (size - yielding) / (ultimate - yielding),
+        ],
         2 + size / ultimate,
     )
 
@@ -89,8 +99,15 @@ class Demand:
                 variables[f"{prefix}_{name}"] = ("beam", values[:, column])
         notes = list(notes)
         if (np.abs(rest.forces[:, SHEAR]) >= rest.shear_capacity * (1 - 1e-9))[flexible].any():
-            notes.append("Gravity alone takes a member to its shear capacity. Check the stirrups and strengths.")
-        coordinates = {"station": list(self.stations), "axis": ["x", "y"], "point": ["cracking", "yield", "ultimate"], "limit": _LIMITS}
+            notes.append(
+                "Gravity alone takes a member to its shear capacity. Check the stirrups and strengths."
+            )
+        coordinates = {
+            "station": list(self.stations),
+            "axis": ["x", "y"],
+            "point": ["cracking", "yield", "ultimate"],
+            "limit": _LIMITS,
+        }
         attributes = {
             "format_version": FORMAT_VERSION,
             "cutcover_version": __version__,

@@ -29,12 +29,18 @@ def _shaken_ground(case: Case, motion: Motion) -> tuple[Profile, Profile | None,
     profile, backfill, notes = case.ground.profile(), case.ground.backfill_profile(), []
     if case.analysis.soil == "equivalent_linear":
         snapshot = free_field(case, motion)
-        profile, backfill, notes = snapshot.site.profile, compatible_backfill(case, snapshot), list(snapshot.site.warnings)
+        profile, backfill, notes = (
+            snapshot.site.profile,
+            compatible_backfill(case, snapshot),
+            list(snapshot.site.warnings),
+        )
     if case.analysis.soil == "mohr_coulomb":
         return profile, backfill, notes
 
     def unbreakable(ground: Profile) -> Profile:
-        return replace(ground, layers=[replace(a, cohesion=np.inf, friction_angle=0.0) for a in ground.layers])
+        return replace(
+            ground, layers=[replace(a, cohesion=np.inf, friction_angle=0.0) for a in ground.layers]
+        )
 
     return unbreakable(profile), backfill and unbreakable(backfill), notes
 
@@ -60,7 +66,9 @@ def dynamic(case: Case, motion: Motion, vertical: Motion | None = None) -> Respo
     model = boundaries.release(replace(mesh.model(profile, settings, backfill), beams=beams))
     surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]
     watched = np.r_[mesh.racking_dofs, surface, base]
-    stepper = TimeStepper(model, dt, prestress=rest.state, iterate=iterate, watched=watched, loaded=boundaries.loaded)
+    stepper = TimeStepper(
+        model, dt, prestress=rest.state, iterate=iterate, watched=watched, loaded=boundaries.loaded
+    )
 
     demand, stride = Demand(rest), max(1, int(_HISTORY_STEP / dt))
     surface_peaks, fastest = np.zeros((3, 2)), np.zeros((len(rest.forces), 2))
@@ -97,5 +105,7 @@ def dynamic(case: Case, motion: Motion, vertical: Motion | None = None) -> Respo
     }
     extra |= {name: (("time", "station"), values.astype(np.float32)) for name, values in joined.items()}
     if extra["energy_error"] > _ENERGY_TOLERANCE:
-        notes.append(f"The energy balance is out by {extra['energy_error']:.1%}. Shorten analysis.dt_s, or iterate.")
+        notes.append(
+            f"The energy balance is out by {extra['energy_error']:.1%}. Shorten analysis.dt_s, or iterate."
+        )
     return demand.response(extra, notes)

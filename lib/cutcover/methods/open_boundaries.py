@@ -21,7 +21,9 @@ def _to_nodes(by_layer: Floats) -> Floats:
 class OpenBoundaries:
     """A side node feels c (v_free - v) and the free field's traction. `profile` has one layer for each row."""
 
-    def __init__(self, profile: Profile, xs: Floats, grid_dofs: Ints, dt: float, settings: SoilSettings, iterate: bool) -> None:
+    def __init__(
+        self, profile: Profile, xs: Floats, grid_dofs: Ints, dt: float, settings: SoilSettings, iterate: bool
+    ) -> None:
         self._column = Column(profile, dt, settings, iterate=iterate)
         self._heights, rock = profile.values("thickness")[:, None], profile.half_space
         speeds = np.c_[profile.values("vp"), profile.values("vs")]
@@ -32,7 +34,9 @@ class OpenBoundaries:
 
     def release(self, model: Model) -> Model:
         """The model with dashpots in place of its supports."""
-        dashpots = model.lump(self._base_dofs, self._base) + model.lump(self.loaded, np.tile(self._side.ravel(), 2))
+        dashpots = model.lump(self._base_dofs, self._base) + model.lump(
+            self.loaded, np.tile(self._side.ravel(), 2)
+        )
         return replace(model, fixed=model.fixed[:0], dashpots=dashpots)
 
     def loads(self, accelerations: Floats) -> Floats:
@@ -40,4 +44,6 @@ class OpenBoundaries:
         motion, normal_stress, shear_stress = self._column.advance(accelerations)
         drag = self._side * motion[:, 1]
         traction = _to_nodes(np.stack([normal_stress, shear_stress], axis=2) * self._heights)
-        return np.hstack([accelerations, *((drag + side * traction).reshape(len(drag), -1) for side in (-1, 1))])
+        return np.hstack(
+            [accelerations, *((drag + side * traction).reshape(len(drag), -1) for side in (-1, 1))]
+        )

@@ -8,6 +8,16 @@ from cutcover.motions.readers import read_motion
 from cutcover.motions.spectra import design_spectrum, response_spectrum
 
 __all__ = [
-    "Motion", "catalogue_motion", "design_spectrum", "least_trusted", "low_pass", "match_spectrum",
-    "read_motion", "record_checksums", "resample", "response_spectrum", "rotate", "trim",
+    "Motion",
+    "catalogue_motion",
+    "design_spectrum",
+    "least_trusted",
+    "low_pass",
+    "match_spectrum",
+    "read_motion",
+    "record_checksums",
+    "resample",
+    "response_spectrum",
+    "rotate",
+    "trim",
 ]

@@ -30,7 +30,9 @@ def _numeric_rows(text: str, path: str | Path) -> tuple[str, list[list[float]]]:
             row = [float(re.sub("[dD]", "e", cell)) for cell in split_cells(line) if cell]
         except ValueError:
             if rows:
-                raise InputError(f"{path}: the line {line[:60]!r} among the samples is not numbers.") from None
+                raise InputError(
+                    f"{path}: the line {line[:60]!r} among the samples is not numbers."
+                ) from None
             header += line + "\n"
             continue
         if row:
@@ -52,7 +54,9 @@ def read_motion(
     else:
         header, rows = _numeric_rows(text, path)
         if len(rows) < 3 or {len(row) for row in rows} not in ({1}, {2}):
-            raise InputError(f"{path}: expected PEER AT2, one column of acceleration, or time and acceleration.")
+            raise InputError(
+                f"{path}: expected PEER AT2, one column of acceleration, or time and acceleration."
+            )
         table = np.array(rows)
         values = table[:, -1]
         if table.shape[1] == 2:

@@ -19,9 +19,13 @@ def _resultants(section: Rectangle, top_strain: float, curvature: float) -> tupl
     """Axial force (compression positive) and moment about mid-depth; concrete takes no tension."""
     depths = _FIBRES * section.depth
     ratio = np.clip((top_strain - curvature * depths) / PEAK_STRAIN, 0, 1)
-    concrete = PEAK_STRESS_RATIO * section.concrete_strength * ratio * (2 - ratio) * section.area / len(depths)
+    concrete = (
+        PEAK_STRESS_RATIO * section.concrete_strength * ratio * (2 - ratio) * section.area / len(depths)
+    )
     bar_depths = np.array([section.cover, section.effective_depth])
-    stress = np.clip(STEEL_MODULUS * (top_strain - curvature * bar_depths), -section.steel_strength, section.steel_strength)
+    stress = np.clip(
+        STEEL_MODULUS * (top_strain - curvature * bar_depths), -section.steel_strength, section.steel_strength
+    )
     forces = np.concatenate([concrete, stress * [section.compression_steel, section.tension_steel]])
     return float(forces.sum()), float(forces @ (section.depth / 2 - np.concatenate([depths, bar_depths])))
 
@@ -57,5 +61,8 @@ def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | 
     steepest = yield_moment + cracked_slope * (last_curvature - yield_curvature)
     last_moment = min(max(last_moment, _LEAST_RISE * yield_moment), steepest)
     return np.array(
-        [[cracking_moment / rigidity, yield_curvature, last_curvature], [cracking_moment, yield_moment, last_moment]]
+        [
+            [cracking_moment / rigidity, yield_curvature, last_curvature],
+            [cracking_moment, yield_moment, last_moment],
+        ]
     )

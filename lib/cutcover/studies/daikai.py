@@ -15,9 +15,21 @@ MotionPairs = Mapping[str, tuple[Motion, Motion]]
 
 # North, the positive direction of the NS records, is the hill side and is drawn on the right.
 _UPRIGHTS = {"sea_wall": "left_wall", "hill_wall": "right_wall", "column": "partition_1"}
-STATIONS = {f"{ours}_{place}": f"{member}.{place}" for ours, member in _UPRIGHTS.items() for place in ("top", "middle", "foot")}
-STATIONS |= {"sea_roof_at_wall": "roof_1.left", "sea_roof_middle": "roof_1.middle", "sea_roof_at_column": "roof_1.right"}
-STATIONS |= {"hill_roof_at_wall": "roof_2.right", "hill_roof_middle": "roof_2.middle", "hill_roof_at_column": "roof_2.left"}
+STATIONS = {
+    f"{ours}_{place}": f"{member}.{place}"
+    for ours, member in _UPRIGHTS.items()
+    for place in ("top", "middle", "foot")
+}
+STATIONS |= {
+    "sea_roof_at_wall": "roof_1.left",
+    "sea_roof_middle": "roof_1.middle",
+    "sea_roof_at_column": "roof_1.right",
+}
+STATIONS |= {
+    "hill_roof_at_wall": "roof_2.right",
+    "hill_roof_middle": "roof_2.middle",
+    "hill_roof_at_column": "roof_2.left",
+}
 _QUICK = {"analysis.max_frequency_hz": 10.0, "analysis.dt_s": 0.002, "analysis.side_width_m": 25.0}
 
 

@@ -48,7 +48,13 @@ def findings(case: Case, snapshot: FreeFieldSnapshot) -> list[Finding]:
     site, prefix = snapshot.site, "tateishi.free_field"
     source, note = site.motion.source, " ".join(site.warnings)
     return [
-        Finding(f"{prefix}.racking", 100 * abs(snapshot.racking), source, "the motion is scaled to give this", "calibrated"),
+        Finding(
+            f"{prefix}.racking",
+            100 * abs(snapshot.racking),
+            source,
+            "the motion is scaled to give this",
+            "calibrated",
+        ),
         Finding(f"{prefix}.max_strain", 100 * site.max_strain.max(), source, note),
         Finding(f"{prefix}.shear_modulus", ground_modulus(case, snapshot), source, note),
     ]
@@ -58,8 +64,19 @@ def layering_study(case: Case, motion: Motion) -> pd.DataFrame:
     """The same motion, with other sublayers and strain ratios."""
     rows = []
     for sublayer, ratio in product((1.0, 2.0, 3.0, 6.0), (0.5, 0.65)):
-        snapshot = _quiet_free_field(case.replace({"analysis.sublayer_m": sublayer, "analysis.strain_ratio": ratio}), motion)
+        snapshot = _quiet_free_field(
+            case.replace({"analysis.sublayer_m": sublayer, "analysis.strain_ratio": ratio}), motion
+        )
         site = snapshot.site
-        rows.append((sublayer, ratio, 100 * abs(snapshot.racking), 100 * site.max_strain.max(), ground_modulus(case, snapshot), site.converged))
+        rows.append(
+            (
+                sublayer,
+                ratio,
+                100 * abs(snapshot.racking),
+                100 * site.max_strain.max(),
+                ground_modulus(case, snapshot),
+                site.converged,
+            )
+        )
     columns = ["sublayer (m)", "strain ratio", "racking (cm)", "peak strain (%)", "Gg (kPa)", "converged"]
     return pd.DataFrame(rows, columns=columns).set_index(columns[:2])

@@ -1,0 +1,49 @@
+"""Set-up for the tests and for nbval, which is why this file is at the top level."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from cutcover.motions import Motion
+
+SHARED = Path(__file__).resolve().parents[1] / "shared"
+
+
+def pytest_configure(config):
+    cache = tempfile.TemporaryDirectory()
+    config.add_cleanup(cache.cleanup)
+    os.environ.update(CUTCOVER_CACHE=cache.name, CUTCOVER_QUICK="1")
+    os.environ.pop("CUTCOVER_RECORDS", None)
+
+
+def pytest_collection_modifyitems(items):
+    if any((Path(__file__).parent / "data" / "records").glob("*")):
+        for item in items:
+            if item.path.suffix == ".ipynb":
+                item.add_marker(
+                    pytest.mark.skip(
+                        reason="the pinned headlines are for stand-ins, but data/records has records"
+                    )
+                )
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of other people's records and examples, which the project may not carry."""
+    if not SHARED.is_dir():
+        pytest.skip("../shared, with the real records and the SHAKE91 example, is absent")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def pulse():
+    """Makes a Ricker wavelet of a given peak (m/s2) and frequency."""
+
+    def make(peak=1.0, hertz=3.0, seconds=3.0, dt=0.005):
+        phase = (np.pi * hertz * (np.arange(0, seconds, dt) - 1.5 / hertz)) ** 2
+        return Motion(peak * (1 - 2 * phase) * np.exp(-phase), dt, name="pulse")
+
+    return make

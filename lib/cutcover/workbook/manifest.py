@@ -1,0 +1,50 @@
+"""manifest.json: what a report was computed from."""
+
+import hashlib
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from cutcover.errors import InputError
+from cutcover.motions import record_checksums
+from cutcover.paths import DATA_DIR
+from cutcover.runs.cache import code_version
+from cutcover.workbook.parameters import Common, notebook_path
+
+FORMAT_VERSION = 1
+_LIBRARIES = ("cutcover", "numpy", "scipy", "numba", "pandas", "xarray", "matplotlib", "papermill")
+
+
+def provenance(name: str, parameters: Common) -> dict[str, Any]:
+    """A notebook's entry. Folders are left out: checksums say what was read, on any machine."""
+    inputs = [notebook_path(name), *sorted([*DATA_DIR.rglob("*.toml"), *DATA_DIR.glob("papers/*.csv")])]
+    return {
+        "parameters": parameters.model_dump(exclude={"records", "output"}),
+        "records_sha256": record_checksums(parameters.records),
+        "inputs_sha256": {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs},
+        "code_sha256": code_version(),
+        "versions": {"python": platform.python_version()}
+        | {library: version(library) for library in _LIBRARIES},
+    }
+
+
+def read_entries(folder: Path) -> dict[str, Any]:
+    """The notebooks of the report in `folder`. Anything else there is refused, so that it is not overwritten."""
+    if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
+        return {}
+    try:
+        manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
+        if manifest["format_version"] == FORMAT_VERSION:
+            return dict(manifest["notebooks"])
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    raise InputError(
+        f"{folder}: is neither empty nor a report of format version {FORMAT_VERSION}. Choose another --out."
+    )
+
+
+def write_entries(folder: Path, entries: dict[str, Any]) -> None:
+    manifest = {"format_version": FORMAT_VERSION, "notebooks": entries}
+    (folder / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")

@@ -1,0 +1,84 @@
+"""The type and range of every notebook parameter. The defaults stand in each notebook's `parameters` cell."""
+
+import ast
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import nbformat
+from pydantic import Field, field_validator
+
+from cutcover.errors import InputError
+from cutcover.paths import NOTEBOOK_DIR
+from cutcover.validation import Table, validated
+
+Scale = Annotated[float, Field(gt=0, le=3)]
+StiffnessDamping = Annotated[float, Field(ge=0, le=2)]
+
+
+class Common(Table):
+    quick: bool
+    records: str
+    seed: int = Field(ge=0)
+    output: str
+
+    @field_validator("records")
+    @classmethod
+    def _is_folder(cls, records: str) -> str:
+        if records and not Path(records).is_dir():
+            raise ValueError(f"there is no folder {records}")
+        return records
+
+
+class DuctGround(Common):
+    sublayer_m: float = Field(ge=0.5, le=6)
+    strain_ratio: float = Field(ge=0.3, le=1)
+
+
+class DaikaiCollapse(Common):
+    motion_scale: Scale
+    stiffness_damping: StiffnessDamping
+    backfill_width_m: float = Field(ge=0, le=10)
+    recalibrate: bool
+
+
+class VerticalMotion(Common):
+    vertical_scale: float = Field(ge=-3, le=3)
+    stiffness_damping: StiffnessDamping
+    rotation_deg: float = Field(ge=-180, le=180)
+
+
+PARAMETERS: dict[str, type[Common]] = {
+    "site_response": DuctGround,
+    "daikai_collapse": DaikaiCollapse,
+    "vertical_motion": VerticalMotion,
+    "stiffness_reduction": DuctGround,
+}
+
+
+def notebook_path(name: str) -> Path:
+    if name not in PARAMETERS:
+        raise InputError(f"Unknown notebook {name!r}. Choose from {', '.join(PARAMETERS)}.")
+    return next(NOTEBOOK_DIR.glob(f"[0-9][0-9]_{name}.ipynb"))
+
+
+def assignments(source: str) -> dict[str, ast.expr]:
+    statements = (node for node in ast.parse(source).body if isinstance(node, ast.Assign))
+    return {ast.unparse(node.targets[0]): node.value for node in statements}
+
+
+def defaults(name: str) -> dict[str, Any]:
+    cells = nbformat.read(notebook_path(name), as_version=4).cells
+    source = next(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    return {key: ast.literal_eval(value) for key, value in assignments(source).items()}
+
+
+def checked(name: str, values: Mapping[str, Any]) -> Common:
+    """The parameters, with text such as `false` or `1e-3` converted, or one error that names the valid ones."""
+    try:
+        return validated(PARAMETERS[name], values, f"Parameters of {name}")
+    except InputError as error:
+        names = ", ".join(PARAMETERS[name].model_fields)
+        raise InputError(
+            str(error) if names in str(error) else f"{error} The parameters are {names}."
+        ) from None

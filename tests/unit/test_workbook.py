@@ -1,0 +1,157 @@
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import papermill
+import pytest
+import yaml
+from click.testing import CliRunner
+
+from cutcover.errors import AnalysisError
+from cutcover.studies.findings import Finding
+from cutcover.studies.published import published_claims, published_values
+from cutcover.workbook import runner, scorecard
+from cutcover.workbook.cli import main
+from cutcover.workbook.parameters import PARAMETERS, checked, defaults, notebook_path
+
+ROOT = Path(__file__).resolve().parents[2]
+BAD_PARAMETERS = [("sublayr_m", "2"), ("sublayer_m", "thin"), ("sublayer_m", "60"), ("quick", "maybe")]
+
+
+def cutcover(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_environment_and_lock_are_in_step_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = {*project["dependencies"], *project["optional-dependencies"]["dev"]}
+    listed = {
+        entry
+        for entry in yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+        if isinstance(entry, str)
+    }
+    assert listed == wanted | {"pip", "python" + project["requires-python"]}
+    locked = set(re.findall(r"^([\w-]+)==", (ROOT / "requirements.lock").read_text(), re.MULTILINE))
+    assert {entry.split(">=")[0] for entry in wanted} <= locked
+
+
+def test_verdicts_are_computed_and_calibrated_rows_are_not_counted():
+    prefix = "tateishi.free_field"
+    rows = scorecard.score(
+        [
+            Finding(f"{prefix}.max_strain", 1.04, "real"),
+            Finding(f"{prefix}.shear_modulus", 9000, "real"),
+            Finding(f"{prefix}.racking", 3.6, "real", role="calibrated"),
+            Finding("sakai.claim.roof_holds", False, "real"),
+        ]
+    )
+    assert list(rows["verdict"]) == ["agrees", "differs", "agrees", "differs"]
+    assert scorecard.tally(rows).to_numpy().tolist() == [[1, 2, 50]]
+    with pytest.raises(AnalysisError):
+        scorecard.score([Finding(f"{prefix}.racking", np.nan, "real")])
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_defaults_are_valid_and_papermills_strings_are_converted(name):
+    parameters = checked(name, defaults(name) | {"quick": "false", "seed": "3"})
+    assert (parameters.quick, parameters.seed) == (False, 3)
+
+
+@pytest.mark.parametrize(("name", "value"), BAD_PARAMETERS)
+def test_run_refuses_a_bad_parameter_before_computing(tmp_path, name, value):
+    result = cutcover("run", "site_response", "-p", name, value, "--out", tmp_path / "out")
+    assert result.exit_code == 2
+    assert name in result.stderr and "strain_ratio" in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("name", "value"), BAD_PARAMETERS[:3])
+def test_plain_papermill_refuses_a_bad_parameter_in_its_first_cell(tmp_path, name, value):
+    with runner._own_kernel(tmp_path), pytest.raises(papermill.PapermillExecutionError) as failure:
+        papermill.execute_notebook(
+            notebook_path("site_response"), tmp_path / "out.ipynb", {name: value}, cwd=tmp_path
+        )
+    assert failure.value.exec_count == 3
+    assert name in failure.value.evalue and "strain_ratio" in failure.value.evalue
+
+
+def test_run_does_not_take_over_another_folder(tmp_path):
+    (tmp_path / "thesis.txt").write_text("mine")
+    assert cutcover("run", "--out", tmp_path).exit_code == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report") / "latest"
+    assert cutcover("run", "--quick", "--out", folder).exit_code == 0
+    return folder
+
+
+def test_report_scores_every_id_of_its_studies_and_labels_them(report):
+    rows = pd.read_csv(report / "scorecard.csv", index_col="id")
+    covered = (
+        r"sakai|tateishi\.(free_field|table[67]|claim\.(racking_cross|wall_force|springs_more|springs_three))"
+    )
+    assert sorted(rows.index) == sorted(
+        i for i in [*published_values().index, *published_claims().index] if re.match(covered, i)
+    )
+    assert set(rows["motion"]) == {"stand-in", "none"} or (ROOT / "data" / "records").exists()
+    assert rows["note"].str.contains("quick run").all()
+    entry = json.loads((report / "manifest.json").read_text())["notebooks"]["daikai_collapse"]
+    assert (
+        entry["parameters"]["seed"] == 0
+        and "daikai_original.toml" in entry["inputs_sha256"]
+        and "numpy" in entry["versions"]
+    )
+    for page in report.glob("*.html"):
+        assert not re.search(r'(src|href)="https?:', page.read_text())
+    assert "<math" in (report / "site_response.html").read_text()
+
+
+def test_a_rerun_from_an_empty_cache_gives_the_same_scorecard(report, tmp_path, monkeypatch):
+    before = (report / "scorecard.csv").read_bytes()
+    monkeypatch.setenv("CUTCOVER_CACHE", str(tmp_path))
+    assert cutcover("run", "daikai_collapse", "--quick", "--out", report).exit_code == 0
+    assert list(tmp_path.glob("results/*.nc"))
+    assert (report / "scorecard.csv").read_bytes() == before
+
+
+def test_a_failed_run_leaves_the_last_report(report, tmp_path):
+    before = {path: path.read_bytes() for path in report.rglob("*.*")}
+    (tmp_path / "port_island_ud.txt").write_text("not a record")
+    (tmp_path / "port_island_ns.txt").write_text("not a record")
+    result = cutcover("run", "daikai_collapse", "--records", tmp_path, "--out", report)
+    assert result.exit_code == 2 and "port_island_ns.txt" in result.stderr
+    assert {path: path.read_bytes() for path in report.rglob("*.*")} == before
+
+
+@pytest.fixture
+def record(tmp_path, pulse):
+    motion = pulse(1.0, 1.0, seconds=8)
+    np.savetxt(tmp_path / "pulse.txt", np.c_[motion.time, motion.acceleration])
+    return "--motion", tmp_path / "pulse.txt", "--unit", "m/s2", "--json"
+
+
+def test_site_command_on_a_half_space_returns_the_outcrop_motion(tmp_path, record):
+    profile = tmp_path / "profile.csv"
+    profile.write_text(
+        "thickness_m,vs_m_s,unit_weight_kn_m3,reference_strain,max_damping,damping\n10,400,20,,,0\n,400,20,,,0\n"
+    )
+    result = json.loads(cutcover("site", profile, *record).stdout)
+    assert result == {
+        "surface_pga_gal": pytest.approx(100, rel=1e-3),
+        "max_strain": pytest.approx(5 / 400**2, rel=0.01),
+        "converged": True,
+    }
+    profile.write_text(profile.read_text().replace("10,400", "10,fast"))
+    failed = cutcover("site", profile, *record)
+    assert failed.exit_code == 2 and "line 2: vs_m_s" in failed.stderr
+
+
+def test_analyze_command_shows_a_stiff_duct_racking_less_than_the_ground(record):
+    result = json.loads(cutcover("analyze", "duct", "--method", "springs", *record).stdout)
+    assert 0 < result["racking_m"] < result["free_field_racking_m"] and result["storey_shear_kn"] > 0
