@@ -24,9 +24,7 @@ def pytest_collection_modifyitems(items):
         for item in items:
             if item.path.suffix == ".ipynb":
                 item.add_marker(
-                    pytest.mark.skip(
-                        reason="the pinned headlines are for stand-ins, but data/records has records"
-                    )
+                    pytest.mark.skip(reason="the pinned headlines are for stand-ins, but data/records has records")
                 )
 
 

@@ -16,9 +16,7 @@ class Table(BaseModel):
     def _refuse_unknown_names(cls, values: Any) -> Any:
         if isinstance(values, Mapping):
             if unknown := sorted(set(values) - set(cls.model_fields)):
-                raise ValueError(
-                    f"unknown name {', '.join(unknown)}; the valid ones are {', '.join(cls.model_fields)}"
-                )
+                raise ValueError(f"unknown name {', '.join(unknown)}; the valid ones are {', '.join(cls.model_fields)}")
             for name, value in values.items():
                 if isinstance(value, bool) and cls.model_fields[name].annotation in (
                     int,
@@ -37,11 +35,7 @@ def validated(table: type[AnyTable], values: Mapping[str, Any], where: str) -> A
         return table.model_validate(values)
     except ValidationError as error:
         problems = [
-            ": ".join(
-                filter(
-                    None, [".".join(map(str, problem["loc"])), problem["msg"].removeprefix("Value error, ")]
-                )
-            )
+            ": ".join(filter(None, [".".join(map(str, problem["loc"])), problem["msg"].removeprefix("Value error, ")]))
             for problem in error.errors()
         ]
         raise InputError(f"{where}: {'; '.join(problems)}.") from None

@@ -15,9 +15,7 @@ from cutcover.runs.cache import cache_path
 def test_every_shipped_input_states_its_origin(name):
     case = load_case(name)
     assert [
-        path
-        for path in case.inputs().index
-        if not any(fnmatchcase(path, pattern) for pattern in case.origins)
+        path for path in case.inputs().index if not any(fnmatchcase(path, pattern) for pattern in case.origins)
     ] == []
 
 

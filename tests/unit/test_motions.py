@@ -13,6 +13,7 @@ from cutcover.motions import (
     response_spectrum,
     rotate,
 )
+from cutcover.studies.kobe_motions import kobe_motions
 
 TIME = np.arange(0, 20, 0.01)
 AT2 = "PEER\nsomewhere\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 4, DT= .0100 SEC\n .1E-01-.2D-01 .3E-01\n .0\n"
@@ -27,9 +28,7 @@ def test_spectrum_matches_a_state_space_solution(pulse):
 
 
 def test_design_spectrum_has_the_codes_corners():
-    np.testing.assert_allclose(
-        design_spectrum("type2_ground1", [0.3, 0.5, 0.7, 1.0]), [20, 20, 20, 11.04], rtol=1e-3
-    )
+    np.testing.assert_allclose(design_spectrum("type2_ground1", [0.3, 0.5, 0.7, 1.0]), [20, 20, 20, 11.04], rtol=1e-3)
 
 
 @pytest.mark.parametrize("real", [False, True], ids=["stand-in", "real"])
@@ -37,11 +36,10 @@ def test_matched_motion_is_within_ten_percent_and_does_not_drift(request, real):
     records = request.getfixturevalue("shared") / "records" if real else None
     matched = match_spectrum(catalogue_motion("takatori_ns", records=records), "type2_ground1")
     periods = np.geomspace(0.1, 3, 400)
-    np.testing.assert_allclose(
-        response_spectrum(matched, periods), design_spectrum("type2_ground1", periods), rtol=0.1
-    )
+    np.testing.assert_allclose(response_spectrum(matched, periods), design_spectrum("type2_ground1", periods), rtol=0.1)
     displacement = np.abs(matched.displacement)
-    assert displacement[-200:].max() < 0.15 * displacement.max() < 0.15 * 0.6
+    assert displacement.max() < 0.6  # the target's spectral displacement at 4 s is 0.44 m
+    assert displacement[-1] < 1e-3 and abs(matched.velocity[-1]) < 1e-3
     assert matched.source == ("real" if real else "stand-in")
 
 
@@ -82,6 +80,7 @@ def test_records_are_read_however_they_were_saved(tmp_path, text, encoding, scal
         ("a (gal)\n1\n2\n3\n", "--dt"),
         ("t,a (gal)\n0,1\n0.01,2\n0.03,3\n", "even steps"),
         ("t,a (gal)\n0,1\n0.01,nan\n0.02,3\n", "NaN"),
+        ("t,a (gal)\nn/a,1\n0.01,2\n0.02,3\n0.03,4\n", "not numbers"),
         ("", "expected"),
     ],
 )
@@ -102,9 +101,7 @@ def test_real_records_have_their_known_peaks_and_stand_ins_their_spectra(shared,
     )
     assert 100 * real.pga == pytest.approx(gal, abs=0.1)
     assert stand_in.source == "stand-in" != real.source
-    np.testing.assert_allclose(
-        response_spectrum(stand_in, periods), response_spectrum(real, periods), rtol=0.1
-    )
+    np.testing.assert_allclose(response_spectrum(stand_in, periods), response_spectrum(real, periods), rtol=0.1)
 
 
 def test_a_damaged_record_or_a_missing_folder_is_never_a_stand_in(tmp_path):
@@ -116,8 +113,6 @@ def test_a_damaged_record_or_a_missing_folder_is_never_a_stand_in(tmp_path):
 
 
 def test_a_users_port_island_records_go_through_the_papers_processing(tmp_path, pulse):
-    from cutcover.studies.kobe_motions import kobe_motions
-
     for component, peak in ("ns", 3.0), ("ew", 1.0), ("ud", 0.5):
         motion = pulse(peak, seconds=6, dt=0.01)
         np.savetxt(

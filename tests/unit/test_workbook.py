@@ -71,9 +71,7 @@ def test_run_refuses_a_bad_parameter_before_computing(tmp_path, name, value):
 @pytest.mark.parametrize(("name", "value"), BAD_PARAMETERS[:3])
 def test_plain_papermill_refuses_a_bad_parameter_in_its_first_cell(tmp_path, name, value):
     with runner._own_kernel(tmp_path), pytest.raises(papermill.PapermillExecutionError) as failure:
-        papermill.execute_notebook(
-            notebook_path("site_response"), tmp_path / "out.ipynb", {name: value}, cwd=tmp_path
-        )
+        papermill.execute_notebook(notebook_path("site_response"), tmp_path / "out.ipynb", {name: value}, cwd=tmp_path)
     assert failure.value.exec_count == 3
     assert name in failure.value.evalue and "strain_ratio" in failure.value.evalue
 
@@ -93,9 +91,7 @@ def report(tmp_path_factory):
 
 def test_report_scores_every_id_of_its_studies_and_labels_them(report):
     rows = pd.read_csv(report / "scorecard.csv", index_col="id")
-    covered = (
-        r"sakai|tateishi\.(free_field|table[67]|claim\.(racking_cross|wall_force|springs_more|springs_three))"
-    )
+    covered = r"sakai|tateishi\.(free_field|table[67]|claim\.(racking_cross|wall_force|springs_more|springs_three))"
     assert sorted(rows.index) == sorted(
         i for i in [*published_values().index, *published_claims().index] if re.match(covered, i)
     )

@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse.linalg import spsolve
 
 from cutcover.errors import AnalysisError
-from cutcover.fem import Beams, Joints, Model, Prestress, Quads, TimeStepper, solve_static
+from cutcover.fem import Beams, Joints, Model, Prestress, Quads, TimeStepper, dynamics, solve_static
 from cutcover.fem.beams import MOMENT, SHEAR
 from cutcover.fem.soil_laws import mohr_coulomb
 
@@ -44,16 +44,12 @@ def test_patch_of_unequal_elements_carries_a_uniform_stress(poisson):
     model = replace(block([0, 0.3, 1.4, 2], [0, 0.8, 1, 3], poisson), fixed=np.array([0, 1, 7]))
     sx, sy, txy = 5.0, -2.0, 3.0
     tractions = [(0, 2, 0, sx), (0, 2, 1, txy), (1, 3, 0, txy), (1, 3, 1, sy)]
-    load = sum(
-        t * (edge_load(model, axis, at, d) - edge_load(model, axis, 0, d)) for axis, at, d, t in tractions
-    )
+    load = sum(t * (edge_load(model, axis, at, d) - edge_load(model, axis, 0, d)) for axis, at, d, t in tractions)
     solution = solve_static(model, load, steps=1)
     np.testing.assert_allclose(solution.state.soil.mean, (sx + sy) / 2)
     np.testing.assert_allclose(solution.state.soil.deviator[0], (sx - sy) / 2)
     np.testing.assert_allclose(solution.state.soil.deviator[1], txy)
-    assert solution.displacement[6] == pytest.approx(
-        2 * ((1 - poisson) * sx - poisson * sy) / (2 * SHEAR_MODULUS)
-    )
+    assert solution.displacement[6] == pytest.approx(2 * ((1 - poisson) * sx - poisson * sy) / (2 * SHEAR_MODULUS))
 
 
 @pytest.mark.parametrize("poisson", [0.3, 0.49, 0.4999])
@@ -66,16 +62,12 @@ def test_cantilever_does_not_lock(poisson):
     found = solve_static(model, load, steps=1).displacement
     assert found[-1] == pytest.approx(expected, rel=0.04)
     free = np.setdiff1d(np.arange(model.size), model.fixed)
-    np.testing.assert_allclose(
-        found[free], spsolve(model.stiffness()[free][:, free], load[free]), atol=1e-6 * expected
-    )
+    np.testing.assert_allclose(found[free], spsolve(model.stiffness()[free][:, free], load[free]), atol=1e-6 * expected)
 
 
 def test_biaxial_test_fails_at_the_mohr_coulomb_load_and_says_where():
     model = block([0, 1, 2], [0, 1, 2], 0.3, cohesion=10.0, angle=30.0)
-    model = replace(
-        model, fixed=np.flatnonzero(model.positions[np.arange(model.size), model.directions] == 0)
-    )
+    model = replace(model, fixed=np.flatnonzero(model.positions[np.arange(model.size), model.directions] == 0))
     strength = 20 * 3 + 2 * 10 * 3**0.5  # s3 N + 2 c sqrt(N), with N = 3
     side, top = -20 * edge_load(model, 0, 2, 0), -strength * edge_load(model, 1, 2, 1)
     assert solve_static(model, side + 0.99 * top).cuts == 0
@@ -118,9 +110,7 @@ def block_on_ground():
     """A stubby beam of 2 t, lying on one frictional joint under its own weight."""
     model, _ = cantilever(1)
     beams = replace(model.beams, mass_per_length=np.array([2 / 3]))
-    joints = Joints(
-        np.array([[6, 7, 0, 1]]), np.array([[0.0, 1.0]]), np.ones(1), 1e6, bonded=False, friction=0.3
-    )
+    joints = Joints(np.array([[6, 7, 0, 1]]), np.array([[0.0, 1.0]]), np.ones(1), 1e6, bonded=False, friction=0.3)
     positions, directions = np.vstack([model.positions, np.zeros((2, 2))]), np.r_[model.directions, 0, 1]
     return Model(positions, directions, np.array([2, 4, 5, 6, 7]), beams=beams, joints=joints), Prestress(
         joints=np.array([[20.0, 0.0]])
@@ -141,14 +131,20 @@ def test_joint_separates_when_pulled_past_its_pressure():
     assert solution.displacement[1] == pytest.approx(10 * (27 / (12 * 4e4) + 3 / 2e4), rel=1e-3)
 
 
-def test_a_time_step_that_fails_is_cut_and_then_reported():
+def test_a_time_step_that_fails_is_taken_as_two_halves(monkeypatch):
     model, weight = block_on_ground()
-    loads = np.tile([5.0, 0.0], (100, 1))
-    stepper = TimeStepper(model, 0.01, prestress=weight, iterate=True, max_iterations=2)
-    stepper.advance(loads)
-    assert stepper.cuts > 0
-    assert stepper.displacement[0] == pytest.approx(-1.0, rel=0.05)
+    cut, halved = (TimeStepper(model, dt, prestress=weight, iterate=True) for dt in (0.01, 0.005))
+    ramp = np.c_[np.arange(1, 201) * 0.04, np.zeros(200)]
+    halved.advance(ramp)
+    solve = dynamics.step_iterating
+    monkeypatch.setattr(dynamics, "step_iterating", lambda *given: given[-1] if given[-3] == 0.01 else solve(*given))
+    cut.advance(ramp[1::2])
+    assert cut.cuts == 100
+    np.testing.assert_allclose(cut.displacement, halved.displacement, atol=1e-6)
+
+
+def test_a_time_step_that_still_fails_names_the_stage_time_and_place():
+    model, weight = block_on_ground()
+    stepper = TimeStepper(model, 0.01, prestress=weight, iterate=True, max_iterations=1, tolerance=1e-12)
     with pytest.raises(AnalysisError, match=r"'shaking' at t = .* x = "):
-        TimeStepper(model, 0.01, prestress=weight, iterate=True, max_iterations=1, tolerance=1e-12).advance(
-            loads
-        )
+        stepper.advance(np.tile([5.0, 0.0], (100, 1)))

@@ -15,14 +15,13 @@ from cutcover.ground import (
     nonlinear_column,
     recover_outcrop,
 )
-from cutcover.motions import Motion
+from cutcover.ground.column import Column, default_settings, input_chunks
+from cutcover.motions import Motion, low_pass
 from cutcover.units import GRAVITY
 
 ROCK = Layer(0, 600, 2.2, poisson=0.25)
 UNIFORM = Profile([Layer(20, 200, 1.8, poisson=0.4)], ROCK)
-SOFT = Profile(
-    [Layer(10, 140, 1.7, 0.01, HardinDrnevich(0.0016, 0.2)), Layer(10, 250, 1.9, 0.03)], ROCK
-).subdivided(2)
+SOFT = Profile([Layer(10, 140, 1.7, 0.01, HardinDrnevich(0.0016, 0.2)), Layer(10, 250, 1.9, 0.03)], ROCK).subdivided(2)
 
 
 def one_layer_transfer(omega, speed, rock_speed):
@@ -50,9 +49,9 @@ def test_time_domain_column_has_the_closed_form_transfer_for_s_and_p(pulse):
 
 def test_plastic_column_passes_no_more_shear_than_its_strength(pulse):
     profile = Profile([Layer(2, 300, 2.0), Layer(0.2, 300, 2.0, cohesion=8.0, poisson=0.49)], ROCK)
-    column = nonlinear_column(profile, pulse(6.0, 1.0))
+    column = nonlinear_column(profile, pulse(6.0, 1.0), dt=0.0002)  # the fast path's error goes with (Vs dt / h)^2
     # The block above the weak seam is driven by the cohesion alone; its own ringing averages out.
-    steady = np.convolve(column.surface.acceleration, np.ones(160) / 160, "valid")
+    steady = np.convolve(column.surface.acceleration, np.ones(800) / 800, "valid")
     assert np.abs(steady).max() == pytest.approx(8.0 / (2.0 * 2.1), rel=0.05)
 
 
@@ -65,9 +64,7 @@ def test_modes_of_a_uniform_layer():
 
 def test_periods_of_two_layers_solve_the_frequency_equation():
     omega = 2 * np.pi / natural_modes(SOFT).periods
-    np.testing.assert_allclose(
-        np.tan(omega * 10 / 140) * np.tan(omega * 10 / 250), 1.9 * 250 / (1.7 * 140), rtol=2e-3
-    )
+    np.testing.assert_allclose(np.tan(omega * 10 / 140) * np.tan(omega * 10 / 250), 1.9 * 250 / (1.7 * 140), rtol=2e-3)
 
 
 def test_snapshot_stress_balances_the_inertia_above(pulse):
@@ -79,19 +76,15 @@ def test_snapshot_stress_balances_the_inertia_above(pulse):
     assert snapshot.racking * snapshot.shear_stress(6.0)[0] > 0
 
 
-@pytest.mark.parametrize(
-    ("depth", "kind"), [(20, "incident"), (20, "within"), (13, "within"), (7, "outcrop")]
-)
+@pytest.mark.parametrize(("depth", "kind"), [(20, "incident"), (20, "within"), (13, "within"), (7, "outcrop")])
 def test_any_motion_at_any_depth_gives_back_the_same_response(pulse, depth, kind):
     site = equivalent_linear(SOFT, pulse(2.0, 2.0, seconds=12, dt=0.02))
     again = equivalent_linear(SOFT, site.motion_at(depth, kind), depth=depth)
     np.testing.assert_allclose(again.max_strain, site.max_strain, rtol=0.01)
-    assert again.motion_at(20, "outcrop").pga == pytest.approx(2.0, rel=0.01)
+    assert again.motion_at(20, "outcrop").pga == pytest.approx(site.motion.pga, rel=0.001)
 
 
 def test_recovery_of_2e_undoes_a_yielding_column(pulse):
-    from cutcover.ground.column import Column, default_settings, input_chunks
-
     profile = Profile([Layer(20, 200, 1.8, 0.01, poisson=0.49, cohesion=30.0)], ROCK).subdivided(1)
     outcrop = pulse(5.0, 2.0, dt=0.001)
     column = Column(profile, 0.001, default_settings(profile, None, 1.0))
@@ -100,7 +93,8 @@ def test_recovery_of_2e_undoes_a_yielding_column(pulse):
     assert column.stepper.system.elements.soil.dissipated[0] > 0.1
     assert np.abs(base - outcrop.acceleration).max() > 0.5
     recovered = recover_outcrop(profile, replace(outcrop, acceleration=base, kind="within"))
-    np.testing.assert_allclose(recovered.acceleration, outcrop.acceleration, atol=0.1)
+    # 1 % of the peak: mass damping acts relative to the input, which is not the same motion in the two columns.
+    np.testing.assert_allclose(low_pass(recovered, 20).acceleration, outcrop.acceleration, atol=0.05)
 
 
 def test_non_convergence_and_large_strain_are_marked(pulse):
@@ -114,25 +108,17 @@ def test_shake91_example(shared):
     lines = (shared / "shake91" / "INP.DAT").read_text().splitlines()
 
     def curve(first, rows, scale):
-        strains, values = np.array(" ".join(lines[first : first + 2 * rows]).split(), dtype=float).reshape(
-            2, -1
-        )
+        strains, values = np.array(" ".join(lines[first : first + 2 * rows]).split(), dtype=float).reshape(2, -1)
         return list(zip(strains / 100, values * scale, strict=True))
 
-    curves = {
-        kind: TabulatedCurves(curve(at, 2, 1), curve(at + 5, 2, 0.01)) for kind, at in ((1, 4), (2, 14))
-    }
+    curves = {kind: TabulatedCurves(curve(at, 2, 1), curve(at + 5, 2, 0.01)) for kind, at in ((1, 4), (2, 14))}
     table = [
-        [float(cell) for cell in line.split()]
-        for line in lines
-        if re.match(r" +\d+ +\d +[\d.]* +\.0[15]0 ", line)
+        [float(cell) for cell in line.split()] for line in lines if re.match(r" +\d+ +\d +[\d.]* +\.0[15]0 ", line)
     ]
     foot, kcf = 0.3048, 157.087 / GRAVITY
     layers = [Layer(row[2] * foot, row[5] * foot, row[4] * kcf, curves=curves[row[1]]) for row in table[:-1]]
     profile = Profile(layers, Layer(0, table[-1][4] * foot, table[-1][3] * kcf, table[-1][2]))
-    samples = np.array((shared / "shake91" / "DIAM.ACC").read_text().split("\n", 3)[3].split(), dtype=float)[
-        :1900
-    ]
+    samples = np.array((shared / "shake91" / "DIAM.ACC").read_text().split("\n", 3)[3].split(), dtype=float)[:1900]
     motion = Motion(samples * 0.1 * GRAVITY / np.abs(samples).max(), 0.02)
     site = equivalent_linear(profile, motion, strain_ratio=0.5, modulus_form="shake91")
     manual = {

@@ -28,16 +28,12 @@ COARSE = station_case("original", quick=True)
 def test_gravity_stage_is_in_equilibrium_with_the_weight():
     rest = gravity_stage(COARSE)
     mesh = rest.mesh
-    model = replace(
-        mesh.model(COARSE.ground.profile(), backfill=COARSE.ground.backfill_profile()), beams=rest.beams
-    )
+    model = replace(mesh.model(COARSE.ground.profile(), backfill=COARSE.ground.backfill_profile()), beams=rest.beams)
     holding, weight = System(model, rest.state, condense=False).holding_load(), model.inertia_load(Y, GRAVITY)
     inside = np.setdiff1d(np.arange(model.size), np.r_[model.fixed, mesh.sides(X)])
     np.testing.assert_allclose(holding[inside], weight[inside], atol=0.01)
     stations = mesh.frame.stations()
-    carried = -sum(
-        rest.forces[stations[f"{name}.top"], AXIAL] for name in ("left_wall", "partition_1", "right_wall")
-    )
+    carried = -sum(rest.forces[stations[f"{name}.top"], AXIAL] for name in ("left_wall", "partition_1", "right_wall"))
     assert carried == pytest.approx(16.3 * (5.2 * 18.63 + 0.8 * 24.5), rel=0.1)
     assert abs(rest.forces[stations["partition_1.top"], SHEAR]) < 0.1
 
@@ -86,19 +82,14 @@ def test_fast_path_agrees_with_the_iterating_one_and_energy_closes(request, real
     motions = [catalogue_motion(name, records=records) for name in ("jma_ns", "jma_ud")]
     case = station_case("original", quick=not real)
     runs = run_analyses(
-        {
-            mode: Analysis(case.replace({"analysis.iterate": mode}), "dynamic", *motions)
-            for mode in (False, True)
-        }
+        {mode: Analysis(case.replace({"analysis.iterate": mode}), "dynamic", *motions) for mode in (False, True)}
     )
     fast, converged = runs[False], runs[True]
     assert at_stations(converged, "peak_mu_q").max() > 2
     for name in "racking_m", "surface_pga_gal", "surface_velocity_m_s", "surface_displacement_m":
         np.testing.assert_allclose(fast.data[name], converged.data[name], rtol=0.03, err_msg=name)
     for name in "peak_mu_q", "peak_mu_m", "peak_moment_knm":
-        np.testing.assert_allclose(
-            at_stations(fast, name), at_stations(converged, name), rtol=0.03, err_msg=name
-        )
+        np.testing.assert_allclose(at_stations(fast, name), at_stations(converged, name), rtol=0.03, err_msg=name)
     assert max(fast.data["energy_error"], converged.data["energy_error"]) < 0.02
 
 

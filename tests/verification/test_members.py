@@ -40,9 +40,7 @@ def test_takeda_stays_inside_the_backbone_and_creates_no_energy(seed):
     path = np.interp(np.arange(0, 40, 0.005), np.arange(41), turns)
     moments = walk(path, (SIDE, WEAK_SIDE))
     for sign, (curvatures, limits) in (1, SIDE), (-1, WEAK_SIDE):
-        assert (
-            sign * moments <= np.interp(np.maximum.accumulate(sign * path), curvatures, limits) + 1e-9
-        ).all()
+        assert (sign * moments <= np.interp(np.maximum.accumulate(sign * path), curvatures, limits) + 1e-9).all()
     work = np.cumsum((moments[1:] + moments[:-1]) / 2 * np.diff(path))
     unloaded = work[moments[1:] * moments[:-1] < 0]
     assert len(unloaded) > 5
@@ -74,9 +72,7 @@ def test_compression_raises_the_ultimate_moment_as_the_stress_block_says():
 
 def test_shear_capacity_follows_the_code_tables():
     concrete = (1.4 - 0.4 * 2 / 7) * 1.26 * 350 * 0.5
-    assert shear_capacity(SLAB, cyclic_factor=0.8) == pytest.approx(
-        0.8 * concrete + 0.002 * 0.5 * 345e3 / 1.15
-    )
+    assert shear_capacity(SLAB, cyclic_factor=0.8) == pytest.approx(0.8 * concrete + 0.002 * 0.5 * 345e3 / 1.15)
 
 
 def test_bending_index_follows_the_papers_four_branches():

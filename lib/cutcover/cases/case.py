@@ -58,7 +58,7 @@ class Case(Table):
     @model_validator(mode="before")
     @classmethod
     def _known_version(cls, values: Any) -> Any:
-        if values.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        if str(values.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
             raise ValueError(f"this release reads format_version {FORMAT_VERSION} only; upgrade cutcover")
         return values
 
@@ -66,9 +66,7 @@ class Case(Table):
     def _box_is_buried(self) -> Self:
         backfill = self.ground.backfill_profile()
         if self.box.base_depth > self.ground.profile().boundaries[-1] - 0.1:
-            raise ValueError(
-                "box.cover_m and box.height_m put the box in the half-space; add ground.layers below it"
-            )
+            raise ValueError("box.cover_m and box.height_m put the box in the half-space; add ground.layers below it")
         if backfill and backfill.boundaries[-1] < self.box.base_depth:
             raise ValueError("ground.backfill.layers must reach down to the base slab")
         if self.ground.strength_stress == "effective" and self.ground.water_table_m is None:

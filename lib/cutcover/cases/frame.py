@@ -45,9 +45,7 @@ def member_lines(box: Box) -> list[Line]:
         return Line(name, member, axis, at, (span[0], span[0] + first, span[1] - last, span[1]))
 
     height = -box.base_depth, -box.roof_depth
-    lines = [
-        line(name, m, 1, x, height, (box.base, box.roof)) for (name, m), x in zip(uprights, xs, strict=True)
-    ]
+    lines = [line(name, m, 1, x, height, (box.base, box.roof)) for (name, m), x in zip(uprights, xs, strict=True)]
     for name, slab, y in ("roof", box.roof, height[1]), ("base", box.base, height[0]):
         for i, span in enumerate(pairwise(xs)):
             lines.append(line(f"{name}_{i + 1}", slab, 0, y, span, (uprights[i][1], uprights[i + 1][1])))
@@ -74,15 +72,13 @@ class Frame:
 
     def stations(self) -> dict[str, int]:
         """The beams at both ends and the middle of each member's flexible part, as `left_wall.foot`."""
-        stations = {}
+        stations: dict[str, int] = {}
         for index, line in enumerate(self.lines):
             beams = self.flexible(index)
             along = self.nodes[self.connections[beams], line.axis].mean(axis=1)
             middle = beams[np.abs(along - sum(line.ends[1:3]) / 2).round(6).argmin()]
             places = ("foot", "middle", "top") if line.axis else ("left", "middle", "right")
-            stations |= {
-                f"{line.name}.{p}": int(b) for p, b in zip(places, (beams[0], middle, beams[-1]), strict=True)
-            }
+            stations |= {f"{line.name}.{p}": int(b) for p, b in zip(places, (beams[0], middle, beams[-1]), strict=True)}
         return stations
 
     def capacities(self, axial_force: Floats) -> tuple[Floats, Floats]:
@@ -114,9 +110,7 @@ def _properties(box: Box, member: Member, rigid: bool, hinge: bool) -> Floats:
     )
     factor = _RIGID_FACTOR if rigid else box.hinge_inertia_factor if hinge else 1.0
     bending = factor * section.concrete_modulus * (member.inertia_m4 or section.inertia)
-    return (
-        np.array([axial, shear, bending, box.unit_weight_kn_m3 / GRAVITY * section.area]) / member.spacing_m
-    )
+    return np.array([axial, shear, bending, box.unit_weight_kn_m3 / GRAVITY * section.area]) / member.spacing_m
 
 
 def build_frame(box: Box, grid: tuple[Floats, Floats], longest: float) -> Frame:
@@ -128,9 +122,7 @@ def build_frame(box: Box, grid: tuple[Floats, Floats], longest: float) -> Frame:
         start, first, last, end = line.ends
         hinge = box.hinge_length_m * line.axis
         crossed = [] if line.name.startswith("partition") else [g for g in grid[line.axis] if start < g < end]
-        hinges = [
-            h for h in (first + hinge, last - hinge) if np.abs(np.subtract([*crossed, first], h)).min() > 1e-3
-        ]
+        hinges = [h for h in (first + hinge, last - hinge) if np.abs(np.subtract([*crossed, first], h)).min() > 1e-3]
         for a, b in pairwise(divide([*line.ends, *crossed, *hinges], longest)):
             points = [(line.at, p) if line.axis else (p, line.at) for p in (a, b)]
             connections.append([nodes.setdefault(tuple(np.round(point, 5)), len(nodes)) for point in points])

@@ -49,9 +49,7 @@ class Mesh:
     positions: Floats
     directions: Ints
 
-    def model(
-        self, profile: Profile, settings: SoilSettings | None = None, backfill: Profile | None = None
-    ) -> Model:
+    def model(self, profile: Profile, settings: SoilSettings | None = None, backfill: Profile | None = None) -> Model:
         """The elastic frame in the given ground, with the base fixed. No `settings` means no use of damping."""
         rows, columns = self.cells.T
         middles = (self.depths[:-1] + self.depths[1:]) / 2
@@ -60,20 +58,14 @@ class Mesh:
         def soil(row: int, filled: bool) -> Layer:
             if not (filled and backfill):
                 return natural[row]
-            return replace(
-                backfill.layers[int(backfill.index_at(middles[row]))], thickness=natural[row].thickness
-            )
+            return replace(backfill.layers[int(backfill.index_at(middles[row]))], thickness=natural[row].thickness)
 
         soils = [soil(row, filled) for row, filled in zip(rows, self.in_backfill, strict=True)]
         dofs = np.hstack(
             [self.grid_dofs[rows + down, columns + right] for down, right in ((1, 0), (1, 1), (0, 1), (0, 0))]
         )
-        quads = soil_quads(
-            dofs, np.diff(self.xs)[columns], middles[rows], soils, settings or SoilSettings((1.0, 1.0))
-        )
-        return Model(
-            self.positions, self.directions, self.grid_dofs[-1].ravel(), quads, self.frame.beams, self.joints
-        )
+        quads = soil_quads(dofs, np.diff(self.xs)[columns], middles[rows], soils, settings or SoilSettings((1.0, 1.0)))
+        return Model(self.positions, self.directions, self.grid_dofs[-1].ravel(), quads, self.frame.beams, self.joints)
 
     def sides(self, direction: int) -> Ints:
         return self.grid_dofs[:, [0, -1], direction].ravel()
@@ -88,18 +80,14 @@ class Mesh:
         """How much of each joint lies on the roof, and how much on the upper half of a wall."""
         box, depth = self.case.box, -self.positions[self.joints.dofs[:, 0], Y]
         upper = np.clip((box.roof_depth + box.height_m / 2 - depth) / self.joints.area + 0.5, 0, 1)
-        return (self.joints.normal[:, Y] > 0) * 1.0, upper * (self.joints.normal[:, X] != 0)
+        return (self.joints.normal[:, Y] > 0).astype(float), upper * (self.joints.normal[:, X] != 0)
 
 
 def _grid(case: Case) -> tuple[Floats, Floats, float]:
     """Grid lines across and down, and the half-width of the backfill."""
     box, ground, margin = case.box, case.ground, case.analysis.side_width_m
     profiles = [profile for profile in (ground.profile(), ground.backfill_profile()) if profile]
-    size = (
-        min(p.values("vs").min() for p in profiles)
-        / case.analysis.max_frequency_hz
-        / _ELEMENTS_PER_WAVELENGTH
-    )
+    size = min(p.values("vs").min() for p in profiles) / case.analysis.max_frequency_hz / _ELEMENTS_PER_WAVELENGTH
     trench = box.width / 2 + (box.wall.thickness_m / 2 + ground.backfill.width_m if ground.backfill else 0)
     bottom = profiles[0].boundaries[-1]
     estimate = bottom / size * (2 * trench + 2 * margin / _WIDEST) / size
@@ -133,7 +121,12 @@ def build_mesh(case: Case) -> Mesh:
     grid_dofs = np.full((*has_node.shape, 2), -1)
     grid_dofs[has_node] = 3 * len(frame.nodes) + np.arange(2 * len(nodes)).reshape(-1, 2)
     across, down = np.arange(left, right + 1), np.arange(top, bottom + 1)
-    faces = [(top, across, (0, 1)), (bottom, across, (0, -1)), (down, left, (-1, 0)), (down, right, (1, 0))]
+    faces: list[tuple[int | Ints, int | Ints, tuple[int, int]]] = [
+        (top, across, (0, 1)),
+        (bottom, across, (0, -1)),
+        (down, left, (-1, 0)),
+        (down, right, (1, 0)),
+    ]
     dofs, normals, areas = [], [], []
     for rows, columns, normal in faces:
         areas.append(tributary(xs[across] if normal[Y] else depths[down]))

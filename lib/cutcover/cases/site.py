@@ -70,6 +70,6 @@ class Ground(Table):
         return Profile([soil.layer() for soil in self.layers], self.half_space.layer())
 
     def backfill_profile(self) -> Profile | None:
-        return self.backfill and Profile(
-            [soil.layer() for soil in self.backfill.layers], self.half_space.layer()
-        )
+        if self.backfill is None:
+            return None
+        return Profile([soil.layer() for soil in self.backfill.layers], self.half_space.layer())

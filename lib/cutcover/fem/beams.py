@@ -16,7 +16,7 @@ from cutcover.fem.factor import Indices
 from cutcover.fem.takeda import MEMORY_SIZE, takeda_moment, virgin_memory
 from cutcover.units import Floats, Ints
 
-ELASTIC, TAKEDA, BILINEAR = 0, 1, 2
+ELASTIC, TAKEDA = 0, 1
 # Columns of a beam's response. The slide is the shear strain plus the bending within the element.
 AXIAL, SHEAR, MOMENT, STRAIN, SLIDE, CURVATURE, SHEAR_STRAIN = range(7)
 
@@ -30,8 +30,7 @@ class BeamHistory(NamedTuple):
 class Beams:
     """One row for each element. `dofs` is x, y, rotation at each node; `span` the vector between them.
 
-    Shear is elastic-perfectly-plastic at `shear_capacity`. BILINEAR bending hardens kinematically from the
-    yield moments, with the initial stiffness and the backbone's last slope.
+    Shear is elastic-perfectly-plastic at `shear_capacity`.
     """
 
     dofs: Ints
@@ -139,14 +138,6 @@ class BeamState(NamedTuple):
 
 
 @kernel
-def _bilinear_moment(backbone: Floats, trial: float, curvature: float, rigidity: float) -> float:
-    hardening = (backbone[0, 1, 2] - backbone[0, 1, 1]) / (backbone[0, 0, 2] - backbone[0, 0, 1])
-    share = 1 - hardening / rigidity
-    centre = hardening * curvature
-    return min(max(trial, centre - share * backbone[1, 1, 1]), centre + share * backbone[0, 1, 1])
-
-
-@kernel
 def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the pseudo-force at displacement `u`; with `commit`, keep the new response."""
     dofs, operators, rigidities, response = state.dofs, state.operators, state.rigidities, state.response
@@ -165,9 +156,7 @@ def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) ->
         axial = min(max(response[e, AXIAL] + rigidities[e, 0] * stretch_step, -limits[e, 0]), limits[e, 0])
         shear = min(max(response[e, SHEAR] + rigidities[e, 1] * slide_step, -limits[e, 1]), limits[e, 1])
         moment = response[e, MOMENT] + rigidities[e, 2] * bend_step
-        if state.laws[e] == BILINEAR:
-            moment = _bilinear_moment(state.backbones[e], moment, curvature, rigidities[e, 2])
-        elif state.laws[e] == TAKEDA and commit:
+        if state.laws[e] == TAKEDA and commit:
             moment = takeda_moment(state.backbones[e], memory[e], curvature)
         elif state.laws[e] == TAKEDA:
             for i in range(MEMORY_SIZE):

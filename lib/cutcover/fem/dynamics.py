@@ -85,9 +85,7 @@ class TimeStepper:
             np.array([model.inertia_load(direction, 1.0)[system.order] for direction in (X, Y)]),
             system.numbering[loaded],
         )
-        self.state = Kinematics(
-            *(np.zeros(2 if name == "work" else model.size) for name in Kinematics._fields)
-        )
+        self.state = Kinematics(*(np.zeros(2 if name == "work" else model.size) for name in Kinematics._fields))
         self._linear_soil = system.reordered(model.stiffness(float(model.quads.law is None), 0.0, 0.0))
         self._initial_work = system.element_work(self.state.u)
         self._watched, self._probe = system.numbering[watched], system.numbering[list(probe)]
@@ -141,9 +139,7 @@ class TimeStepper:
         loads = np.ascontiguousarray(loads, dtype=float)
         recording = self.new_recording(len(loads))
         if self.iteration is None:
-            step_fast(
-                self.factor(), self.dynamics, self.system.elements, self.state, recording, self.dt, loads
-            )
+            step_fast(self.factor(), self.dynamics, self.system.elements, self.state, recording, self.dt, loads)
         else:
             self._iterate(loads, self._last_loads, recording, self.time, cuts=0)
         self._last_loads = loads[-1]

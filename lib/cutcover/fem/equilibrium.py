@@ -28,7 +28,6 @@ class Iteration(NamedTuple):
     correction: Floats
     previous: Floats  # residual, correction, next force and next displacement of the last iterate
     changes: Floats  # their changes between iterates, orthonormal in the energy norm
-    count: np.ndarray
 
 
 def new_iteration(system: System, tolerance: float, max_iterations: int) -> Iteration:
@@ -43,7 +42,6 @@ def new_iteration(system: System, tolerance: float, max_iterations: int) -> Iter
         np.zeros(size),
         np.zeros((4, active)),
         np.zeros((_MEMORY, 4, active)),
-        np.zeros(1, dtype=np.int64),
     )
 
 
@@ -98,7 +96,6 @@ def equilibrate(factor: Factor, elements: Elements, work: Iteration, u: Floats, 
     sweep_backward(factor, u, work.first_front, fronts)
     stored, last_energy = 0, np.inf
     for iteration in range(work.max_iterations):
-        work.count[0] += 1
         pseudo_force(elements, u, work.force, False)
         converged = True
         for i in range(len(residual)):

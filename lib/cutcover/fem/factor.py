@@ -42,9 +42,7 @@ def factorise(matrix: sparse.csr_array, starts: Ints) -> Factor:
         columns = matrix.indices[entries]
         upper = columns >= first
         children = updates.pop(front, [])
-        touched = np.unique(
-            np.concatenate([np.arange(first, stop), columns[upper], *(c[0] for c in children)])
-        )
+        touched = np.unique(np.concatenate([np.arange(first, stop), columns[upper], *(c[0] for c in children)]))
         dense = np.zeros((len(touched), len(touched)))
         dense[rows[upper], np.searchsorted(touched, columns[upper])] = matrix.data[entries][upper]
         for child_indices, update in children:

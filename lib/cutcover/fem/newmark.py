@@ -103,9 +103,7 @@ def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: in
     share = dynamics.stiffness_damping / (1 + rate * dynamics.stiffness_damping)
     for i in range(free_count):
         partial = damped[i] + diagonal[i] * next_u[i]
-        damped[i] = partial + share * (
-            right_side[i] + force[i] - rate * (rate * mass[i] * next_u[i] + partial)
-        )
+        damped[i] = partial + share * (right_side[i] + force[i] - rate * (rate * mass[i] * next_u[i] + partial))
     supplied = lost = 0.0
     for i in range(free_count):
         supplied += (next_u[i] - u[i]) * (load[i] + next_load[i])
@@ -139,9 +137,7 @@ def record_step(recording: Recording, elements: Elements, state: Kinematics, ste
     for e in range(pseudo.shape[2]):
         pseudo[step, 0, e] = elements.soil.pseudo_mean[e]
         for c in range(2):
-            pseudo[step, 1 + c, e] = (
-                deviator[c, 0, e] + deviator[c, 1, e] + deviator[c, 2, e] + deviator[c, 3, e]
-            ) / 4
+            pseudo[step, 1 + c, e] = (deviator[c, 0, e] + deviator[c, 1, e] + deviator[c, 2, e] + deviator[c, 3, e]) / 4
     probed = abs(state.u[recording.probe[0]] - state.u[recording.probe[1]])
     if probed > recording.peak[0]:
         recording.peak[0] = probed

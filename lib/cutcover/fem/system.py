@@ -53,9 +53,9 @@ class System:
         self.order = np.concatenate([dissection.order, fixed])
         self.numbering = np.argsort(self.order).astype(np.uint32)
         self.stiffness = self.reordered(stiffness)
-        self.elements = self.new_elements(prestress or Prestress())
+        self.elements = self._new_elements(prestress or Prestress())
 
-    def new_elements(self, prestress: Prestress) -> Elements:
+    def _new_elements(self, prestress: Prestress) -> Elements:
         model, size = self.model, self.model.size
         elements = Elements(
             model.quads.state(self.numbering, prestress.soil),

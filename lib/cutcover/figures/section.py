@@ -43,10 +43,8 @@ def mesh_figure(case: Case) -> Figure:
 
 def damage_figure(responses: Mapping[str, Response]) -> Figure:
     """The peak shear and bending indices along every member; rigid zones are black."""
-    figure, axes = panels(
-        len(responses), 2, 1.3 + 2.1 * len(responses), squeeze=False, sharex=True, sharey=True
-    )
-    scales = [
+    figure, axes = panels(len(responses), 2, 1.6 + 2.3 * len(responses), squeeze=False, sharex=True, sharey=True)
+    scales: list[tuple[str, str, list[float]]] = [
         ("peak_mu_q", r"shear $\mu_Q$ (-): 1 is the capacity", [0, 0.5, 1, 2]),
         ("peak_mu_m", r"bending $\mu_M$ (-): 1 is cracking, 2 yield", [0, 1, 2, 3]),
     ]

@@ -14,16 +14,14 @@ def stiffness_figure(results: pd.DataFrame) -> Figure:
         ("racking_m", 100, "racking (cm)"),
         ("storey_shear_kn", 1, "storey shear (kN/m)"),
         ("roof_shear_kn", 1, "shear on the roof (kN/m)"),
-        ("wall_force_kn", 1, "force on the walls' upper half (kN/m)"),
+        ("wall_force_kn", 1, "force on the walls (kN/m)"),
     ]
     for panel, (variable, factor, label) in zip(axes.flat, shown, strict=True):
         for method, (name, colour, line) in _METHODS.items():
             table = results.loc[method]
             panel.semilogx(table["gs_over_gg"], factor * table[variable], line, color=colour, label=name)
         panel.set_ylabel(label)
-    axes[0, 0].axhline(
-        100 * results["free_field_racking_m"].iloc[0], color="black", linestyle=":", label="free field"
-    )
+    axes[0, 0].axhline(100 * results["free_field_racking_m"].iloc[0], color="black", linestyle=":", label="free field")
     axes[1, 1].axhline(0, color="black", linewidth=0.7)
     for panel in axes[1]:
         panel.set_xlabel("Gs/Gg (-)")

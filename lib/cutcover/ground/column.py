@@ -62,9 +62,7 @@ class Column:
             stage="free field",
         )
         self._initial_stress = (
-            0.0
-            if at_rest.soil is None
-            else np.vstack([at_rest.soil.mean, at_rest.soil.deviator.mean(axis=1)])
+            0.0 if at_rest.soil is None else np.vstack([at_rest.soil.mean, at_rest.soil.deviator.mean(axis=1)])
         )
 
     def advance(self, accelerations: Floats) -> tuple[Floats, Floats, Floats]:

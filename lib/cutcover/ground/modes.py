@@ -34,6 +34,4 @@ def natural_modes(profile: Profile, count: int = 3) -> Modes:
     shapes = vectors.T / np.sqrt(mass)
     shapes /= shapes[:, :1]
     participation = shapes @ mass / (shapes**2 @ mass)
-    return Modes(
-        2 * np.pi / np.sqrt(squares), participation, fine.boundaries, np.pad(shapes, ((0, 0), (0, 1)))
-    )
+    return Modes(2 * np.pi / np.sqrt(squares), participation, fine.boundaries, np.pad(shapes, ((0, 0), (0, 1))))

@@ -50,9 +50,7 @@ class Profile:
 
     def __post_init__(self) -> None:
         if not self.layers or not all(0 < layer.thickness < np.inf for layer in self.layers):
-            raise InputError(
-                "A profile needs at least one layer above the half-space, each of positive thickness."
-            )
+            raise InputError("A profile needs at least one layer above the half-space, each of positive thickness.")
 
     def values(self, name: str) -> Floats:
         """One property of every layer above the half-space."""
@@ -83,9 +81,7 @@ class Profile:
         layers = []
         for layer, strain in zip(self.layers, strains, strict=True):
             ratio, damping = layer.curves.at(strain) if layer.curves else (1.0, 0.0)
-            layers.append(
-                replace(layer, vs=layer.vs * ratio**0.5, damping=layer.damping + damping, curves=None)
-            )
+            layers.append(replace(layer, vs=layer.vs * ratio**0.5, damping=layer.damping + damping, curves=None))
         return Profile(layers, self.half_space)
 
     def subdivided(self, max_thickness: float) -> "Profile":

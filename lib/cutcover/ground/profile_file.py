@@ -20,19 +20,13 @@ def _layer(cells: dict[str, str], last: bool) -> Layer:
         except ValueError:
             raise InputError(f"{column} needs a number, not {cells[column]!r}.") from None
 
-    curves = (
-        HardinDrnevich(number("reference_strain"), number("max_damping"))
-        if cells["reference_strain"]
-        else None
-    )
+    curves = HardinDrnevich(number("reference_strain"), number("max_damping")) if cells["reference_strain"] else None
     thickness = 0.0 if last else number("thickness_m")
     if last and curves:
         raise InputError("the last row is the half-space, which is linear: leave its reference_strain empty.")
-    if not last and not thickness > 0:
+    if not last and not 0 < thickness < float("inf"):
         raise InputError("thickness_m must be positive.")
-    return Layer(
-        thickness, number("vs_m_s"), number("unit_weight_kn_m3") / GRAVITY, number("damping", 0.0), curves
-    )
+    return Layer(thickness, number("vs_m_s"), number("unit_weight_kn_m3") / GRAVITY, number("damping", 0.0), curves)
 
 
 def read_profile(path: str | Path) -> Profile:

@@ -93,9 +93,7 @@ def equivalent_linear(
     The motion acts at `depth`, by default the top of the half-space; a shallower one is deconvolved.
     """
     if not 0 < strain_ratio <= 1 or modulus_form not in get_args(ModulusForm) or max_iterations < 1:
-        raise InputError(
-            f"Need 0 < strain_ratio <= 1, max_iterations >= 1, and a form in {get_args(ModulusForm)}."
-        )
+        raise InputError(f"Need 0 < strain_ratio <= 1, max_iterations >= 1, and a form in {get_args(ModulusForm)}.")
     depth = profile.boundaries[-1] if depth is None else depth
     length = 2 * fft.next_fast_len(len(motion.acceleration), real=True)
     # Just off zero, the strain's transfer function takes its static limit.
@@ -109,9 +107,7 @@ def equivalent_linear(
             )
             strains = site.max_strain
         if not (strains < 10).all():
-            raise AnalysisError(
-                "The site response diverged. Check the motion's unit; low-pass it to deconvolve."
-            )
+            raise AnalysisError("The site response diverged. Check the motion's unit; low-pass it to deconvolve.")
         following = profile.at_strains(strain_ratio * strains)
         converged = all(
             np.allclose(following.values(name), site.profile.values(name), rtol=tolerance, atol=1e-7)
@@ -119,11 +115,7 @@ def equivalent_linear(
         )
         if converged:
             break
-    notes = (
-        []
-        if converged
-        else [f"The equivalent-linear analysis did not converge in {max_iterations} iterations."]
-    )
+    notes = [] if converged else [f"The equivalent-linear analysis did not converge in {max_iterations} iterations."]
     if strains.max() > STRAIN_LIMIT:
         notes.append(
             f"Shear strain reaches {strains.max():.1%} at a depth of {profile.mid_depths[strains.argmax()]:.1f} m, "

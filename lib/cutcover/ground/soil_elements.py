@@ -25,13 +25,10 @@ class SoilSettings:
         return rayleigh_factors(damping, *self.rayleigh_hz) * [1, self.stiffness_damping]
 
 
-def soil_quads(
-    dofs: Ints, width: Floats, depth: Floats, soils: Sequence[Layer], settings: SoilSettings
-) -> Quads:
+def soil_quads(dofs: Ints, width: Floats, depth: Floats, soils: Sequence[Layer], settings: SoilSettings) -> Quads:
     """One element for each of `soils`, as high as it is thick, with its middle at `depth`."""
     table = [
-        (a.thickness, a.shear_modulus, a.poisson, a.density, a.damping, a.cohesion, a.friction_angle)
-        for a in soils
+        (a.thickness, a.shear_modulus, a.poisson, a.density, a.damping, a.cohesion, a.friction_angle) for a in soils
     ]
     height, modulus, poisson, density, damping, cohesion, angle = np.transpose(table)
     pore_pressure = WATER_UNIT_WEIGHT * np.maximum(depth - settings.water_table, 0)

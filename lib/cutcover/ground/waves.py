@@ -15,9 +15,7 @@ ModulusForm = Literal["1+2ih", "shake91"]
 class WaveField:
     """Transfer functions from a motion of a given kind and depth, at angular frequencies `omega`."""
 
-    def __init__(
-        self, profile: Profile, omega: Floats, depth: float, kind: MotionKind, form: ModulusForm
-    ) -> None:
+    def __init__(self, profile: Profile, omega: Floats, depth: float, kind: MotionKind, form: ModulusForm) -> None:
         layers = [*profile.layers, profile.half_space]
         modulus, density, damping = np.transpose([(a.shear_modulus, a.density, a.damping) for a in layers])
         loss = 1 + 2j * damping if form == "1+2ih" else (np.sqrt(1 - damping**2) + 1j * damping) ** 2
@@ -40,9 +38,7 @@ class WaveField:
         depths = np.atleast_1d(depths)
         index = self.profile.index_at(depths)
         phase = 1j * self._wavenumber[index] * (depths - self.profile.boundaries[index])[:, None]
-        return np.exp(self._log_up[index] + phase), self._reflection[index] * np.exp(
-            self._log_up[index] - phase
-        )
+        return np.exp(self._log_up[index] + phase), self._reflection[index] * np.exp(self._log_up[index] - phase)
 
     def _combine(self, depths: ArrayLike, kind: MotionKind) -> np.ndarray:
         up, down = self._waves(depths)

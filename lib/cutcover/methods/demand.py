@@ -99,9 +99,7 @@ class Demand:
                 variables[f"{prefix}_{name}"] = ("beam", values[:, column])
         notes = list(notes)
         if (np.abs(rest.forces[:, SHEAR]) >= rest.shear_capacity * (1 - 1e-9))[flexible].any():
-            notes.append(
-                "Gravity alone takes a member to its shear capacity. Check the stirrups and strengths."
-            )
+            notes.append("Gravity alone takes a member to its shear capacity. Check the stirrups and strengths.")
         coordinates = {
             "station": list(self.stations),
             "axis": ["x", "y"],

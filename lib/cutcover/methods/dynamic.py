@@ -38,9 +38,7 @@ def _shaken_ground(case: Case, motion: Motion) -> tuple[Profile, Profile | None,
         return profile, backfill, notes
 
     def unbreakable(ground: Profile) -> Profile:
-        return replace(
-            ground, layers=[replace(a, cohesion=np.inf, friction_angle=0.0) for a in ground.layers]
-        )
+        return replace(ground, layers=[replace(a, cohesion=np.inf, friction_angle=0.0) for a in ground.layers])
 
     return unbreakable(profile), backfill and unbreakable(backfill), notes
 
@@ -66,9 +64,7 @@ def dynamic(case: Case, motion: Motion, vertical: Motion | None = None) -> Respo
     model = boundaries.release(replace(mesh.model(profile, settings, backfill), beams=beams))
     surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]
     watched = np.r_[mesh.racking_dofs, surface, base]
-    stepper = TimeStepper(
-        model, dt, prestress=rest.state, iterate=iterate, watched=watched, loaded=boundaries.loaded
-    )
+    stepper = TimeStepper(model, dt, prestress=rest.state, iterate=iterate, watched=watched, loaded=boundaries.loaded)
 
     demand, stride = Demand(rest), max(1, int(_HISTORY_STEP / dt))
     surface_peaks, fastest = np.zeros((3, 2)), np.zeros((len(rest.forces), 2))
@@ -77,7 +73,7 @@ def dynamic(case: Case, motion: Motion, vertical: Motion | None = None) -> Respo
         steps = stepper.steps + np.arange(1, len(chunk) + 1)
         recording = stepper.advance(boundaries.loads(chunk))
         racking = recording.motion[:, 0, 0] - recording.motion[:, 0, 1]
-        demand.update(steps * dt, racking, recording.beams, recording.joints)
+        demand.update(steps.astype(float) * dt, racking, recording.beams, recording.joints)
         at_surface = recording.motion[:, :, 2:4] - recording.motion[:, :, 4:6]
         at_surface[:, 2] = recording.motion[:, 2, 2:4] + chunk
         surface_peaks = np.maximum(surface_peaks, np.abs(at_surface).max(axis=0))
@@ -105,7 +101,5 @@ def dynamic(case: Case, motion: Motion, vertical: Motion | None = None) -> Respo
     }
     extra |= {name: (("time", "station"), values.astype(np.float32)) for name, values in joined.items()}
     if extra["energy_error"] > _ENERGY_TOLERANCE:
-        notes.append(
-            f"The energy balance is out by {extra['energy_error']:.1%}. Shorten analysis.dt_s, or iterate."
-        )
+        notes.append(f"The energy balance is out by {extra['energy_error']:.1%}. Shorten analysis.dt_s, or iterate.")
     return demand.response(extra, notes)

@@ -34,9 +34,7 @@ class OpenBoundaries:
 
     def release(self, model: Model) -> Model:
         """The model with dashpots in place of its supports."""
-        dashpots = model.lump(self._base_dofs, self._base) + model.lump(
-            self.loaded, np.tile(self._side.ravel(), 2)
-        )
+        dashpots = model.lump(self._base_dofs, self._base) + model.lump(self.loaded, np.tile(self._side.ravel(), 2))
         return replace(model, fixed=model.fixed[:0], dashpots=dashpots)
 
     def loads(self, accelerations: Floats) -> Floats:
@@ -44,6 +42,4 @@ class OpenBoundaries:
         motion, normal_stress, shear_stress = self._column.advance(accelerations)
         drag = self._side * motion[:, 1]
         traction = _to_nodes(np.stack([normal_stress, shear_stress], axis=2) * self._heights)
-        return np.hstack(
-            [accelerations, *((drag + side * traction).reshape(len(drag), -1) for side in (-1, 1))]
-        )
+        return np.hstack([accelerations, *((drag + side * traction).reshape(len(drag), -1) for side in (-1, 1))])

@@ -27,12 +27,8 @@ class Pushover:
     @classmethod
     def prepare(cls, case: Case, motion: Motion) -> "Pushover":
         snapshot, rest = free_field(case, motion), gravity_stage(case)
-        model = with_linear_soil(
-            rest.mesh.model(snapshot.site.profile, backfill=compatible_backfill(case, snapshot))
-        )
-        return cls(
-            rest, snapshot, replace(model, beams=rest.beams, fixed=np.r_[model.fixed, rest.mesh.sides(Y)])
-        )
+        model = with_linear_soil(rest.mesh.model(snapshot.site.profile, backfill=compatible_backfill(case, snapshot)))
+        return cls(rest, snapshot, replace(model, beams=rest.beams, fixed=np.r_[model.fixed, rest.mesh.sides(Y)]))
 
     @property
     def depths(self) -> Floats:
@@ -50,18 +46,11 @@ class Pushover:
         A corner node serves a slab and a wall: the joints' `weights` share out its load, for reporting.
         """
         joints, outer = model.joints, model.joints.dofs[:, 2:]
-        shear = (
-            joints.normal[:, ::-1]
-            * (self.snapshot.shear_stress(self.depths[outer[:, X]]) * joints.area)[:, None]
-        )
+        shear = joints.normal[:, ::-1] * (self.snapshot.shear_stress(self.depths[outer[:, X]]) * joints.area)[:, None]
         box_mass = model.lump(model.beams.dofs, model.beams.mass()) * (model.directions == X)
-        load = (
-            displacement_load + model.lump(outer, shear) - box_mass * self.snapshot.acceleration(self.depths)
-        )
+        load = displacement_load + model.lump(outer, shear) - box_mass * self.snapshot.acceleration(self.depths)
         own_share = weights / model.lump(outer[:, X], weights)[outer[:, X]]
-        on_roof, on_walls = (
-            np.sign(self.snapshot.racking) * share for share in self.rest.mesh.storey_shares()
-        )
+        on_roof, on_walls = (np.sign(self.snapshot.racking) * share for share in self.rest.mesh.storey_shares())
         pushing = displacement_load[outer[:, X]] * own_share
         return self.solve(
             model,

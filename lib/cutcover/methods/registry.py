@@ -25,9 +25,7 @@ def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = N
     if method not in METHODS:
         raise InputError(f"Unknown method {method!r}. Choose from {', '.join(METHODS)}.")
     if vertical and method in _STATIC:
-        raise InputError(
-            f"The method {method} takes horizontal motion only. Use dynamic, or drop the vertical."
-        )
+        raise InputError(f"The method {method} takes horizontal motion only. Use dynamic, or drop the vertical.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CutcoverWarning)  # the response collects them, and repeats them below
         response = _STATIC[method](case, motion) if method in _STATIC else dynamic(case, motion, vertical)

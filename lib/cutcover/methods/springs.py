@@ -25,14 +25,8 @@ def springs(case: Case, motion: Motion) -> Response:
     # A slab takes the soil just outside it; a wall's node, the mean of that just above and below it.
     beside = [np.clip(depths + side, box.roof_depth + 1e-3, box.base_depth - 1e-3) for side in (-1e-3, 1e-3)]
     samples = np.where(on_wall, beside, depths - 1e-3 * joints.normal[:, Y])
-    normal = (
-        1.7
-        * young[profile.index_at(samples)].mean(axis=0)
-        * np.where(on_wall, box.height_m, box.width) ** -0.75
-    )
+    normal = 1.7 * young[profile.index_at(samples)].mean(axis=0) * np.where(on_wall, box.height_m, box.width) ** -0.75
     by_joint = (normal * joints.area)[:, None] * np.where(joints.normal != 0, 1, 1 / 3)
     stiffness = model.lump(outer, by_joint)
-    on_springs = replace(
-        model, quads=Quads.none(), springs=stiffness, fixed=np.setdiff1d(model.quads.dofs, outer)
-    )
+    on_springs = replace(model, quads=Quads.none(), springs=stiffness, fixed=np.setdiff1d(model.quads.dofs, outer))
     return pushover.by_displacement(on_springs, stiffness * pushover.ground_displacement(), by_joint[:, X])

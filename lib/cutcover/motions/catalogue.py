@@ -56,9 +56,7 @@ def _stand_in(name: str, seed: int) -> Motion:
     time = np.arange(0, entry["window_s"][1] - entry["window_s"][0], _STAND_IN_DT)
     start, end = entry["strong_s"]
     # This decay puts some 90 % of the Arias intensity between start and end.
-    envelope = np.minimum(time / start, 1) ** 3 * np.exp(
-        -((np.maximum(time - start, 0) / (end - start)) ** 2)
-    )
+    envelope = np.minimum(time / start, 1) ** 3 * np.exp(-((np.maximum(time - start, 0) / (end - start)) ** 2))
     noise = np.random.default_rng([seed, zlib.crc32(name.encode())]).standard_normal(len(time))
 
     def target(at: Floats) -> Floats:

@@ -25,9 +25,7 @@ def _scale_fourier(motion: Motion, wanted: Floats) -> Floats:
     ratio = wanted / response_spectrum(motion, _PERIODS)
     frequencies = np.fft.rfftfreq(2 * count, motion.dt)
     # Nothing holds periods beyond the target in check, and they would dominate the displacement.
-    gain = np.interp(frequencies, 1 / _PERIODS[::-1], ratio[::-1]) * np.interp(
-        frequencies, [0.1, 0.25], [0, 1]
-    )
+    gain = np.interp(frequencies, 1 / _PERIODS[::-1], ratio[::-1]) * np.interp(frequencies, [0.1, 0.25], [0, 1])
     return np.fft.irfft(np.fft.rfft(motion.acceleration, 2 * count) * gain)[:count]
 
 
@@ -54,26 +52,16 @@ def match_spectrum(motion: Motion, target: str | Target) -> Motion:
     motion = resample(motion, _DT)
     count = len(motion.acceleration)
     fade = signal.windows.tukey(count, 1.0 / (count * _DT))
-    impulses = np.array(
-        [oscillator_acceleration(signal.unit_impulse(count), _DT, t, _DAMPING) for t in _PERIODS]
-    )
+    impulses = np.array([oscillator_acceleration(signal.unit_impulse(count), _DT, t, _DAMPING) for t in _PERIODS])
     best, least = motion, np.inf
     for attempt in range(60):
-        values = (
-            _scale_fourier(motion, wanted)
-            if attempt < 4
-            else _add_wavelets(motion.acceleration, wanted, impulses)
-        )
-        motion = remove_drift(
-            replace(motion, acceleration=motion.acceleration + fade * (values - motion.acceleration))
-        )
+        values = _scale_fourier(motion, wanted) if attempt < 4 else _add_wavelets(motion.acceleration, wanted, impulses)
+        motion = remove_drift(replace(motion, acceleration=motion.acceleration + fade * (values - motion.acceleration)))
         misfit = np.abs(response_spectrum(motion, _PERIODS[_JUDGED]) / wanted[_JUDGED] - 1).max()
         if misfit < least:
             best, least = motion, misfit
         if least < _AIM:
             break
     if least > _TOLERANCE:
-        raise AnalysisError(
-            f"{motion.name}: matching stopped {least:.0%} from the target. Try a longer motion."
-        )
+        raise AnalysisError(f"{motion.name}: matching stopped {least:.0%} from the target. Try a longer motion.")
     return best

@@ -42,7 +42,7 @@ class Motion:
 
     @property
     def time(self) -> Floats:
-        return np.arange(len(self.acceleration)) * self.dt
+        return np.arange(len(self.acceleration), dtype=np.float64) * self.dt
 
     @property
     def pga(self) -> float:

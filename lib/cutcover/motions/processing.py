@@ -9,6 +9,9 @@ from scipy import signal
 from cutcover.errors import InputError
 from cutcover.motions.motion import Motion, least_trusted
 
+_DRIFT_PERIOD = 6.0  # s; anything slower counts as drift
+_END_WEIGHT = 1e4
+
 
 def resample(motion: Motion, dt: float) -> Motion:
     """Band-limited resampling; straight lines between samples would add false high frequencies."""
@@ -46,13 +49,14 @@ def rotate(north: Motion, east: Motion, azimuth_deg: float) -> Motion:
 
 
 def remove_drift(motion: Motion) -> Motion:
-    """Subtract the two longest sine waves that bring velocity and displacement to rest at the end."""
+    """Subtract the slow sine waves that keep the displacement smallest and bring the ground to rest at the end."""
 
-    def final_state(values: np.ndarray) -> list[float]:
+    def drift(values: np.ndarray) -> np.ndarray:
         trial = replace(motion, acceleration=values)
-        return [trial.velocity[-1], trial.displacement[-1]]
+        return np.r_[trial.displacement, _END_WEIGHT * trial.displacement[-1], _END_WEIGHT * trial.velocity[-1]]
 
-    shapes = np.sin(np.outer([1, 2], np.pi * motion.time / motion.time[-1]))
-    effects = np.transpose([final_state(shape) for shape in shapes])
-    amounts = np.linalg.solve(effects, final_state(motion.acceleration))
+    duration = motion.time[-1]
+    half_waves = np.arange(1, max(2, int(2 * duration / _DRIFT_PERIOD)) + 1)
+    shapes = np.sin(np.outer(half_waves, np.pi * motion.time / duration))
+    amounts = np.linalg.lstsq(np.transpose([drift(shape) for shape in shapes]), drift(motion.acceleration))[0]
     return replace(motion, acceleration=motion.acceleration - amounts @ shapes)

@@ -24,15 +24,15 @@ _COUNT_AND_STEP = [
 
 def _numeric_rows(text: str, path: str | Path) -> tuple[str, list[list[float]]]:
     """The lines before the first row of numbers, and the rows."""
-    header, rows = "", []
+    header = ""
+    rows: list[list[float]] = []
     for line in text.splitlines():
         try:
             row = [float(re.sub("[dD]", "e", cell)) for cell in split_cells(line) if cell]
         except ValueError:
-            if rows:
-                raise InputError(
-                    f"{path}: the line {line[:60]!r} among the samples is not numbers."
-                ) from None
+            # A damaged first row must not pass for a heading.
+            if rows or re.fullmatch(r"[-+\d.eE]+[,;\t].*|[^,;\t]*[,;\t][-+]?[\d.,]+", line.strip()):
+                raise InputError(f"{path}: the line {line[:60]!r} among the samples is not numbers.") from None
             header += line + "\n"
             continue
         if row:
@@ -54,9 +54,7 @@ def read_motion(
     else:
         header, rows = _numeric_rows(text, path)
         if len(rows) < 3 or {len(row) for row in rows} not in ({1}, {2}):
-            raise InputError(
-                f"{path}: expected PEER AT2, one column of acceleration, or time and acceleration."
-            )
+            raise InputError(f"{path}: expected PEER AT2, one column of acceleration, or time and acceleration.")
         table = np.array(rows)
         values = table[:, -1]
         if table.shape[1] == 2:

@@ -49,7 +49,5 @@ def design_spectrum(name: str, periods: ArrayLike, damping: float = 0.05) -> Flo
         raise InputError(f"Unknown design spectrum {name!r}. Choose from {', '.join(_DESIGN)}.")
     rising, rising_power, floor, plateau, falling, falling_power = _DESIGN[name]
     periods = np.asarray(periods, dtype=float)
-    gal = np.minimum(
-        np.clip(rising * periods**rising_power, floor, plateau), falling * periods**falling_power
-    )
+    gal = np.minimum(np.clip(rising * periods**rising_power, floor, plateau), falling * periods**falling_power)
     return gal * GAL * (1.5 / (40 * damping + 1) + 0.5)

@@ -18,9 +18,7 @@ _COMPUTING = (".", "motions", "fem", "ground", "sections", "cases", "methods")
 
 @cache
 def code_version() -> str:
-    sources = [
-        path.read_bytes() for folder in _COMPUTING for path in sorted((PACKAGE_DIR / folder).glob("*.py"))
-    ]
+    sources = [path.read_bytes() for folder in _COMPUTING for path in sorted((PACKAGE_DIR / folder).glob("*.py"))]
     libraries = repr([version(name) for name in ("numpy", "scipy", "numba")])
     return hashlib.sha256(b"".join(sources) + libraries.encode()).hexdigest()
 
@@ -37,9 +35,7 @@ class Analysis:
 
 def cache_path(analysis: Analysis) -> Path:
     motions = [motion and motion.digest() for motion in (analysis.motion, analysis.vertical)]
-    inputs = repr(
-        [code_version(), analysis.case.model_dump_json(exclude={"origins"}), analysis.method, motions]
-    )
+    inputs = repr([code_version(), analysis.case.model_dump_json(exclude={"origins"}), analysis.method, motions])
     return cache_dir() / "results" / f"{hashlib.sha256(inputs.encode()).hexdigest()[:32]}.nc"
 
 

@@ -19,9 +19,7 @@ def _resultants(section: Rectangle, top_strain: float, curvature: float) -> tupl
     """Axial force (compression positive) and moment about mid-depth; concrete takes no tension."""
     depths = _FIBRES * section.depth
     ratio = np.clip((top_strain - curvature * depths) / PEAK_STRAIN, 0, 1)
-    concrete = (
-        PEAK_STRESS_RATIO * section.concrete_strength * ratio * (2 - ratio) * section.area / len(depths)
-    )
+    concrete = PEAK_STRESS_RATIO * section.concrete_strength * ratio * (2 - ratio) * section.area / len(depths)
     bar_depths = np.array([section.cover, section.effective_depth])
     stress = np.clip(
         STEEL_MODULUS * (top_strain - curvature * bar_depths), -section.steel_strength, section.steel_strength

@@ -24,8 +24,6 @@ def shear_capacity(section: Rectangle, *, cyclic_factor: float = 1.0, axial_fact
     area = section.width * depth
     stress = np.interp(section.concrete_strength / MPA, [21, 24, 27, 30], [0.33, 0.35, 0.36, 0.37]) * MPA
     size_factor = np.interp(depth, [0.3, 1.0, 3.0], [1.4, 1.0, 0.7])
-    steel_factor = np.interp(
-        100 * section.tension_steel / area, [0.1, 0.2, 0.3, 0.5, 1], [0.7, 0.9, 1, 1.2, 1.5]
-    )
+    steel_factor = np.interp(100 * section.tension_steel / area, [0.1, 0.2, 0.3, 0.5, 1], [0.7, 0.9, 1, 1.2, 1.5])
     concrete = cyclic_factor * size_factor * steel_factor * axial_factor * stress * area
     return float(concrete + section.stirrup_ratio * area * section.steel_strength / 1.15)

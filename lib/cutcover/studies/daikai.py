@@ -16,9 +16,7 @@ MotionPairs = Mapping[str, tuple[Motion, Motion]]
 # North, the positive direction of the NS records, is the hill side and is drawn on the right.
 _UPRIGHTS = {"sea_wall": "left_wall", "hill_wall": "right_wall", "column": "partition_1"}
 STATIONS = {
-    f"{ours}_{place}": f"{member}.{place}"
-    for ours, member in _UPRIGHTS.items()
-    for place in ("top", "middle", "foot")
+    f"{ours}_{place}": f"{member}.{place}" for ours, member in _UPRIGHTS.items() for place in ("top", "middle", "foot")
 }
 STATIONS |= {
     "sea_roof_at_wall": "roof_1.left",

@@ -14,18 +14,17 @@ from cutcover.studies.daikai import Runs, at_stations, ductility_findings, sourc
 from cutcover.studies.findings import Finding
 from cutcover.studies.published import paper_value
 
-CALIBRATED_ID = "sakai.table2.jma.column_foot.h.mu_q"
+# Plastic shear gathers at one end of the column, so its middle is the steadier measure.
+CALIBRATED_ID = "sakai.table2.jma.column_middle.h.mu_q"
 SHEAR_LIMIT = "shear capacity"
 
 
 def calibrate_shear_stiffness(case: Case, jma: Motion) -> float:
-    """The one factor on every member's shear stiffness that gives the paper's mu_Q at the column's foot."""
+    """The one factor on every member's shear stiffness that gives the paper's mu_Q at the column's middle."""
     factor = case.box.shear_stiffness_factor
     for _ in range(10):
         trial = Analysis(case.replace({"box.shear_stiffness_factor": factor}), "dynamic", jma)
-        ratio = at_stations(run_analyses({0: trial})[0], "peak_mu_q")["column_foot"] / paper_value(
-            CALIBRATED_ID
-        )
+        ratio = at_stations(run_analyses({0: trial})[0], "peak_mu_q")["column_middle"] / paper_value(CALIBRATED_ID)
         if abs(ratio - 1) < 0.01:
             return factor
         factor = float(f"{factor / ratio**0.8:.3g}")  # mu_Q grows a little faster than the factor
@@ -34,13 +33,12 @@ def calibrate_shear_stiffness(case: Case, jma: Motion) -> float:
 
 def first_passages(response: Response) -> pd.DataFrame:
     """When each member first reaches each limit anywhere along it; infinite if it never does."""
-    return response.data["first_passage_s"].to_pandas().groupby(response.data["member"].values).min()
+    return pd.DataFrame(response.data["first_passage_s"].to_pandas()).groupby(response.data["member"].values).min()
 
 
 def _claims(runs: Runs) -> dict[str, tuple[bool, str]]:
     mu_q, mu_m = (
-        pd.DataFrame({key: at_stations(run, f"peak_{i}") for key, run in runs.items()})
-        for i in ("mu_q", "mu_m")
+        pd.DataFrame({key: at_stations(run, f"peak_{i}") for key, run in runs.items()}) for i in ("mu_q", "mu_m")
     )
     shear = pd.DataFrame({key: first_passages(run)[SHEAR_LIMIT] for key, run in runs.items()})
     first = shear.loc["partition_1"] < shear.drop("partition_1").min()
@@ -50,12 +48,8 @@ def _claims(runs: Runs) -> dict[str, tuple[bool, str]]:
     column = [first_passages(run).loc["partition_1"] for run in both]
     before = [t[SHEAR_LIMIT] < t["cracking"] for t in column]
     ends = mu_m.loc[["column_top", "column_foot"]].to_numpy()
-    worse = np.array(
-        [mu_q.loc[f"{side}_wall_top"] > mu_q.loc[f"{side}_wall_foot"] for side in ("sea", "hill")]
-    )
-    roof = max(
-        float(run.data["peak_mu_q"][run.data["member"].str.startswith("roof")].max()) for run in runs.values()
-    )
+    worse = np.array([mu_q.loc[f"{side}_wall_top"] > mu_q.loc[f"{side}_wall_foot"] for side in ("sea", "hill")])
+    roof = max(float(run.data["peak_mu_q"][run.data["member"].str.startswith("roof")].max()) for run in runs.values())
     return {
         "column_first": (first.all(), f"the column is first in {first.sum()} of {len(first)} runs"),
         "foot_first": (all(foot_first), f"the foot is first in {sum(foot_first)} of {len(both)} runs"),
@@ -76,8 +70,7 @@ def findings(runs: Runs) -> list[Finding]:
         for f in ductility_findings("table2", runs)
     ]
     return table + [
-        Finding(f"sakai.claim.{name}", holds, source_of(runs), note)
-        for name, (holds, note) in _claims(runs).items()
+        Finding(f"sakai.claim.{name}", holds, source_of(runs), note) for name, (holds, note) in _claims(runs).items()
     ]
 
 
@@ -85,11 +78,7 @@ def sensitivity(case: Case, jma: Motion) -> pd.DataFrame:
     """JMA, H again, with one assumption changed at a time, beside the paper."""
 
     def shell(**values: float) -> dict[str, float]:
-        return {
-            f"box.{member}.{name}": value
-            for member in ("roof", "base", "wall")
-            for name, value in values.items()
-        }
+        return {f"box.{member}.{name}": value for member in ("roof", "base", "wall") for name, value in values.items()}
 
     variants: dict[str, dict] = {
         "as analysed": {},
@@ -97,21 +86,17 @@ def sensitivity(case: Case, jma: Motion) -> pd.DataFrame:
         "walls and slabs at tested strengths": shell(
             concrete_strength_mpa=40, concrete_modulus_mpa=31000, steel_strength_mpa=306
         ),
+        "beams half as long": {"analysis.member_element_m": case.analysis.member_element_m / 2},
+        "3 % steel in walls and slabs": shell(steel_ratio=0.03),
         "half the stirrups": shell(stirrup_ratio=case.box.wall.stirrup_ratio / 2),
         "no cyclic loss of shear capacity": {"box.shear_cyclic_factor": 1.0},
         "uncracked shear stiffness": {"box.shear_stiffness_factor": 1.0},
         "a quarter of the stiffness damping": {"analysis.stiffness_damping": 0.25},
-        "clay twice as strong": {
-            "ground.layers.3.cohesion_kpa": 2 * (case.ground.layers[3].cohesion_kpa or 0)
-        },
+        "clay twice as strong": {"ground.layers.3.cohesion_kpa": 2 * (case.ground.layers[3].cohesion_kpa or 0)},
     }
-    runs = run_analyses(
-        {name: Analysis(case.replace(changes), "dynamic", jma) for name, changes in variants.items()}
-    )
+    runs = run_analyses({name: Analysis(case.replace(changes), "dynamic", jma) for name, changes in variants.items()})
     shown = [
-        (place, index)
-        for index in ("mu_q", "mu_m")
-        for place in ("column_foot", "hill_wall_top", "hill_roof_at_wall")
+        (place, index) for index in ("mu_q", "mu_m") for place in ("column_foot", "hill_wall_top", "hill_roof_at_wall")
     ]
     rows = {"paper": {f"{i} {p}": paper_value(f"sakai.table2.jma.{p}.h.{i}") for p, i in shown}}
     for name, run in runs.items():
@@ -123,13 +108,9 @@ def sensitivity(case: Case, jma: Motion) -> pd.DataFrame:
 
 def equilibrium_checks(response: Response) -> dict[str, float]:
     """What the paper's JMA, H indices would mean on the backbones computed here."""
-    curvatures, moments = (
-        at_stations(response, f"backbone_{name}") for name in ("curvature_per_m", "moment_knm")
-    )
+    curvatures, moments = (at_stations(response, f"backbone_{name}") for name in ("curvature_per_m", "moment_knm"))
     lengths = response.data["ends_m"].diff("end").sel(axis="y").squeeze().where(~response.data["rigid"], 0)
-    column, wall = (
-        float(lengths[response.data["member"] == name].sum()) for name in ("partition_1", "right_wall")
-    )
+    column, wall = (float(lengths[response.data["member"] == name].sum()) for name in ("partition_1", "right_wall"))
 
     def implied(table: pd.DataFrame, member: str) -> float:
         indices = [paper_value(f"sakai.table2.jma.{member}_{end}.h.mu_m") for end in ("top", "foot")]

@@ -31,6 +31,4 @@ def kobe_motions(
     elif name != "jma":
         horizontal = match_spectrum(horizontal, "type2_ground1")
     # The paper takes the downhole vertical record, and the matched downhole wave, for 2E as they are.
-    return replace(horizontal, kind="outcrop", name=LABELS[name]), replace(
-        record(f"{station}_ud"), kind="outcrop"
-    )
+    return replace(horizontal, kind="outcrop", name=LABELS[name]), replace(record(f"{station}_ud"), kind="outcrop")

@@ -60,9 +60,7 @@ def sweep(case: Case, motion: Motion, ground_modulus: float) -> pd.DataFrame:
     """Every scalar result by method and step, with the steps 50 and 100 added to fill the paper's gap."""
     steps = sorted({*STEPS, 50, 100})
     keys = [*((method, step) for method in COMPARED for step in steps), ("acceleration", 1)]
-    runs = run_analyses(
-        {(method, step): Analysis(softened(case, step), method, motion) for method, step in keys}
-    )
+    runs = run_analyses({(method, step): Analysis(softened(case, step), method, motion) for method, step in keys})
     stiffness = {step: shear_stiffness(softened(case, step)) for step in steps}
     rows = {}
     for (method, step), run in runs.items():
@@ -91,21 +89,15 @@ def findings(results: pd.DataFrame, source: str) -> list[Finding]:
         for step in FITTED_STEPS
     ]
     erratum = f"suspected erratum: a step of 1/100 gives {fem.loc[100, 'gs_kpa']:.0f} kPa"
-    found.append(
-        Finding("tateishi.table6.inertia_over_1000.shear_stiffness", fem.loc[1000, "gs_kpa"], "none", erratum)
-    )
+    found.append(Finding("tateishi.table6.inertia_over_1000.shear_stiffness", fem.loc[1000, "gs_kpa"], "none", erratum))
     for method, table in by_method.items():
         found += [
-            Finding(f"tateishi.table7.{method}.{load}", table.loc[1, f"{load}_kn"] / 100, source)
-            for load in LOADS
+            Finding(f"tateishi.table7.{method}.{load}", table.loc[1, f"{load}_kn"] / 100, source) for load in LOADS
         ]
     crossings = [crossover(table) for table in by_method.values()]
     falling = all(table["storey_shear_kn"].is_monotonic_decreasing for table in by_method.values())
     walls = [table.loc[STEPS[-1], "wall_force_kn"] for table in by_method.values()]
-    falls = [
-        table.loc[1, "storey_shear_kn"] - table.loc[STEPS[-1], "storey_shear_kn"]
-        for table in by_method.values()
-    ]
+    falls = [table.loc[1, "storey_shear_kn"] - table.loc[STEPS[-1], "storey_shear_kn"] for table in by_method.values()]
     ratios = [springs.loc[1, f"{load}_kn"] / fem.loc[1, f"{load}_kn"] for load in LOADS[1:]]
     claims = {
         "racking_crossover": (
@@ -125,6 +117,4 @@ def findings(results: pd.DataFrame, source: str) -> list[Finding]:
             "{:.2f} times on the roof, {:.2f} on a wall".format(*ratios),
         ),
     }
-    return found + [
-        Finding(f"tateishi.claim.{name}", holds, source, note) for name, (holds, note) in claims.items()
-    ]
+    return found + [Finding(f"tateishi.claim.{name}", holds, source, note) for name, (holds, note) in claims.items()]

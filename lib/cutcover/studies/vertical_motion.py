@@ -29,17 +29,12 @@ def gains(runs: Runs, variable: str = "peak_shear_strain") -> pd.DataFrame:
     """Percent added by the vertical motion, by place and motion."""
     names = dict.fromkeys(name for name, _ in runs)
     return pd.DataFrame(
-        {
-            n: 100 * (at_stations(runs[n, "hv"], variable) / at_stations(runs[n, "h"], variable) - 1)
-            for n in names
-        }
+        {n: 100 * (at_stations(runs[n, "hv"], variable) / at_stations(runs[n, "h"], variable) - 1) for n in names}
     )
 
 
 def _claims(runs: Runs) -> list[Finding]:
-    mu_q, mu_m = (
-        max(float(run.data[f"peak_{index}"].max()) for run in runs.values()) for index in ("mu_q", "mu_m")
-    )
+    mu_q, mu_m = (max(float(run.data[f"peak_{index}"].max()) for run in runs.values()) for index in ("mu_q", "mu_m"))
     critical = gains(runs).loc[CRITICAL_PLACES]
     strong, weak = (critical[list(names)].to_numpy() for names in (STRONG_VERTICAL, PORT_ISLAND))
     moved = {key: float(run.data["surface_displacement_m"][0]) for key, run in runs.items()}
@@ -60,10 +55,7 @@ def _claims(runs: Runs) -> list[Finding]:
         ("port_island_vertical_small", weak.mean() < 7, PORT_ISLAND, f"the mean gain is {weak.mean():.1f} %"),
         ("surface_displacement_unchanged", change < 10, (), f"the largest change is {change:.1f} %"),
     ]
-    return [
-        Finding(f"sakai.claim.{name}", holds, source_of(runs, *used), note)
-        for name, holds, used, note in claims
-    ]
+    return [Finding(f"sakai.claim.{name}", holds, source_of(runs, *used), note) for name, holds, used, note in claims]
 
 
 def findings(runs: Runs) -> list[Finding]:
@@ -99,9 +91,9 @@ def explanations(case: Case, motions: MotionPairs, runs: Runs) -> pd.DataFrame:
     for name, run in alone.items():
         added = at_stations(run, "peak_shear_strain") - np.abs(at_stations(run, "static_shear_strain"))
         rows[name] = {
-            "vertical alone, over the H peak": (
-                100 * added / at_stations(runs[name, "h"], "peak_shear_strain")
-            )[CRITICAL_PLACES].mean()
+            "vertical alone, over the H peak": (100 * added / at_stations(runs[name, "h"], "peak_shear_strain"))[
+                CRITICAL_PLACES
+            ].mean()
         }
         for soil, results in ("plastic", runs), ("elastic", elastic):
             racking = [float(results[name, loading].data["racking_m"]) for loading in ("h", "hv")]

@@ -43,9 +43,7 @@ def _motion_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--kind", type=click.Choice(get_args(MotionKind)), default="outcrop", show_default=True),
         click.option("--unit", type=click.Choice(list(UNITS)), help="For a record that does not state it."),
         click.option("--dt", type=float, help="Time step in seconds, for a record that does not state it."),
-        click.option(
-            "--motion", required=True, metavar="FILE", help="The record, at the top of the half-space."
-        ),
+        click.option("--motion", required=True, metavar="FILE", help="The record, at the top of the half-space."),
     ):
         command = option(command)
     return command
@@ -53,17 +51,14 @@ def _motion_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def _print(result: dict[str, Any], as_json: bool) -> None:
     lines = (
-        f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}"
-        for name, value in result.items()
+        f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}" for name, value in result.items()
     )
     click.echo(json.dumps(result) if as_json else "\n".join(lines))
 
 
 @main.command()
 @click.argument("notebooks", nargs=-1)
-@click.option(
-    "-p", "parameters", type=(str, str), multiple=True, metavar="NAME VALUE", help="Set a parameter."
-)
+@click.option("-p", "parameters", type=(str, str), multiple=True, metavar="NAME VALUE", help="Set a parameter.")
 @click.option("--quick", is_flag=True, help="Coarser models, labelled so.")
 @click.option("--records", metavar="DIR", help="The folder of real records.")
 @click.option("--out", type=Path, default="reports/latest", metavar="DIR", show_default=True)

@@ -25,8 +25,7 @@ def provenance(name: str, parameters: Common) -> dict[str, Any]:
         "records_sha256": record_checksums(parameters.records),
         "inputs_sha256": {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs},
         "code_sha256": code_version(),
-        "versions": {"python": platform.python_version()}
-        | {library: version(library) for library in _LIBRARIES},
+        "versions": {"python": platform.python_version()} | {library: version(library) for library in _LIBRARIES},
     }
 
 

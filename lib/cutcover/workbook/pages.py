@@ -38,9 +38,7 @@ def _markdown(text: str) -> Markup:
 
 def write_notebook_page(notebook: Path) -> None:
     cells = nbformat.read(notebook, as_version=4).cells
-    page = _TEMPLATES.get_template("notebook.html").render(
-        title=notebook.stem, cells=cells, markdown=_markdown
-    )
+    page = _TEMPLATES.get_template("notebook.html").render(title=notebook.stem, cells=cells, markdown=_markdown)
     notebook.with_suffix(".html").write_text(page, encoding="utf-8")
 
 
@@ -53,9 +51,7 @@ def _markdown_table(table: pd.DataFrame) -> str:
 def summary(folder: Path, *, with_pages: bool) -> str:
     """What replicates and what does not, from a report's scorecard and manifest."""
     rows = pd.read_csv(folder / "scorecard.csv", index_col="id", keep_default_na=False)
-    notebooks: dict[str, Any] = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))[
-        "notebooks"
-    ]
+    notebooks: dict[str, Any] = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))["notebooks"]
     counts, claims = scorecard.tally(rows), scorecard.claims(rows)
     synthetic = counts.index.get_level_values("motion") == "stand-in"
     tables = {

@@ -79,6 +79,4 @@ def checked(name: str, values: Mapping[str, Any]) -> Common:
         return validated(PARAMETERS[name], values, f"Parameters of {name}")
     except InputError as error:
         names = ", ".join(PARAMETERS[name].model_fields)
-        raise InputError(
-            str(error) if names in str(error) else f"{error} The parameters are {names}."
-        ) from None
+        raise InputError(str(error) if names in str(error) else f"{error} The parameters are {names}.") from None

@@ -56,14 +56,10 @@ class Report:
         if self._folder:
             (self._folder / f"{'key_' * key}{name}.png").write_bytes(image.getvalue())
 
-    def table(
-        self, name: str, table: pd.DataFrame, *, source: str | None = None, folded: bool = False
-    ) -> None:
+    def table(self, name: str, table: pd.DataFrame, *, source: str | None = None, folded: bool = False) -> None:
         label = self._label(source)
         html = table.to_html(float_format=_number, na_rep="", border=0) + f"<p><small>{label}</small></p>"
-        display(
-            HTML(f"<details><summary>{name.replace('_', ' ')}</summary>{html}</details>" if folded else html)
-        )
+        display(HTML(f"<details><summary>{name.replace('_', ' ')}</summary>{html}</details>" if folded else html))
         if self._folder:
             (table.assign(label=label) if label else table).to_csv(self._folder / f"{name}.csv")
 

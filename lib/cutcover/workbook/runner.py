@@ -51,18 +51,14 @@ def _execute(name: str, parameters: Common, folder: Path) -> dict[str, Any]:
     notebook, began = folder / f"{name}.ipynb", time.monotonic()
     values = parameters.model_dump() | {"output": str(folder / name)}
     try:
-        papermill.execute_notebook(
-            notebook_path(name), notebook, values, progress_bar=False, stderr_file=sys.stderr
-        )
+        papermill.execute_notebook(notebook_path(name), notebook, values, progress_bar=False, stderr_file=sys.stderr)
     except papermill.PapermillExecutionError as error:
         failure = InputError if error.ename == "InputError" else AnalysisError
         raise failure(
             f"{name} failed in cell {error.exec_count}, and the report is unchanged. {error.ename}: {error.evalue}"
         ) from None
     except DeadKernelError:
-        raise AnalysisError(
-            f"The kernel of {name} died, and the report is unchanged. Is memory short?"
-        ) from None
+        raise AnalysisError(f"The kernel of {name} died, and the report is unchanged. Is memory short?") from None
     pages.write_notebook_page(notebook)
     headlines = json.loads((folder / name / "headlines.json").read_text())
     return {"headlines": headlines, "seconds": round(time.monotonic() - began)}
@@ -87,9 +83,7 @@ def run_notebooks(names: Sequence[str], overrides: Mapping[str, Any], out: Path)
             for name, parameters in plan.items():
                 entries[name] = fresh[name] | _execute(name, parameters, draft)
         entries = {name: entries[name] for name in PARAMETERS if name in entries}
-        cards = [
-            pd.read_csv(draft / name / "scorecard.csv", dtype=str, keep_default_na=False) for name in entries
-        ]
+        cards = [pd.read_csv(draft / name / "scorecard.csv", dtype=str, keep_default_na=False) for name in entries]
         pd.concat(cards).to_csv(draft / "scorecard.csv", index=False)
         manifest.write_entries(draft, entries)
         pages.write_index(draft)
