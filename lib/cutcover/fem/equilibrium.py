@@ -94,6 +94,9 @@ def equilibrate(factor: Factor, elements: Elements, work: Iteration, u: Floats, 
     _subtract(active_u, -1.0, active_force)
     sweep_forward(factor, u, 0, fronts)
     sweep_backward(factor, u, work.first_front, fronts)
+    # The condensed unknowns now hold forces, whose size would swamp the linear elements in round-off.
+    for i in range(first):
+        work.correction[i], u[i] = u[i], 0.0
     stored, last_energy = 0, np.inf
     for iteration in range(work.max_iterations):
         pseudo_force(elements, u, work.force, False)
@@ -102,6 +105,8 @@ def equilibrate(factor: Factor, elements: Elements, work: Iteration, u: Floats, 
             residual[i] = correction[i] = found[i] - active_force[i]
             converged &= abs(residual[i]) <= work.tolerance
         if converged:
+            for i in range(first):
+                u[i] = work.correction[i]
             sweep_backward(factor, u, 0, work.first_front)
             pseudo_force(elements, u, work.force, True)
             return True
