@@ -11,7 +11,7 @@ from cutcover.runs import Analysis, run_analyses
 from cutcover.runs.cache import cache_path
 
 
-@pytest.mark.parametrize("name", ["daikai_original", "daikai_restored", "duct"])
+@pytest.mark.parametrize("name", ["daikai_original", "daikai_restored", "duct", "layered_duct"])
 def test_every_shipped_input_states_its_origin(name):
     case = load_case(name)
     assert [

@@ -89,12 +89,9 @@ def report(tmp_path_factory):
     return folder
 
 
-def test_report_scores_every_id_of_its_studies_and_labels_them(report):
+def test_report_scores_every_id_and_labels_them(report):
     rows = pd.read_csv(report / "scorecard.csv", index_col="id")
-    covered = r"sakai|tateishi\.(free_field|table[67]|claim\.(racking_cross|wall_force|springs_more|springs_three))"
-    assert sorted(rows.index) == sorted(
-        i for i in [*published_values().index, *published_claims().index] if re.match(covered, i)
-    )
+    assert sorted(rows.index) == sorted([*published_values().index, *published_claims().index])
     assert set(rows["motion"]) == {"stand-in", "none"} or (ROOT / "data" / "records").exists()
     assert rows["note"].str.contains("quick run").all()
     entry = json.loads((report / "manifest.json").read_text())["notebooks"]["daikai_collapse"]

@@ -76,5 +76,5 @@ def test_shear_capacity_follows_the_code_tables():
 
 
 def test_bending_index_follows_the_papers_four_branches():
-    found = bending_index(np.array([0.5, -5.5, 30, 100]), np.tile(SIDE[0], (4, 1)))
+    found = bending_index(np.array([0.5, -5.5, 30, 100]), np.tile(SIDE[0], (4, 2, 1)))
     np.testing.assert_allclose(found, [0.5, 1.5, 2.5, 4])

@@ -18,6 +18,7 @@ class Member(Table):
     haunch_m: float = Field(0.0, ge=0)
     inertia_m4: float | None = Field(None, gt=0)
     steel_ratio: float = Field(gt=0, le=0.12)
+    outer_steel_share: float = Field(0.5, ge=0.1, le=0.9)
     bar_cover_m: float = Field(0.08, gt=0)
     stirrup_ratio: float = Field(0.0, ge=0, le=0.1)
     concrete_strength_mpa: float = Field(ge=10, le=100)
@@ -31,7 +32,9 @@ class Member(Table):
         return self
 
     def section(self) -> Rectangle:
-        each_face = self.steel_ratio * self.width_m * self.thickness_m / 2
+        """Bent so that the outer face is in tension; for a partition that is the right-hand face."""
+        steel = self.steel_ratio * self.width_m * self.thickness_m
+        outer, inner = steel * self.outer_steel_share, steel * (1 - self.outer_steel_share)
         materials = (
             self.concrete_strength_mpa * MPA,
             self.concrete_modulus_mpa * MPA,
@@ -41,8 +44,8 @@ class Member(Table):
             self.width_m,
             self.thickness_m,
             self.bar_cover_m,
-            each_face,
-            each_face,
+            outer,
+            inner,
             *materials,
             self.stirrup_ratio,
         )

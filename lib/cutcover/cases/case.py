@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
 from pydantic import Field, model_validator
@@ -19,16 +19,29 @@ FORMAT_VERSION = 1
 
 
 class Settings(Table):
-    soil: Literal["mohr_coulomb", "elastic", "equivalent_linear"] = "equivalent_linear"
+    soil: Literal["mohr_coulomb", "elastic", "equivalent_linear", "ramberg_osgood"] = "equivalent_linear"
+    gravity: Literal["continuum", "pressures"] = "continuum"
     dt_s: float = Field(0.001, ge=1e-4, le=0.02)
     iterate: bool = False
     max_frequency_hz: float = Field(20.0, ge=1, le=100)
     side_width_m: float = Field(35.0, ge=1, le=2000)
     member_element_m: float = Field(0.4, ge=0.05, le=2)
-    rayleigh_second_hz: float = Field(10.0, gt=0, le=100)
+    rayleigh_second_hz: Annotated[float, Field(gt=0, le=100)] | Literal["third_mode"] = 10.0
     stiffness_damping: float = Field(1.0, ge=0, le=2)
     sublayer_m: float = Field(2.0, ge=0.1, le=20)
     strain_ratio: float = Field(0.65, gt=0, le=1)
+    model_top_m: float = Field(0.0, ge=0)
+    racking_formula: Literal["no_slip", "full_slip", "nchrp_611"] = "no_slip"
+
+
+class Contact(Table):
+    """Between box and ground. The default stiffness is a thousand times that of a metre of stiff soil."""
+
+    bonded: bool = True
+    stiffness_kn_m3: float = Field(1e8, ge=1e3, le=1e9)
+    friction_angle_deg: float = Field(0.0, ge=0, le=55)
+    cohesion_kpa: float = Field(0.0, ge=0)
+    base_cohesion_kpa: float | None = Field(None, ge=0)
 
 
 class Origin(Table):
@@ -52,6 +65,7 @@ class Case(Table):
     name: str = ""
     ground: Ground
     box: Box
+    contact: Contact = Contact()
     analysis: Settings = Settings()
     origins: dict[str, Origin] = Field(default_factory=dict)
 
@@ -71,6 +85,10 @@ class Case(Table):
             raise ValueError("ground.backfill.layers must reach down to the base slab")
         if self.ground.strength_stress == "effective" and self.ground.water_table_m is None:
             raise ValueError("ground.strength_stress = 'effective' needs ground.water_table_m")
+        if self.analysis.gravity == "pressures" and self.analysis.soil == "mohr_coulomb":
+            raise ValueError("Mohr-Coulomb soil needs its static stress: set analysis.gravity = 'continuum'")
+        if self.analysis.model_top_m >= self.box.roof_depth:
+            raise ValueError("analysis.model_top_m must lie above the roof")
         return self
 
     def replace(self, changes: Mapping[str, Any]) -> "Case":
@@ -95,7 +113,7 @@ class Case(Table):
         """Every stated input with its origin: the first matching pattern of `origins`, or else assumed."""
         rows = []
         for path, value in _leaves(
-            self.model_dump(mode="json", exclude_unset=True, include={"ground", "box", "analysis"})
+            self.model_dump(mode="json", exclude_unset=True, include={"ground", "box", "contact", "analysis"})
         ):
             matches = (origin for pattern, origin in self.origins.items() if fnmatchcase(path, pattern))
             origin = next(matches, Origin(origin="assumed"))
@@ -113,6 +131,6 @@ class Case(Table):
 
 
 def load_case(source: str | Path) -> Case:
-    """Read a case file, or a shipped case by name: daikai_original, daikai_restored or duct."""
+    """Read a case file, or a shipped case by name: daikai_original, daikai_restored, duct or layered_duct."""
     shipped = {path.stem: path for path in (DATA_DIR / "cases").glob("*.toml")}
     return validated(Case, read_toml(shipped.get(str(source), source)), str(source))

@@ -88,8 +88,15 @@ class Frame:
             section, spacing, own = line.member.section(), line.member.spacing_m, self.line_of == index
             rigidity = section.concrete_modulus * (line.member.inertia_m4 or section.inertia)
             compression = -axial_force[self.flexible(index)].mean() * spacing
-            backbones[own] = backbone(section, compression, rigidity=rigidity) / [[1], [spacing]]
-            capacity[own] = shear_capacity(section, cyclic_factor=self.box.shear_cyclic_factor) / spacing
+            # A positive moment stretches the inner face of these two.
+            sides = [section, section.flipped()][:: -1 if line.name.startswith(("left_wall", "roof")) else 1]
+            backbones[own] = np.array([backbone(side, compression, rigidity=rigidity) for side in sides]) / [
+                [1],
+                [spacing],
+            ]
+            capacity[own] = (
+                min(shear_capacity(side, cyclic_factor=self.box.shear_cyclic_factor) for side in sides) / spacing
+            )
         return backbones, capacity
 
     def with_laws(self, backbones: Floats, capacity: Floats) -> Beams:

@@ -1,4 +1,4 @@
-"""The automatic mesh: a graded rectangular grid, with the frame bonded into a hole along its centre lines."""
+"""The automatic mesh: a graded rectangular grid, with the frame joined into a hole along its centre lines."""
 
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,6 @@ from cutcover.units import Floats, Ints
 MAX_ELEMENTS = 100_000
 _ELEMENTS_PER_WAVELENGTH = 10
 _GROWTH, _WIDEST = 1.1, 2.5  # of the columns away from the box; the waves travel vertically
-_BOND_STIFFNESS = 1e8  # kN/m3: a thousand times that of a metre of stiff soil
 
 
 def tributary(lines: Floats) -> Floats:
@@ -66,6 +65,13 @@ class Mesh:
         )
         quads = soil_quads(dofs, np.diff(self.xs)[columns], middles[rows], soils, settings or SoilSettings((1.0, 1.0)))
         return Model(self.positions, self.directions, self.grid_dofs[-1].ravel(), quads, self.frame.beams, self.joints)
+
+    def bare_frame(self) -> Model:
+        """The elastic frame alone, on a pin and a roller at its lower corners."""
+        box = self.case.box
+        pin, roller = (3 * self.frame.node_at(side * box.width / 2, -box.base_depth) for side in (-1, 1))
+        ground = np.arange(3 * len(self.frame.nodes), len(self.directions))
+        return Model(self.positions, self.directions, np.r_[pin, pin + 1, roller + 1, ground], beams=self.frame.beams)
 
     def sides(self, direction: int) -> Ints:
         return self.grid_dofs[:, [0, -1], direction].ravel()
@@ -134,7 +140,13 @@ def build_mesh(case: Case) -> Mesh:
             inner = 3 * frame.node_at(xs[column], -depths[row])
             dofs.append([inner, inner + 1, *grid_dofs[row, column]])
             normals.append(normal)
-    joints = Joints(np.array(dofs), np.array(normals, dtype=float), np.concatenate(areas), _BOND_STIFFNESS)
+    contact, normal_array = case.contact, np.array(normals, dtype=float)
+    under_base = contact.cohesion_kpa if contact.base_cohesion_kpa is None else contact.base_cohesion_kpa
+    cohesion = np.where(normal_array[:, Y] < 0, under_base, contact.cohesion_kpa)
+    friction = np.tan(np.radians(contact.friction_angle_deg))
+    joints = Joints(
+        np.array(dofs), normal_array, np.concatenate(areas), contact.stiffness_kn_m3, contact.bonded, friction, cohesion
+    )
     soil_xy = np.c_[xs[nodes[:, 1]], -depths[nodes[:, 0]]].round(5)
     positions = np.vstack([np.repeat(frame.nodes, 3, axis=0), np.repeat(soil_xy, 2, axis=0)])
     directions = np.r_[np.tile([X, Y, ROTATION], len(frame.nodes)), np.tile([X, Y], len(nodes))]

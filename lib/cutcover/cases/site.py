@@ -64,6 +64,7 @@ class Ground(Table):
     half_space: Material
     backfill: Backfill | None = None
     water_table_m: float | None = Field(None, ge=0)
+    earth_pressure_coefficient: float = Field(0.5, gt=0, le=3)
     strength_stress: Literal["total", "effective"] = "total"
 
     def profile(self) -> Profile:

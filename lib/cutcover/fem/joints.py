@@ -31,7 +31,7 @@ class Joints:
     stiffness_per_area: float
     bonded: bool = True
     friction: float = 0.0
-    cohesion: float = 0.0
+    cohesion: Floats | float = 0.0
 
     @classmethod
     def none(cls) -> "Joints":
@@ -62,7 +62,7 @@ class Joints:
             float(self.stiffness_per_area),
             bool(self.bonded),
             float(self.friction),
-            float(self.cohesion),
+            np.zeros(len(self.dofs)) + self.cohesion,
             response[:, PRESSURE].copy(),
             response,
             np.zeros(1),
@@ -76,7 +76,7 @@ class JointState(NamedTuple):
     stiffness: float
     bonded: bool
     friction: float
-    cohesion: float
+    cohesion: Floats
     initial_pressure: Floats
     response: Floats
     work: Floats
@@ -94,7 +94,7 @@ def add_joint_forces(state: JointState, u: Floats, force: Floats, commit: bool) 
         traction = trial = response[e, TRACTION] + stiffness * (slide - response[e, SLIDE])
         if not state.bonded:
             pressure = max(pressure, 0.0)
-            strength = state.friction * pressure + min(state.cohesion, _COHESION_PER_PRESSURE * pressure)
+            strength = state.friction * pressure + min(state.cohesion[e], _COHESION_PER_PRESSURE * pressure)
             traction = min(max(trial, -strength), strength)
         pseudo_normal = state.area[e] * (stiffness * gap + pressure)
         pseudo_shear = state.area[e] * (stiffness * slide - traction)

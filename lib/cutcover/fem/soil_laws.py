@@ -12,6 +12,9 @@ import numpy as np
 from cutcover.units import Floats
 
 UNLIMITED = 1e30
+# Where the Ramberg-Osgood springs yield, as stress over G0 * reference strain.
+_YIELD_STRESS_RATIOS = np.geomspace(0.004, 1.0, 20)
+_LAST_STRAIN_RATIO = 300.0
 
 
 @dataclass(frozen=True)
@@ -28,3 +31,23 @@ def mohr_coulomb(cohesion: Floats, friction_angle: Floats, pore_pressure: Floats
     angle = np.radians(friction_angle)
     radius = np.minimum(cohesion * np.cos(angle) - pore_pressure * np.sin(angle), UNLIMITED)
     return SoilLaw(np.ones((1, len(radius))), radius[None], np.sin(angle))
+
+
+def ramberg_osgood(shear_modulus: Floats, reference_strain: Floats, max_damping: Floats) -> SoilLaw:
+    """gamma = (tau/G0)(1 + |2 tau/(G0 gamma_r)|^b) with b = 2 pi h_max/(2 - pi h_max).
+
+    G/G0 is 1/2 at the reference strain and h = h_max (1 - G/G0). The springs pass through the curve up to
+    some 300 reference strains, and keep the last slope beyond. An infinite reference strain is elastic.
+    """
+    elastic = ~np.isfinite(reference_strain)
+    power = 2 * np.pi * max_damping / (2 - np.pi * max_damping)
+    last_stress = (_LAST_STRAIN_RATIO / 2**power) ** (1 / (1 + power))
+    stress = _YIELD_STRESS_RATIOS[:, None] * last_stress
+    strain = stress * (1 + (2 * stress) ** power)
+    slopes = np.diff(stress, axis=0, prepend=0) / np.diff(strain, axis=0, prepend=0)
+    slopes[0] = 1.0
+    shares = np.maximum(-np.diff(slopes, axis=0, append=0), 1e-12)
+    radii = shares * strain * shear_modulus * np.where(elastic, 1.0, reference_strain)
+    radii[-1] = UNLIMITED
+    radii[:, elastic] = UNLIMITED
+    return SoilLaw(shares, radii, np.zeros(len(power)))

@@ -26,14 +26,17 @@ def ductility_figure(response: Response, members: Mapping[str, str]) -> Figure:
     return figure
 
 
-def loops_figure(response: Response, stations: Mapping[str, str]) -> Figure:
-    figure, axes = panels(2, len(stations), 5.2)
-    for (shear, bending), (label, station) in zip(axes.T, stations.items(), strict=True):
+def loops_figure(response: Response, stations: Mapping[str, str], *, shear: bool = True) -> Figure:
+    """Moment against curvature at each station, under shear against shear strain unless that is turned off."""
+    loops = [("shear_strain", 100, "shear strain (%)", "shear_kn", "Q (kN/m)")] * shear
+    loops.append(("curvature_per_m", 1000, "curvature (1/km)", "moment_knm", "M (kN m/m)"))
+    figure, axes = panels(len(loops), len(stations), 1 + 2.2 * len(loops), squeeze=False)
+    for column, (label, station) in zip(axes.T, stations.items(), strict=True):
         data = response.data.sel(station=station)
-        shear.plot(100 * data["shear_strain"], data["shear_kn"], linewidth=0.7)
-        shear.set(title=label, xlabel="shear strain (%)", ylabel="Q (kN/m)")
-        bending.plot(1000 * data["curvature_per_m"], data["moment_knm"], linewidth=0.7)
-        bending.set(xlabel="curvature (1/km)", ylabel="M (kN m/m)")
+        for panel, (strain, factor, strain_label, force, force_label) in zip(column, loops, strict=True):
+            panel.plot(factor * data[strain], data[force], linewidth=0.7)
+            panel.set(xlabel=strain_label, ylabel=force_label)
+        column[0].set_title(label)
     return figure
 
 

@@ -1,14 +1,16 @@
 """Racking and storey shear against the stiffness of the box."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cutcover.figures.style import BLUE, VERMILION, legend_above, panels
+from cutcover.figures.style import BLUE, GREEN, ORANGE, VERMILION, legend_above, panels
+from cutcover.methods.racking_ratio import closed_form_ratio
 
 _METHODS = {"springs": ("railway springs", VERMILION, "s-"), "fem_springs": ("FEM ground", BLUE, "o-")}
 
 
-def stiffness_figure(results: pd.DataFrame) -> Figure:
+def stiffness_figure(results: pd.DataFrame, poisson: float) -> Figure:
     figure, axes = panels(2, 2, 6.2, sharex=True)
     shown = [
         ("racking_m", 100, "racking (cm)"),
@@ -22,8 +24,20 @@ def stiffness_figure(results: pd.DataFrame) -> Figure:
             panel.semilogx(table["gs_over_gg"], factor * table[variable], line, color=colour, label=name)
         panel.set_ylabel(label)
     axes[0, 0].axhline(100 * results["free_field_racking_m"].iloc[0], color="black", linestyle=":", label="free field")
+    ratios = np.geomspace(results["gs_over_gg"].min(), results["gs_over_gg"].max())
+    for formula, colour, line in (
+        ("no_slip", GREEN, "--"),
+        ("full_slip", ORANGE, "-."),
+        ("nchrp_611", "0.3", (0, (1, 3))),
+    ):
+        racking = [
+            100 * results["free_field_racking_m"].iloc[0] * closed_form_ratio(1 / r, poisson, formula) for r in ratios
+        ]
+        axes[0, 0].plot(
+            ratios, racking, color=colour, linestyle=line, label=formula.replace("_", " ").replace("nchrp", "NCHRP")
+        )
     axes[1, 1].axhline(0, color="black", linewidth=0.7)
     for panel in axes[1]:
         panel.set_xlabel("Gs/Gg (-)")
-    legend_above(figure, axes[0, 0])
+    legend_above(figure, axes[0, 0], 6)
     return figure

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cutcover.errors import InputError
-from cutcover.fem import Model, TimeStepper, solve_static
+from cutcover.fem import Model, Prestress, TimeStepper, solve_static
 from cutcover.fem.model import X, Y
 from cutcover.ground.modes import natural_modes
 from cutcover.ground.profile import Profile
@@ -48,7 +48,9 @@ class Column:
         positions = np.repeat(np.c_[np.zeros(count + 1), -profile.boundaries], 2, axis=0)
         base = 2 * count + np.arange(2)
         model = Model(positions, np.tile([X, Y], count + 1), base, self.quads)
-        at_rest = solve_static(model, model.inertia_load(Y, GRAVITY), stage="gravity on the free field").state
+        at_rest = Prestress()  # a Ramberg-Osgood curve starts from the static state
+        if not settings.ramberg_osgood:
+            at_rest = solve_static(model, model.inertia_load(Y, GRAVITY), stage="gravity on the free field").state
         if not rigid_base:
             dashpots = model.lump(base, rock.density * np.array([rock.vs, rock.vp]))
             model = replace(model, fixed=base[:0], dashpots=dashpots)
@@ -110,8 +112,9 @@ def nonlinear_column(
     dt: float = 0.001,
     rayleigh_hz: tuple[float, float] | None = None,
     stiffness_damping: float = 1.0,
+    ramberg_osgood: bool = False,
 ) -> ColumnResponse:
-    """Mohr-Coulomb response in total stress, with one element for each layer as given.
+    """Mohr-Coulomb response in total stress, or Ramberg-Osgood, with one element for each layer as given.
 
     The motions act at the top of the half-space. Damping holds by default at the first mode and at 10 Hz.
     """
@@ -120,7 +123,8 @@ def nonlinear_column(
         raise InputError("Either both components are within motions, or neither is.")
     if not within:
         motion, vertical = motion.as_outcrop(), vertical and vertical.as_outcrop()
-    column = Column(profile, dt, default_settings(profile, rayleigh_hz, stiffness_damping), rigid_base=within)
+    settings = replace(default_settings(profile, rayleigh_hz, stiffness_damping), ramberg_osgood=ramberg_osgood)
+    column = Column(profile, dt, settings, rigid_base=within)
     surface, strain, peaks = (
         [np.zeros((1, 2))],
         np.zeros(len(profile.layers)),

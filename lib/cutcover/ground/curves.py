@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from cutcover.errors import InputError
 
@@ -40,3 +41,15 @@ class TabulatedCurves:
         tables = np.transpose(self.modulus_ratio), np.transpose(self.damping)
         ratio, damping = (np.interp(np.log(max(strain, 1e-12)), np.log(x), y) for x, y in tables)
         return float(ratio), float(damping)
+
+
+def fit_ramberg_osgood(curves: HardinDrnevich | TabulatedCurves) -> tuple[float, float]:
+    """The reference strain and largest damping whose G/G0 best follows the curves', from 0.001 to 1 % strain."""
+    strains = np.geomspace(1e-5, 1e-2, 25)
+    ratios = np.array([curves.at(strain)[0] for strain in strains])
+
+    def misfit(unknowns: np.ndarray) -> np.ndarray:
+        return 1 / (1 + (2 * ratios * strains / np.exp(unknowns[0])) ** unknowns[1]) - ratios
+
+    log_strain, power = least_squares(misfit, [np.log(1e-3), 1.0], bounds=([-12, 0.2], [0, 4])).x
+    return float(np.exp(log_strain)), float(2 * power / (np.pi * (power + 2)))

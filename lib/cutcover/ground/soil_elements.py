@@ -7,7 +7,8 @@ import numpy as np
 
 from cutcover.fem import Quads
 from cutcover.fem.dynamics import rayleigh_factors
-from cutcover.fem.soil_laws import mohr_coulomb
+from cutcover.fem.soil_laws import mohr_coulomb, ramberg_osgood
+from cutcover.ground.curves import fit_ramberg_osgood
 from cutcover.ground.profile import Layer
 from cutcover.units import WATER_UNIT_WEIGHT, Floats, Ints
 
@@ -20,6 +21,7 @@ class SoilSettings:
     rayleigh_hz: tuple[float, float]
     stiffness_damping: float = 1.0
     water_table: float = np.inf
+    ramberg_osgood: bool = False  # fitted to each layer's curves, in place of its Mohr-Coulomb strength
 
     def rayleigh(self, damping: Floats) -> Floats:
         return rayleigh_factors(damping, *self.rayleigh_hz) * [1, self.stiffness_damping]
@@ -33,4 +35,8 @@ def soil_quads(dofs: Ints, width: Floats, depth: Floats, soils: Sequence[Layer],
     height, modulus, poisson, density, damping, cohesion, angle = np.transpose(table)
     pore_pressure = WATER_UNIT_WEIGHT * np.maximum(depth - settings.water_table, 0)
     law = mohr_coulomb(cohesion, angle, pore_pressure) if np.isfinite(cohesion).any() else None
+    if settings.ramberg_osgood:
+        distinct = {id(soil.curves): soil.curves for soil in soils}
+        fits = {key: fit_ramberg_osgood(curves) if curves else (np.inf, 0.2) for key, curves in distinct.items()}
+        law = ramberg_osgood(modulus, *np.transpose([fits[id(soil.curves)] for soil in soils]))
     return Quads(dofs, width, height, modulus, poisson, density, settings.rayleigh(damping), law)

@@ -8,6 +8,9 @@ from cutcover.motions import Motion
 
 
 def acceleration(case: Case, motion: Motion) -> Response:
-    pushover = Pushover.prepare(case, motion)
+    return by_body_force(Pushover.prepare(case, motion))
+
+
+def by_body_force(pushover: Pushover) -> Response:
     load = pushover.model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths))
     return pushover.solve(pushover.model, load)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from cutcover import __version__
 from cutcover.fem.beams import AXIAL, CURVATURE, MOMENT, SHEAR, SHEAR_STRAIN
+from cutcover.fem.joints import PRESSURE, SLIP
 from cutcover.fem.model import X
 from cutcover.methods.gravity import AtRest
 from cutcover.methods.response import FORMAT_VERSION, Response
@@ -23,9 +24,13 @@ QUANTITIES = {
 _LIMITS = ["shear capacity", "cracking", "yield"]
 
 
+def _on_own_side(curvature: Floats, limits: Floats) -> list[Floats]:
+    return [np.where(curvature >= 0, limits[:, 0, point], limits[:, 1, point]) for point in range(3)]
+
+
 def bending_index(curvature: Floats, limits: Floats) -> Floats:
-    """Sakai and Kiyomiya's mu_M: 1 at cracking, 2 at yield, 3 at crushing. `limits` is (beam, 3)."""
-    size, (cracking, yielding, ultimate) = np.abs(curvature), limits.T
+    """Sakai and Kiyomiya's mu_M: 1 at cracking, 2 at yield, 3 at crushing. `limits` is (beam, side, 3)."""
+    size, (cracking, yielding, ultimate) = np.abs(curvature), _on_own_side(curvature, limits)
     return np.select(
         [size < cracking, size < yielding, size < ultimate],
         [
@@ -42,9 +47,10 @@ class Demand:
 
     def __init__(self, rest: AtRest) -> None:
         self.rest, self.stations = rest, rest.mesh.frame.stations()
-        self.curvature_limits = rest.beams.backbones[:, 0, 0]
+        self.curvature_limits = rest.beams.backbones[:, :, 0]
         self.ultimate_strain = rest.shear_capacity / rest.beams.shear_rigidity
-        self.peaks = np.zeros_like(rest.forces)
+        self.extremes = np.array([rest.forces, rest.forces])  # the highest and the lowest
+        self.slip, self.least_pressure = np.zeros(len(rest.contact)), rest.contact[:, PRESSURE]
         self.passages = np.full((len(rest.forces), len(_LIMITS)), np.inf)
         self.racking, self.forces, self.contact = 0.0, rest.forces, rest.contact
         self.update(np.zeros(1), np.zeros(1), rest.forces[None], rest.contact[None])
@@ -55,14 +61,21 @@ class Demand:
         plastic = np.isfinite(self.rest.beams.shear_capacity)
         return np.divide(np.abs(forces[..., SHEAR_STRAIN]), self.ultimate_strain, out=ratio, where=plastic)
 
+    def _past_limits(self, forces: Floats, beams: slice) -> np.ndarray:
+        """Whether each of `_LIMITS` is reached: (step, beam, limit)."""
+        bending = bending_index(forces[:, beams, CURVATURE], self.curvature_limits[beams])
+        sheared = np.abs(forces[:, beams, SHEAR]) >= self.rest.shear_capacity[beams] * (1 - 1e-9)
+        return np.stack([sheared, bending >= 1, bending >= 2], axis=-1)
+
     def update(self, times: Floats, racking: Floats, forces: Floats, contact: Floats) -> None:
-        self.peaks = np.maximum(self.peaks, np.maximum(forces.max(axis=0), -forces.min(axis=0)))
-        thresholds = np.c_[self.rest.shear_capacity * (1 - 1e-9), self.curvature_limits[:, :2]]
-        for limit, column in enumerate([SHEAR, CURVATURE, CURVATURE]):
-            fresh = (self.peaks[:, column] >= thresholds[:, limit]) & np.isinf(self.passages[:, limit])
-            fresh &= ~self.rest.mesh.frame.rigid
-            reached = np.abs(forces[:, fresh, column]) >= thresholds[fresh, limit]
-            self.passages[fresh, limit] = times[reached.argmax(axis=0)]
+        self.extremes = np.array(
+            [np.maximum(self.extremes[0], forces.max(axis=0)), np.minimum(self.extremes[1], forces.min(axis=0))]
+        )
+        self.slip = np.maximum(self.slip, np.abs(contact[:, :, SLIP]).max(axis=0))
+        self.least_pressure = np.minimum(self.least_pressure, contact[:, :, PRESSURE].min(axis=0))
+        fresh = self._past_limits(self.extremes, slice(None)).any(axis=0) & np.isinf(self.passages)
+        for beam, limit in np.argwhere(fresh & ~self.rest.mesh.frame.rigid[:, None]):
+            self.passages[beam, limit] = times[self._past_limits(forces, slice(beam, beam + 1))[:, 0, limit].argmax()]
         step = np.abs(racking).argmax()
         if abs(racking[step]) > abs(self.racking):
             self.racking, self.forces, self.contact = racking[step], forces[step].copy(), contact[step].copy()
@@ -74,11 +87,12 @@ class Demand:
         mu_m = bending_index(series["curvature_per_m"], self.curvature_limits[beams])
         return series | {"mu_q": self.shear_ductility(forces)[:, beams], "mu_m": mu_m}
 
-    def response(self, extra: Mapping[str, Any], notes: Iterable[str]) -> Response:
+    def response(self, displacement: Floats, extra: Mapping[str, Any], notes: Iterable[str]) -> Response:
         rest, mesh, frame = self.rest, self.rest.mesh, self.rest.mesh.frame
         pushing = mesh.joints.inner_forces(self.contact - rest.contact)[:, X] * np.sign(self.racking)
         roof, walls = (share @ pushing for share in mesh.storey_shares())
-        flexible = ~frame.rigid
+        flexible, peaks, curvature = ~frame.rigid, np.abs(self.extremes).max(axis=0), self.forces[:, CURVATURE]
+        faces = {(0, 1): "roof", (0, -1): "base", (-1, 0): "left_wall", (1, 0): "right_wall"}
         variables: dict[str, Any] = {
             "racking_m": abs(self.racking),
             "storey_shear_kn": roof + walls,
@@ -89,13 +103,23 @@ class Demand:
             "rigid": ("beam", frame.rigid),
             "ends_m": (("beam", "end", "axis"), frame.nodes[frame.connections]),
             "shear_capacity_kn": ("beam", rest.shear_capacity),
-            "backbone_curvature_per_m": (("beam", "point"), self.curvature_limits),
-            "backbone_moment_knm": (("beam", "point"), rest.beams.backbones[:, 0, 1]),
-            "peak_mu_q": ("beam", flexible * self.shear_ductility(self.peaks)),
-            "peak_mu_m": ("beam", flexible * bending_index(self.peaks[:, CURVATURE], self.curvature_limits)),
+            "backbone_curvature_per_m": (("beam", "side", "point"), self.curvature_limits),
+            "backbone_moment_knm": (("beam", "side", "point"), rest.beams.backbones[:, :, 1]),
+            "peak_mu_q": ("beam", flexible * self.shear_ductility(peaks)),
+            "peak_mu_m": (
+                "beam",
+                flexible * bending_index(self.extremes[:, :, CURVATURE], self.curvature_limits).max(axis=0),
+            ),
+            "racked_ductility": ("beam", flexible * curvature / _on_own_side(curvature, self.curvature_limits)[1]),
+            "racking_sign": np.sign(self.racking),
+            "racked_displacement_m": ("unknown", displacement.astype(np.float32)),
+            "face": ("joint", [faces[tuple(normal)] for normal in mesh.joints.normal]),
+            "joint_m": (("joint", "axis"), mesh.positions[mesh.joints.dofs[:, 0]]),
+            "peak_slip_m": ("joint", self.slip),
+            "least_pressure_kpa": ("joint", self.least_pressure),
         }
         for name, column in QUANTITIES.items():
-            for prefix, values in ("static", rest.forces), ("peak", self.peaks), ("racked", self.forces):
+            for prefix, values in ("static", rest.forces), ("peak", peaks), ("racked", self.forces):
                 variables[f"{prefix}_{name}"] = ("beam", values[:, column])
         notes = list(notes)
         if (np.abs(rest.forces[:, SHEAR]) >= rest.shear_capacity * (1 - 1e-9))[flexible].any():
@@ -104,6 +128,7 @@ class Demand:
             "station": list(self.stations),
             "axis": ["x", "y"],
             "point": ["cracking", "yield", "ultimate"],
+            "side": ["positive", "negative"],
             "limit": _LIMITS,
         }
         attributes = {

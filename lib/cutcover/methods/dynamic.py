@@ -56,15 +56,27 @@ def dynamic(case: Case, motion: Motion, vertical: Motion | None = None) -> Respo
     motion, vertical, dt = motion.as_outcrop(), vertical and vertical.as_outcrop(), case.analysis.dt_s
     profile, backfill, notes = _shaken_ground(case, motion)
     rest = gravity_stage(case)
-    mesh, iterate = rest.mesh, case.analysis.iterate
-    frequencies = 1 / natural_modes(profile, 1).periods[0], case.analysis.rayleigh_second_hz
-    settings = SoilSettings(frequencies, case.analysis.stiffness_damping, water_table(case))
+    # Stiff contact springs switch too sharply for the fast path.
+    mesh, iterate = rest.mesh, case.analysis.iterate or not case.contact.bonded
+    modes, second = 1 / natural_modes(profile).periods, case.analysis.rayleigh_second_hz
+    frequencies = modes[0], modes[2] if second == "third_mode" else second
+    settings = SoilSettings(
+        frequencies, case.analysis.stiffness_damping, water_table(case), case.analysis.soil == "ramberg_osgood"
+    )
     beams = replace(rest.beams, rayleigh=settings.rayleigh(np.full(len(rest.forces), case.box.damping)))
     boundaries = OpenBoundaries(profile.sampled(mesh.depths), mesh.xs, mesh.grid_dofs, dt, settings, iterate)
     model = boundaries.release(replace(mesh.model(profile, settings, backfill), beams=beams))
     surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]
     watched = np.r_[mesh.racking_dofs, surface, base]
-    stepper = TimeStepper(model, dt, prestress=rest.state, iterate=iterate, watched=watched, loaded=boundaries.loaded)
+    stepper = TimeStepper(
+        model,
+        dt,
+        prestress=rest.state,
+        iterate=iterate,
+        watched=watched,
+        probe=mesh.racking_dofs,
+        loaded=boundaries.loaded,
+    )
 
     demand, stride = Demand(rest), max(1, int(_HISTORY_STEP / dt))
     surface_peaks, fastest = np.zeros((3, 2)), np.zeros((len(rest.forces), 2))
@@ -102,4 +114,4 @@ def dynamic(case: Case, motion: Motion, vertical: Motion | None = None) -> Respo
     extra |= {name: (("time", "station"), values.astype(np.float32)) for name, values in joined.items()}
     if extra["energy_error"] > _ENERGY_TOLERANCE:
         notes.append(f"The energy balance is out by {extra['energy_error']:.1%}. Shorten analysis.dt_s, or iterate.")
-    return demand.response(extra, notes)
+    return demand.response(stepper.displacement_at_peak, extra, notes)

@@ -1,9 +1,27 @@
 """The equivalent-linear free field of a case."""
 
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
 from cutcover.cases import Case
-from cutcover.ground import FreeFieldSnapshot, Profile, equivalent_linear
+from cutcover.ground import FreeFieldSnapshot, Profile, SiteResponse, equivalent_linear
 from cutcover.ground.profile import divide
 from cutcover.motions import Motion
+from cutcover.units import Floats
+
+
+class GroundState(Protocol):
+    """The free field as a static method takes it: one instant, or an idealised shape."""
+
+    @property
+    def site(self) -> SiteResponse: ...
+    @property
+    def racking(self) -> float: ...
+    def displacement(self, depths: ArrayLike) -> Floats: ...
+    def acceleration(self, depths: ArrayLike) -> Floats: ...
+    def shear_stress(self, depths: ArrayLike) -> Floats: ...
 
 
 def free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
@@ -11,6 +29,13 @@ def free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
     profile = case.ground.profile().subdivided(case.analysis.sublayer_m)
     site = equivalent_linear(profile, motion, strain_ratio=case.analysis.strain_ratio)
     return site.snapshot(case.box.roof_depth, case.box.base_depth)
+
+
+def ground_modulus(case: Case, snapshot: GroundState) -> float:
+    """Gg: the strain-compatible layers over the box's height, taken in series."""
+    profile = snapshot.site.profile
+    thickness = np.diff(np.clip(profile.boundaries, case.box.roof_depth, case.box.base_depth))
+    return float(thickness.sum() / (thickness / profile.values("shear_modulus")).sum())
 
 
 def compatible_backfill(case: Case, snapshot: FreeFieldSnapshot) -> Profile | None:

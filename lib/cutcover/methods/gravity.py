@@ -8,9 +8,10 @@ from cutcover.cases import Case
 from cutcover.cases.mesh import Mesh, build_mesh
 from cutcover.fem import Beams, Model, Prestress, solve_static
 from cutcover.fem.beams import AXIAL
+from cutcover.fem.joints import PRESSURE
 from cutcover.fem.model import X, Y
 from cutcover.ground.soil_elements import SoilSettings
-from cutcover.units import GRAVITY, Floats
+from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT, Floats
 
 
 @dataclass(frozen=True)
@@ -35,19 +36,43 @@ def with_linear_soil(model: Model) -> Model:
     return replace(model, quads=replace(model.quads, law=None))
 
 
+def _earth_and_water_pressure(mesh: Mesh, box_weight: float) -> Floats:
+    """The joints at rest: overburden on the roof, K0 and water on the walls, and an even reaction on the base."""
+    ground, joints = mesh.case.ground, mesh.joints
+    profile, depths = ground.backfill_profile() or ground.profile(), -mesh.positions[joints.dofs[:, 0], Y]
+    weights = GRAVITY * profile.values("density") * profile.values("thickness")
+    vertical = np.interp(depths, profile.boundaries, np.cumsum([0, *weights]))
+    water = WATER_UNIT_WEIGHT * np.maximum(
+        depths - (np.inf if ground.water_table_m is None else ground.water_table_m), 0
+    )
+    lateral = ground.earth_pressure_coefficient * (vertical - water) + water
+    on_roof, on_base = joints.normal[:, Y] > 0, joints.normal[:, Y] < 0
+    contact = np.zeros((len(depths), 5))
+    reaction = vertical[on_roof].mean() + box_weight / mesh.case.box.width
+    contact[:, PRESSURE] = np.select([on_roof, on_base], [vertical, reaction], lateral)
+    return contact
+
+
 def gravity_stage(case: Case) -> AtRest:
-    """Switch on the weight of ground and box together, on side rollers. A first, elastic pass gives the
-    axial forces under which the members' backbones are computed."""
-    mesh = build_mesh(case)
-    settings = SoilSettings((1.0, 1.0), water_table=water_table(case))
-    model = mesh.model(case.ground.profile(), settings, case.ground.backfill_profile())
-    model = replace(model, fixed=np.r_[model.fixed, mesh.sides(X)])
-    weight = model.inertia_load(Y, GRAVITY)
-    solution = solve_static(with_linear_soil(model), weight, stage="gravity")
+    """Switch on the weight of ground and box together, or load the bare frame with earth and water pressure.
+    A first, elastic pass gives the axial forces under which the members' backbones are computed."""
+    mesh, contact = build_mesh(case), None
+    if case.analysis.gravity == "pressures":
+        model = mesh.bare_frame()
+        load = model.inertia_load(Y, GRAVITY)
+        contact = _earth_and_water_pressure(mesh, -load.sum())
+        load += model.lump(mesh.joints.dofs[:, :2], mesh.joints.inner_forces(contact))
+    else:
+        settings = SoilSettings((1.0, 1.0), water_table=water_table(case))
+        model = mesh.model(case.ground.profile(), settings, case.ground.backfill_profile())
+        model = replace(model, fixed=np.r_[model.fixed, mesh.sides(X)])
+        load = model.inertia_load(Y, GRAVITY)
+    solution = solve_static(with_linear_soil(model), load, steps=5, stage="gravity")
     backbones, capacity = mesh.frame.capacities(solution.beams[-1, :, AXIAL])
     model = replace(model, beams=mesh.frame.with_laws(backbones, capacity))
     if case.analysis.soil != "mohr_coulomb":
         model = with_linear_soil(model)
     if model.quads.law or model.beams.nonlinear.any():
-        solution = solve_static(model, weight, steps=5, stage="gravity")
-    return AtRest(mesh, model.beams, capacity, solution.state, solution.beams[-1], solution.joints[-1])
+        solution = solve_static(model, load, steps=5, stage="gravity")
+    contact = solution.joints[-1] if contact is None else contact
+    return AtRest(mesh, model.beams, capacity, replace(solution.state, joints=contact), solution.beams[-1], contact)

@@ -1,7 +1,8 @@
 """The response displacement method with the railway standard's springs.
 
 k = 1.7 E0 B^(-3/4) normal to a face of length B, and k/3 along it, with E0 = 2 (1 + nu) G from the
-strain-compatible free field beside the face. Backfill plays no part.
+strain-compatible free field beside the face. Backfill plays no part. Each ground spring is in series with a
+contact spring, and the ground's stress acts at the node between them, so the contact sees the whole force.
 """
 
 from dataclasses import replace
@@ -17,8 +18,11 @@ from cutcover.motions import Motion
 
 
 def springs(case: Case, motion: Motion) -> Response:
-    pushover = Pushover.prepare(case, motion)
-    model, profile, box = pushover.model, pushover.snapshot.site.profile, case.box
+    return on_railway_springs(Pushover.prepare(case, motion))
+
+
+def on_railway_springs(pushover: Pushover) -> Response:
+    model, profile, box = pushover.model, pushover.snapshot.site.profile, pushover.rest.mesh.case.box
     joints, outer = model.joints, model.joints.dofs[:, 2:]
     on_wall, depths = joints.normal[:, X] != 0, pushover.depths[outer[:, X]]
     young = 2 * (1 + profile.values("poisson")) * profile.values("shear_modulus")
@@ -29,4 +33,6 @@ def springs(case: Case, motion: Motion) -> Response:
     by_joint = (normal * joints.area)[:, None] * np.where(joints.normal != 0, 1, 1 / 3)
     stiffness = model.lump(outer, by_joint)
     on_springs = replace(model, quads=Quads.none(), springs=stiffness, fixed=np.setdiff1d(model.quads.dofs, outer))
-    return pushover.by_displacement(on_springs, stiffness * pushover.ground_displacement(), by_joint[:, X])
+    return pushover.by_displacement(
+        on_springs, stiffness * pushover.ground_displacement(), by_joint[:, X], stiffest_spring_kn_m3=normal.max()
+    )

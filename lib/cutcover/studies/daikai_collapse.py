@@ -108,7 +108,8 @@ def sensitivity(case: Case, jma: Motion) -> pd.DataFrame:
 
 def equilibrium_checks(response: Response) -> dict[str, float]:
     """What the paper's JMA, H indices would mean on the backbones computed here."""
-    curvatures, moments = (at_stations(response, f"backbone_{name}") for name in ("curvature_per_m", "moment_knm"))
+    positive = Response(response.data.sel(side="positive"))  # the sections are symmetric
+    curvatures, moments = (at_stations(positive, f"backbone_{name}") for name in ("curvature_per_m", "moment_knm"))
     lengths = response.data["ends_m"].diff("end").sel(axis="y").squeeze().where(~response.data["rigid"], 0)
     column, wall = (float(lengths[response.data["member"] == name].sum()) for name in ("partition_1", "right_wall"))
 

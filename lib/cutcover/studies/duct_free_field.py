@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from cutcover.cases import Case
 from cutcover.errors import AnalysisError, CutcoverWarning
 from cutcover.ground import FreeFieldSnapshot
-from cutcover.methods.free_field import free_field
+from cutcover.methods.free_field import free_field, ground_modulus
 from cutcover.motions import Motion
 from cutcover.studies.findings import Finding
 from cutcover.studies.published import paper_value
@@ -35,13 +35,6 @@ def calibrated_scale(case: Case, motion: Motion) -> float:
         if excess(upper) > 0:
             return round(brentq(excess, upper - 0.2, upper, xtol=2e-4), 4)
     raise AnalysisError("Twice the motion still does not rack the ground as much as in the paper.")
-
-
-def ground_modulus(case: Case, snapshot: FreeFieldSnapshot) -> float:
-    """Gg: the strain-compatible layers over the box's height, taken in series."""
-    profile = snapshot.site.profile
-    thickness = np.diff(np.clip(profile.boundaries, case.box.roof_depth, case.box.base_depth))
-    return float(thickness.sum() / (thickness / profile.values("shear_modulus")).sum())
 
 
 def findings(case: Case, snapshot: FreeFieldSnapshot) -> list[Finding]:

@@ -91,7 +91,7 @@ def site(profile: str, motion: str, as_json: bool, **reading: Any) -> None:
 @main.command()
 @click.argument("case")
 @click.option("--method", required=True, type=click.Choice(methods.METHODS))
-@click.option("--vertical", metavar="FILE", help="A vertical record, for the dynamic method.")
+@click.option("--vertical", metavar="FILE", help="A vertical record, for dynamic and ground_response.")
 @_motion_options
 def analyze(case: str, method: str, motion: str, vertical: str | None, as_json: bool, **reading: Any) -> None:
     """One analysis of CASE.toml, or of a shipped case by name."""

@@ -48,11 +48,21 @@ class VerticalMotion(Common):
     rotation_deg: float = Field(ge=-180, le=180)
 
 
+class StaticVsDynamic(DuctGround):
+    cohesion_kpa: float = Field(ge=5, le=200)
+
+
+class ModalInertia(Common):
+    motion_scale: Scale
+
+
 PARAMETERS: dict[str, type[Common]] = {
     "site_response": DuctGround,
     "daikai_collapse": DaikaiCollapse,
     "vertical_motion": VerticalMotion,
     "stiffness_reduction": DuctGround,
+    "static_vs_dynamic": StaticVsDynamic,
+    "modal_inertia": ModalInertia,
 }
 
 

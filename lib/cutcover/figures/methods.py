@@ -1,0 +1,126 @@
+"""Several methods' responses side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from cutcover.cases import Case
+from cutcover.cases.mesh import build_mesh
+from cutcover.figures.style import BLUE, COLOURS, VERMILION, legend_above, panels
+from cutcover.methods import Response
+from cutcover.methods.free_field import GroundState
+from cutcover.motions import Motion
+from cutcover.studies.static_vs_dynamic import SLIP_M
+from cutcover.units import GAL
+
+Cases = Mapping[str, Mapping[str, Response]]  # by panel, and method
+_DIAGRAM_M = 1.5  # how far the largest value stands off its member
+
+
+def _frame_panel(panel: Any, response: Response, title: str) -> None:
+    panel.add_collection(LineCollection(list(response.data["ends_m"].values), colors="0.3", linewidths=1))
+    panel.set(aspect="equal", title=title, xlabel="x (m)", ylabel="level (m)")
+    panel.label_outer()
+
+
+def diagram_figure(cases: Cases, variable: str, label: str) -> Figure:
+    """A quantity at peak racking, drawn on the tension side of each member to one scale."""
+    figure, axes = panels(1, len(cases), 1.7 + 6.2 / len(cases), sharex=True, sharey=True)
+    largest = max(
+        float(abs(r.data[variable].where(~r.data["rigid"])).max()) for c in cases.values() for r in c.values()
+    )
+    for panel, (title, responses) in zip(axes, cases.items(), strict=True):
+        for (method, response), colour, line in zip(responses.items(), COLOURS, ("-", "--", ":"), strict=False):
+            for number, member in enumerate(np.unique(response.data["member"])):
+                beams = response.data.isel(beam=(response.data["member"] == member) & ~response.data["rigid"])
+                ends = beams["ends_m"].values
+                right = np.sign(ends[0, 1] - ends[0, 0])[::-1] * [1, -1]
+                points = ends.mean(axis=1) + np.outer(beams[variable] * _DIAGRAM_M / largest, right)
+                panel.plot(*points.T, line, color=colour, label=None if number else method)
+        _frame_panel(panel, response, title)
+    figure.legend(
+        *axes[0].get_legend_handles_labels(),
+        loc="outside upper center",
+        ncols=3,
+        title=f"{label}: {_DIAGRAM_M} m stands for {largest:.4g}",
+    )
+    return figure
+
+
+def contact_figure(responses: Mapping[str, Response]) -> Figure:
+    figure, axes = panels(1, len(responses), 3.2, sharex=True, sharey=True)
+    for panel, (method, response) in zip(axes, responses.items(), strict=True):
+        data, points = response.data, response.data["joint_m"].values
+        panel.plot(*points[data["peak_slip_m"] > SLIP_M].T, "o", color=BLUE, markersize=4, label="slipped")
+        opened = points[data["least_pressure_kpa"] <= 0]
+        panel.plot(*opened.T, "s", color=VERMILION, markerfacecolor="none", markersize=8, label="separated")
+        _frame_panel(panel, response, method)
+    legend_above(figure, axes[0])
+    return figure
+
+
+def deformed_figure(response: Response, magnification: float = 20.0) -> Figure:
+    """The mesh near the box at peak racking, less the movement of the base slab."""
+    case = Case.model_validate_json(response.data.attrs["case"])
+    mesh, moved = build_mesh(case), response.data["racked_displacement_m"].values
+    moved = magnification * (moved - moved[mesh.racking_dofs[1]] * (mesh.directions == 0))
+
+    def displaced(x_dofs: np.ndarray) -> list[np.ndarray]:
+        return list(mesh.positions[x_dofs] + np.stack([moved[x_dofs], moved[x_dofs + 1]], axis=-1))
+
+    figure, axes = panels(1, 1, 5.6)
+    soil = displaced(mesh.model(case.ground.profile()).quads.dofs[:, ::2])
+    axes.add_collection(PolyCollection(soil, facecolors="0.93", edgecolors="0.6", linewidths=0.4))
+    axes.add_collection(LineCollection(displaced(3 * mesh.frame.connections), colors=VERMILION, linewidths=2))
+    reach, title = 1.4 * case.box.width, f"displacements magnified {magnification:g} times"
+    axes.set(
+        aspect="equal",
+        xlim=(-reach, reach),
+        ylim=(-case.box.base_depth - 3, 1),
+        xlabel="x (m)",
+        ylabel="level (m)",
+        title=title,
+    )
+    axes.grid(False)
+    return figure
+
+
+def surface_figure(free_field: Motion, responses: Mapping[str, Response], seconds: float = 12.0) -> Figure:
+    figure, axes = panels(len(responses), 1, 1 + 1.5 * len(responses), sharex=True, sharey=True)
+    for panel, (title, response) in zip(axes, responses.items(), strict=True):
+        panel.plot(free_field.time, free_field.acceleration / GAL, color="0.55", label="1D free field")
+        surface = response.data["surface_acceleration_m_s2"].sel(axis="x")
+        panel.plot(surface["time"], surface / GAL, color=BLUE, linewidth=0.8, label="above the duct")
+        panel.set(title=title, ylabel="acceleration (gal)", xlim=(0, seconds))
+    axes[-1].set_xlabel("time (s)")
+    legend_above(figure, axes[0])
+    return figure
+
+
+def member_peaks_figure(peaks: pd.DataFrame) -> Figure:
+    """Bars by member and method, from a table indexed by (motion, quantity, member)."""
+    labels = {"peak_moment_knm": "peak moment (kN m/m)", "peak_shear_kn": "peak shear (kN/m)"}
+    motions = peaks.index.unique("motion")
+    figure, axes = panels(2, len(motions), 5.4, sharey="row")
+    for line, (quantity, label) in zip(axes, labels.items(), strict=True):
+        for panel, motion in zip(line, motions, strict=True):
+            peaks.loc[motion, quantity].plot.bar(ax=panel, rot=0, legend=False, title=motion, xlabel="", ylabel=label)
+    legend_above(figure, axes[0, 0])
+    return figure
+
+
+def shapes_figure(states: Mapping[str, Mapping[str, GroundState]], top: float, bottom: float) -> Figure:
+    """The free-field displacement that each static method assumes, all turned the same way."""
+    figure, axes = panels(1, len(states), 4, sharey=True)
+    for panel, (title, shapes) in zip(axes, states.items(), strict=True):
+        for label, state in shapes.items():
+            depths = np.linspace(0, state.site.profile.boundaries[-1], 90)
+            panel.plot(100 * np.sign(state.racking) * state.displacement(depths), depths, label=label)
+        panel.axhspan(top, bottom, color="0.9", label="depth of the box")
+        panel.set(title=title, xlabel="displacement (cm)", ylabel="depth (m)", ylim=(depths[-1], 0))
+    legend_above(figure, axes[0])
+    return figure

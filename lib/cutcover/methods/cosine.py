@@ -1,0 +1,19 @@
+"""The guideline method: springs loaded as if the ground were one uniform layer.
+
+The first mode of that layer is u(z) = (2/pi^2) Sv Ts cos(pi z/2H), with Sv = Sa Ts/(2 pi).
+"""
+
+from dataclasses import replace
+
+from cutcover.cases import Case
+from cutcover.methods.one_mode import equivalent_uniform, first_mode
+from cutcover.methods.pushover import Pushover
+from cutcover.methods.response import Response
+from cutcover.methods.springs import on_railway_springs
+from cutcover.motions import Motion
+
+
+def cosine(case: Case, motion: Motion) -> Response:
+    pushover = Pushover.prepare(case, motion)
+    site = pushover.snapshot.site
+    return on_railway_springs(replace(pushover, snapshot=first_mode(case, site, equivalent_uniform(site.profile))))

@@ -1,0 +1,15 @@
+"""Ota's FEM response displacement method: the nodal forces that give the ground the free field's displacement,
+together with the peripheral shear and the box's inertia."""
+
+from cutcover.cases import Case
+from cutcover.fem.model import X
+from cutcover.methods.pushover import Pushover
+from cutcover.methods.response import Response
+from cutcover.motions import Motion
+
+
+def fem_displacement(case: Case, motion: Motion) -> Response:
+    pushover = Pushover.prepare(case, motion)
+    model = pushover.model
+    displacement = pushover.snapshot.displacement(pushover.depths) * (model.directions == X)
+    return pushover.solve(model, model.stiffness(beams=0.0, joints=0.0) @ displacement + pushover.box_loads())

@@ -1,0 +1,16 @@
+"""Matsuo et al.'s method: static finite elements under the inertia of the layered ground's first mode."""
+
+from dataclasses import replace
+
+from cutcover.cases import Case
+from cutcover.methods.acceleration import by_body_force
+from cutcover.methods.one_mode import first_mode
+from cutcover.methods.pushover import Pushover
+from cutcover.methods.response import Response
+from cutcover.motions import Motion
+
+
+def modal_inertia(case: Case, motion: Motion) -> Response:
+    pushover = Pushover.prepare(case, motion)
+    site = pushover.snapshot.site
+    return by_body_force(replace(pushover, snapshot=first_mode(case, site, site.profile)))

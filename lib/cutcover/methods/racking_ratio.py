@@ -1,0 +1,44 @@
+"""Closed-form racking (Wang and Penzien; NCHRP 611), imposed on the bare elastic frame by a load at its roof."""
+
+import numpy as np
+
+from cutcover.cases import Case
+from cutcover.fem import solve_static
+from cutcover.methods.free_field import ground_modulus
+from cutcover.methods.pushover import Pushover
+from cutcover.methods.response import Response
+from cutcover.motions import Motion
+
+
+def closed_form_ratio(flexibility: float, poisson: float, formula: str) -> float:
+    """The box's racking over the free field's, for the flexibility ratio F = Gg/Gs."""
+    return {
+        "no_slip": 4 * (1 - poisson) * flexibility / (3 - 4 * poisson + flexibility),
+        "full_slip": 4 * (1 - poisson) * flexibility / (2.5 - 3 * poisson + flexibility),
+        "nchrp_611": 2 * flexibility / (1 + flexibility),
+    }[formula]
+
+
+def racking_ratio(case: Case, motion: Motion) -> Response:
+    pushover = Pushover.prepare(case, motion)
+    box, snapshot, frame = case.box, pushover.snapshot, pushover.rest.mesh.bare_frame()
+    top, foot = pushover.rest.mesh.racking_dofs
+    unit_load = (np.arange(frame.size) == top).astype(float)
+    moved = solve_static(frame, unit_load).displacement
+    stiffness = 1 / (moved[top] - moved[foot])
+    flexibility = ground_modulus(case, snapshot) * box.width / (stiffness * box.height_m)
+    profile = snapshot.site.profile
+    poisson = profile.values("poisson")[profile.index_at(box.roof_depth + box.height_m / 2)]
+    force = stiffness * snapshot.racking * closed_form_ratio(flexibility, poisson, case.analysis.racking_formula)
+    nonlinear = pushover.rest.beams.nonlinear.any() or not case.contact.bonded
+    notes = ["The racking ratio is for a linear box: the case's nonlinear members and contact play no part."] * bool(
+        nonlinear
+    )
+    return pushover.solve(
+        frame,
+        force * unit_load,
+        notes,
+        storey_shear_kn=abs(force),
+        roof_shear_kn=abs(force),
+        flexibility_ratio=flexibility,
+    )
