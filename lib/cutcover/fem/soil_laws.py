@@ -13,8 +13,8 @@ from cutcover.units import Floats
 
 UNLIMITED = 1e30
 # Where the Ramberg-Osgood springs yield, as stress over G0 * reference strain.
-_YIELD_STRESS_RATIOS = np.geomspace(0.004, 1.0, 20)
-_LAST_STRAIN_RATIO = 300.0
+_YIELD_STRESS_RATIOS = np.geomspace(4e-4, 1.0, 28)
+_LAST_STRAIN_RATIO = 100.0
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def ramberg_osgood(shear_modulus: Floats, reference_strain: Floats, max_damping:
     """gamma = (tau/G0)(1 + |2 tau/(G0 gamma_r)|^b) with b = 2 pi h_max/(2 - pi h_max).
 
     G/G0 is 1/2 at the reference strain and h = h_max (1 - G/G0). The springs pass through the curve up to
-    some 300 reference strains, and keep the last slope beyond. An infinite reference strain is elastic.
+    some 100 reference strains, and keep the last slope beyond. An infinite reference strain is elastic.
     """
     elastic = ~np.isfinite(reference_strain)
     power = 2 * np.pi * max_damping / (2 - np.pi * max_damping)

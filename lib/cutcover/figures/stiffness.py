@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cutcover.figures.style import BLUE, GREEN, ORANGE, VERMILION, legend_above, panels
+from cutcover.figures.style import BLUE, GREEN, ORANGE, PURPLE, VERMILION, legend_above, panels
 from cutcover.methods.racking_ratio import closed_form_ratio
 
 _METHODS = {"springs": ("railway springs", VERMILION, "s-"), "fem_springs": ("FEM ground", BLUE, "o-")}
@@ -28,7 +28,7 @@ def stiffness_figure(results: pd.DataFrame, poisson: float) -> Figure:
     for formula, colour, line in (
         ("no_slip", GREEN, "--"),
         ("full_slip", ORANGE, "-."),
-        ("nchrp_611", "0.3", (0, (1, 3))),
+        ("nchrp_611", PURPLE, "--"),
     ):
         racking = [
             100 * results["free_field_racking_m"].iloc[0] * closed_form_ratio(1 / r, poisson, formula) for r in ratios

@@ -26,9 +26,9 @@ def racking_ratio(case: Case, motion: Motion) -> Response:
     unit_load = (np.arange(frame.size) == top).astype(float)
     moved = solve_static(frame, unit_load).displacement
     stiffness = 1 / (moved[top] - moved[foot])
-    flexibility = ground_modulus(case, snapshot) * box.width / (stiffness * box.height_m)
+    flexibility = float(ground_modulus(case, snapshot) * box.width / (stiffness * box.height_m))
     profile = snapshot.site.profile
-    poisson = profile.values("poisson")[profile.index_at(box.roof_depth + box.height_m / 2)]
+    poisson = profile.layers[int(profile.index_at(box.roof_depth + box.height_m / 2))].poisson
     force = stiffness * snapshot.racking * closed_form_ratio(flexibility, poisson, case.analysis.racking_formula)
     nonlinear = pushover.rest.beams.nonlinear.any() or not case.contact.bonded
     notes = ["The racking ratio is for a linear box: the case's nonlinear members and contact play no part."] * bool(

@@ -88,6 +88,24 @@ def contact_stiffness_study(duct: Case, motion: Motion, stiffest_spring: float) 
     return table.assign(largest_error_percent=100 * (table / table.iloc[-1] - 1).abs().max(axis=1))
 
 
+def steel_study(duct: Case, motion: Motion) -> pd.DataFrame:
+    """Case 2 by the acceleration method, with other steel and other beam lengths."""
+
+    def steel(ratio: float) -> dict[str, float]:
+        return {f"box.{member}.steel_ratio": ratio for member in ("roof", "base", "wall", "partition")}
+
+    variants = {"as analysed": {}, "0.9 % steel": steel(0.009), "1.2 % steel": steel(0.012)}
+    variants["beams half as long"] = {"analysis.member_element_m": duct.analysis.member_element_m / 2}
+    case = paper_case(duct, 2)
+    runs = run_analyses(
+        {name: Analysis(case.replace(changes), "acceleration", motion) for name, changes in variants.items()}
+    )
+    rows = {
+        name: run.summary() | {"ductility": at_corners(run, "racked_ductility").max()} for name, run in runs.items()
+    }
+    return pd.DataFrame(rows).T[["racking_m", "storey_shear_kn", "roof_shear_kn", "wall_force_kn", "ductility"]]
+
+
 def _claims(runs: Runs, surface: Motion, equal: pd.DataFrame) -> dict[str, tuple[bool, str]]:
     table = pd.DataFrame({key: run.summary() for key, run in runs.items()}).T
     shear, racking = table["storey_shear_kn"], table["racking_m"]
