@@ -69,4 +69,6 @@ def test_column_is_linear_in_weak_shaking_and_follows_the_curve_in_slow_strong_s
     weak = [nonlinear_column(profile, pulse(0.01), ramberg_osgood=law).max_strain for law in (True, False)]
     np.testing.assert_allclose(*weak, rtol=0.01)
     strong = nonlinear_column(profile, pulse(3.0, 0.2, seconds=15), ramberg_osgood=True).max_strain[-1]
-    assert 1.8 * 150**2 * curves.at(strong)[0] * strong == pytest.approx(1.8 * 3.5 * 3.0, rel=0.06)
+    (reference, damping), elastic = fit_ramberg_osgood(curves), 1.8 * 3.5 * 3.0 / (1.8 * 150**2)
+    power = 2 * np.pi * damping / (2 - np.pi * damping)
+    assert strong == pytest.approx(elastic * (1 + (2 * elastic / reference) ** power), rel=0.03)

@@ -19,7 +19,7 @@ def mesh_figure(case: Case) -> Figure:
         mesh.model(case.ground.profile(), backfill=case.ground.backfill_profile()).quads,
         mesh.frame,
     )
-    figure, axes = panels(1, 1, 1.7 + 9 * mesh.depths[-1] / np.ptp(mesh.xs))
+    figure, axes = panels(1, 1, 2.2 + 9 * mesh.depths[-1] / np.ptp(mesh.xs))
     cells = PolyCollection(
         list(mesh.positions[quads.dofs[:, ::2]]), cmap="cividis_r", edgecolors="white", linewidths=0.2
     )
