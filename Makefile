@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reports test lint publish headlines
+.PHONY: reports test lint bench peers publish headlines
 
 reports: .venv/installed
 	$(BIN)/cutcover run $(if $(RECORDS),--records "$(RECORDS)") $(ARGS)
@@ -15,14 +15,24 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+bench: peers
+	$(if $(RECORDS),CUTCOVER_RECORDS="$(RECORDS)") $(BIN)/python -m cutcover.peers.benchmark
+
+peers: .venv/peers
+
 publish: .venv/installed
 	$(BIN)/python -m cutcover.workbook.publish
 
 headlines: .venv/installed
-	$(BIN)/python tests/refresh_headlines.py
+	$(BIN)/python tests/refresh_headlines.py $(ARGS)
 
 .venv/installed: requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.lock
 	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/peers: .venv/installed
+	$(BIN)/pip install --quiet --constraint requirements.lock --editable ".[peers]"
+	$(BIN)/python -c "import openseespy.opensees, pystrata" || (echo "OpenSeesPy needs libblas3 and liblapack3."; false)
 	touch $@

@@ -5,29 +5,38 @@ channels:
 dependencies:
   - python>=3.11
   - click>=8.2
+  - dask>=2024.8
+  - distributed>=2024.8
   - filelock>=3.15
   - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyter>=1.1
   - latex2mathml>=3.77
+  - llvmlite>=0.43
   - loky>=3.4
   - matplotlib>=3.9
+  - meshio>=5.3.5
   - mistune>=3.0
   - nbval>=0.11
   - netcdf4>=1.7
   - numba>=0.60
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4.2
+  - pooch>=1.8
   - pydantic>=2.8
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - xarray>=2024.7
+  - hypothesis>=6.100
   - mypy>=1.11
   - pytest>=8.3
+  - pytest-xdist>=3.6
   - ruff>=0.6
   - pip
   - pip:
       - -e .
+      - playwright>=1.45

@@ -28,11 +28,8 @@ def cutcover(*arguments):
 def test_environment_and_lock_are_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = {*project["dependencies"], *project["optional-dependencies"]["dev"]}
-    listed = {
-        entry
-        for entry in yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-        if isinstance(entry, str)
-    }
+    *from_conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    listed = {*from_conda, *from_pip["pip"]} - {"-e ."}
     assert listed == wanted | {"pip", "python" + project["requires-python"]}
     locked = set(re.findall(r"^([\w-]+)==", (ROOT / "requirements.lock").read_text(), re.MULTILINE))
     assert {entry.split(">=")[0] for entry in wanted} <= locked

@@ -1,5 +1,6 @@
-"""The `box` table of a case file: a single-storey frame of one or more cells."""
+"""The `box` table of a case file: a frame of one or more cells and storeys."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -51,6 +52,15 @@ class Member(Table):
         )
 
 
+class Floor(Member):
+    """A slab between base and roof, `level_m` above the base's centre line. Its outer face is its upper one.
+    `wall` and `partition` replace the box's own in the storey above it."""
+
+    level_m: float = Field(gt=0)
+    wall: Member | None = None
+    partition: Member | None = None
+
+
 class Box(Table):
     """Spans and height run between centre lines; the cover is over the roof's top face."""
 
@@ -61,10 +71,11 @@ class Box(Table):
     base: Member
     wall: Member
     partition: Member | None = None
+    floors: tuple[Floor, ...] = Field((), max_length=10)
     unit_weight_kn_m3: float = Field(24.5, gt=0, le=80)
     poisson: float = Field(0.2, ge=0, lt=0.5)
     damping: float = Field(0.02, ge=0, lt=0.5)
-    bending: Literal["elastic", "takeda"] = "elastic"
+    bending: Literal["elastic", "takeda", "plastic"] = "elastic"
     shear: Literal["rigid", "elastic", "plastic"] = "elastic"
     shear_stiffness_factor: float = Field(1.0, ge=0.001, le=1)
     shear_cyclic_factor: float = Field(0.8, gt=0, le=2)
@@ -83,19 +94,30 @@ class Box(Table):
     def base_depth(self) -> float:
         return self.roof_depth + self.height_m
 
+    @property
+    def slabs(self) -> list[tuple[float, Member]]:
+        """Each slab's level below the surface (negative), from the base up."""
+        floors = [(floor.level_m - self.base_depth, floor) for floor in self.floors]
+        return [(-self.base_depth, self.base), *floors, (-self.roof_depth, self.roof)]
+
+    def uprights(self, storey: int) -> list[Member]:
+        """From left to right. The lowest storey is 0."""
+        own = self.floors[storey - 1] if storey else self
+        wall = own.wall or self.wall
+        return [wall, *[own.partition or self.partition or wall] * (len(self.spans_m) - 1), wall]
+
     @model_validator(mode="after")
     def _has_room(self) -> Self:
         if len(self.spans_m) > 1 and self.partition is None:
             raise ValueError("more than one of spans_m needs a partition table")
-        uprights = [self.wall, self.partition or self.wall]
-        slabs = (self.roof.thickness_m + self.base.thickness_m) / 2
-        if self.height_m <= slabs + 2 * max(m.haunch_m for m in uprights) + 2 * self.hinge_length_m + 0.1:
-            raise ValueError("height_m leaves no room between the slabs, haunches and hinges")
-        if (
-            min(self.spans_m)
-            <= max(m.thickness_m for m in uprights) + 2 * max(self.roof.haunch_m, self.base.haunch_m) + 0.1
-        ):
-            raise ValueError("spans_m leaves no room between the walls and haunches")
+        for storey, ((low, below), (high, above)) in enumerate(pairwise(self.slabs)):
+            uprights, slabs = self.uprights(storey), (below.thickness_m + above.thickness_m) / 2
+            if high - low <= slabs + 2 * max(m.haunch_m for m in uprights) + 2 * self.hinge_length_m + 0.1:
+                fields = "floors.level_m, in rising order below height_m," if self.floors else "height_m"
+                raise ValueError(f"{fields} leaves no room between the slabs, haunches and hinges")
+            haunch = max(below.haunch_m, above.haunch_m)
+            if min(self.spans_m) <= max(m.thickness_m for m in uprights) + 2 * haunch + 0.1:
+                raise ValueError("spans_m leaves no room between the walls and haunches")
         if self.hinge_inertia_factor < 1 and (self.bending != "elastic" or not self.hinge_length_m):
             raise ValueError("hinge_inertia_factor needs a hinge_length_m, and bending = 'elastic'")
         return self

@@ -7,7 +7,7 @@ import numpy as np
 
 from cutcover.cases.box import Box, Member
 from cutcover.fem import Beams
-from cutcover.fem.beams import ELASTIC, TAKEDA
+from cutcover.fem.beams import ELASTIC, PLASTIC, TAKEDA
 from cutcover.ground.profile import divide
 from cutcover.sections import backbone, shear_capacity
 from cutcover.units import GRAVITY, Floats, Ints
@@ -30,8 +30,7 @@ class Line:
 
 def member_lines(box: Box) -> list[Line]:
     xs = np.cumsum([0, *box.spans_m]) - box.width / 2
-    inner = [(f"partition_{i}", box.partition or box.wall) for i in range(1, len(box.spans_m))]
-    uprights = [("left_wall", box.wall), *inner, ("right_wall", box.wall)]
+    names = ["left_wall", *(f"partition_{i}" for i in range(1, len(box.spans_m))), "right_wall"]
 
     def line(
         name: str,
@@ -44,11 +43,16 @@ def member_lines(box: Box) -> list[Line]:
         first, last = (other.thickness_m / 2 + member.haunch_m for other in crossing)
         return Line(name, member, axis, at, (span[0], span[0] + first, span[1] - last, span[1]))
 
-    height = -box.base_depth, -box.roof_depth
-    lines = [line(name, m, 1, x, height, (box.base, box.roof)) for (name, m), x in zip(uprights, xs, strict=True)]
-    for name, slab, y in ("roof", box.roof, height[1]), ("base", box.base, height[0]):
+    lines, slabs = [], box.slabs
+    for storey, ((low, below), (high, above)) in enumerate(pairwise(slabs)):
+        suffix = f"_storey_{storey + 1}" if box.floors else ""
+        for name, member, x in zip(names, box.uprights(storey), xs, strict=True):
+            lines.append(line(name + suffix, member, 1, x, (low, high), (below, above)))
+    floors = {f"floor_{number}": number for number in range(1, len(slabs) - 1)}
+    for name, number in {"roof": len(slabs) - 1, "base": 0, **floors}.items():
+        (y, slab), uprights = slabs[number], box.uprights(max(number - 1, 0))
         for i, span in enumerate(pairwise(xs)):
-            lines.append(line(f"{name}_{i + 1}", slab, 0, y, span, (uprights[i][1], uprights[i + 1][1])))
+            lines.append(line(f"{name}_{i + 1}", slab, 0, y, span, (uprights[i], uprights[i + 1])))
     return lines
 
 
@@ -63,6 +67,10 @@ class Frame:
     line_of: Ints
     rigid: np.ndarray
     beams: Beams
+
+    @property
+    def in_partition(self) -> np.ndarray:
+        return np.array([line.name.startswith("partition") for line in self.lines])[self.line_of]
 
     def node_at(self, x: float, y: float) -> int:
         return int(np.hypot(*(self.nodes - [x, y]).T).argmin())
@@ -88,8 +96,8 @@ class Frame:
             section, spacing, own = line.member.section(), line.member.spacing_m, self.line_of == index
             rigidity = section.concrete_modulus * (line.member.inertia_m4 or section.inertia)
             compression = -axial_force[self.flexible(index)].mean() * spacing
-            # A positive moment stretches the inner face of these two.
-            sides = [section, section.flipped()][:: -1 if line.name.startswith(("left_wall", "roof")) else 1]
+            # A positive moment stretches the inner face of these.
+            sides = [section, section.flipped()][:: -1 if line.name.startswith(("left_wall", "roof", "floor")) else 1]
             backbones[own] = np.array([backbone(side, compression, rigidity=rigidity) for side in sides]) / [
                 [1],
                 [spacing],
@@ -97,11 +105,15 @@ class Frame:
             capacity[own] = (
                 min(shear_capacity(side, cyclic_factor=self.box.shear_cyclic_factor) for side in sides) / spacing
             )
+            if self.box.bending == "plastic":  # uncracked up to yield
+                backbones[own, :, 0, 1] = backbones[own, :, 1, 1] * spacing / rigidity
         return backbones, capacity
 
     def with_laws(self, backbones: Floats, capacity: Floats) -> Beams:
         """The beams, nonlinear where the box asks for it."""
-        laws = np.where(~self.rigid & (self.box.bending == "takeda"), TAKEDA, ELASTIC)
+        laws = np.where(
+            self.rigid, ELASTIC, {"elastic": ELASTIC, "takeda": TAKEDA, "plastic": PLASTIC}[self.box.bending]
+        )
         limits = np.where(~self.rigid & (self.box.shear == "plastic"), capacity, np.inf)
         return replace(self.beams, bending_law=laws, backbones=backbones, shear_capacity=limits)
 
@@ -128,7 +140,8 @@ def build_frame(box: Box, grid: tuple[Floats, Floats], longest: float) -> Frame:
     for index, line in enumerate(lines):
         start, first, last, end = line.ends
         hinge = box.hinge_length_m * line.axis
-        crossed = [] if line.name.startswith("partition") else [g for g in grid[line.axis] if start < g < end]
+        inner = line.name.startswith(("partition", "floor"))
+        crossed = [] if inner else [g for g in grid[line.axis] if start < g < end]
         hinges = [h for h in (first + hinge, last - hinge) if np.abs(np.subtract([*crossed, first], h)).min() > 1e-3]
         for a, b in pairwise(divide([*line.ends, *crossed, *hinges], longest)):
             points = [(line.at, p) if line.axis else (p, line.at) for p in (a, b)]

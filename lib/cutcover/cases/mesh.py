@@ -77,15 +77,21 @@ class Mesh:
         return self.grid_dofs[:, [0, -1], direction].ravel()
 
     @property
+    def slab_dofs(self) -> list[int]:
+        """Horizontal unknowns where the upright nearest to the middle meets each slab, from the base up."""
+        x = min((line.at for line in self.frame.lines if line.axis), key=abs)
+        return [3 * self.frame.node_at(x, level) for level, _ in self.case.box.slabs]
+
+    @property
     def racking_dofs(self) -> tuple[int, int]:
-        """Horizontal unknowns at the top and foot of the upright nearest to the middle."""
-        line = min((line for line in self.frame.lines if line.axis), key=lambda line: abs(line.at))
-        return 3 * self.frame.node_at(line.at, line.ends[-1]), 3 * self.frame.node_at(line.at, line.ends[0])
+        """Those at the roof and the base."""
+        foot, *_, top = self.slab_dofs
+        return top, foot
 
     def storey_shares(self) -> tuple[Floats, Floats]:
-        """How much of each joint lies on the roof, and how much on the upper half of a wall."""
-        box, depth = self.case.box, -self.positions[self.joints.dofs[:, 0], Y]
-        upper = np.clip((box.roof_depth + box.height_m / 2 - depth) / self.joints.area + 0.5, 0, 1)
+        """How much of each joint lies on the roof, and how much on a wall above the middle of the top storey."""
+        box, level = self.case.box, self.positions[self.joints.dofs[:, 0], Y]
+        upper = np.clip((level - (box.slabs[-2][0] - box.roof_depth) / 2) / self.joints.area + 0.5, 0, 1)
         return (self.joints.normal[:, Y] > 0).astype(float), upper * (self.joints.normal[:, X] != 0)
 
 
@@ -109,7 +115,8 @@ def _grid(case: Case) -> tuple[Floats, Floats, float]:
     outer = np.cumsum(widths[: np.searchsorted(np.cumsum(widths), margin) + 1])
     outer = trench + outer * margin / outer[-1]
     layering = [depth for profile in profiles for depth in profile.boundaries]
-    depths = _grid_lines([0.0, *np.negative(lines[0].ends), bottom], layering, size)
+    down = [-end for line in lines if line.name.startswith("left_wall") for end in line.ends]
+    depths = _grid_lines([0.0, *down, bottom], layering, size)
     return np.r_[-outer[::-1], inner, outer], depths, trench if ground.backfill else 0.0
 
 

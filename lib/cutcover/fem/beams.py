@@ -1,4 +1,4 @@
-"""Two-node Timoshenko beams, nonlinear in bending, shear and axial force at their midpoints.
+"""Two-node Timoshenko beams, nonlinear in bending and shear at their midpoints.
 
     strain = du/L,    curvature = d(theta)/L,    slide = dv/L - mean(theta)
 
@@ -16,7 +16,7 @@ from cutcover.fem.factor import Indices
 from cutcover.fem.takeda import MEMORY_SIZE, takeda_moment, virgin_memory
 from cutcover.units import Floats, Ints
 
-ELASTIC, TAKEDA = 0, 1
+ELASTIC, TAKEDA, PLASTIC = 0, 1, 2
 # Columns of a beam's response. The slide is the shear strain plus the bending within the element.
 AXIAL, SHEAR, MOMENT, STRAIN, SLIDE, CURVATURE, SHEAR_STRAIN = range(7)
 
@@ -30,7 +30,7 @@ class BeamHistory(NamedTuple):
 class Beams:
     """One row for each element. `dofs` is x, y, rotation at each node; `span` the vector between them.
 
-    Shear is elastic-perfectly-plastic at `shear_capacity`.
+    Shear is elastic-perfectly-plastic at `shear_capacity`, and so is PLASTIC bending at the yield moments.
     """
 
     dofs: Ints
@@ -156,7 +156,9 @@ def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) ->
         axial = min(max(response[e, AXIAL] + rigidities[e, 0] * stretch_step, -limits[e, 0]), limits[e, 0])
         shear = min(max(response[e, SHEAR] + rigidities[e, 1] * slide_step, -limits[e, 1]), limits[e, 1])
         moment = response[e, MOMENT] + rigidities[e, 2] * bend_step
-        if state.laws[e] == TAKEDA and commit:
+        if state.laws[e] == PLASTIC:
+            moment = min(max(moment, -state.backbones[e, 1, 1, 1]), state.backbones[e, 0, 1, 1])
+        elif state.laws[e] == TAKEDA and commit:
             moment = takeda_moment(state.backbones[e], memory[e], curvature)
         elif state.laws[e] == TAKEDA:
             for i in range(MEMORY_SIZE):

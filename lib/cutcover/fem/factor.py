@@ -2,7 +2,8 @@
 
 Each front keeps one dense block [A^-1 | -A^-1 B], A being its pivot block and B its coupling to later
 unknowns, so a solve is a sweep of small matrix-vector products. Stopping the forward sweep before the last
-front leaves that front's statically condensed system.
+front leaves that front's statically condensed system. On a regular grid many fronts have the same block, and they
+share one copy, which keeps a large factor in the processor's cache.
 """
 
 from typing import NamedTuple
@@ -10,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg import lapack
 
 from cutcover.compiled import kernel
 from cutcover.errors import AnalysisError
 from cutcover.units import Floats, Ints
 
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code skips the test for negative indices
+_ROUND_OFF = 1e-11
 
 
 class Factor(NamedTuple):
@@ -28,42 +29,128 @@ class Factor(NamedTuple):
     scratch: Floats
 
 
-def factorise(matrix: sparse.csr_array, starts: Ints) -> Factor:
-    """Factorise a symmetric positive definite matrix that is already in elimination order."""
+@kernel
+def _front_unknowns(indptr: Ints, columns: Ints, starts: Ints, labels: Ints) -> tuple[list[Indices], Ints, Ints]:
+    """The unknowns of each front, and the tree of fronts as each one's first child and next sibling."""
     count = len(starts) - 1
-    front_of = np.repeat(np.arange(count), np.diff(starts))
-    updates: dict[int, list[tuple[Ints, Floats]]] = {}
-    indices, blocks = [], []
+    child, sibling, seen = np.full(count, -1), np.full(count, -1), np.full(starts[count], -1)
+    fronts: list[Indices] = []
+    found = np.empty(starts[count], np.uint32)
     for front in range(count):
-        first, stop = starts[front : front + 2]
-        size = stop - first
-        entries = slice(matrix.indptr[first], matrix.indptr[stop])
-        rows = np.repeat(np.arange(size), np.diff(matrix.indptr[first : stop + 1]))
-        columns = matrix.indices[entries]
-        upper = columns >= first
-        children = updates.pop(front, [])
-        touched = np.unique(np.concatenate([np.arange(first, stop), columns[upper], *(c[0] for c in children)]))
-        dense = np.zeros((len(touched), len(touched)))
-        dense[rows[upper], np.searchsorted(touched, columns[upper])] = matrix.data[entries][upper]
-        for child_indices, update in children:
-            places = np.searchsorted(touched, child_indices)
-            dense[np.ix_(places, places)] += update
-        cholesky, failed = lapack.dpotrf(dense[:size, :size])
-        if failed:
-            raise AnalysisError("The model is a mechanism: some part of it is not held in place.")
-        block, _ = lapack.dpotrs(cholesky, np.hstack([np.eye(size), -dense[:size, size:]]))
-        if len(touched) > size:
-            update = dense[size:, size:] + dense[:size, size:].T @ block[:, size:]
-            updates.setdefault(int(front_of[touched[size]]), []).append((touched[size:], update))
-        indices.append(touched)
-        blocks.append(block.ravel())
+        first, stop = starts[front], starts[front + 1]
+        for entry in range(indptr[first], indptr[stop]):
+            seen[columns[entry]] = front
+        other = child[front]
+        while other >= 0:
+            for unknown in fronts[other]:
+                seen[unknown] = front
+            other = sibling[other]
+        width = 0
+        for unknown in range(first, starts[count]):
+            if unknown < stop or seen[unknown] == front:
+                found[width] = unknown
+                width += 1
+        if width > stop - first:
+            parent = front
+            while starts[parent + 1] <= found[stop - first]:
+                parent += 1
+            sibling[front], child[parent] = child[parent], front
+        for i in range(stop - first + 1, width):
+            j = i
+            while j > stop - first and labels[found[j - 1]] > labels[found[j]]:
+                found[j - 1], found[j], j = found[j], found[j - 1], j - 1
+        fronts.append(found[:width].copy())
+    return fronts, child, sibling
+
+
+@kernel
+def _pivot(dense: Floats, size: int) -> bool:
+    """Gauss-Jordan on [[A, B], [B^T, D]], in place: the first rows become [A^-1 | -A^-1 B], and D its Schur
+    complement. False if A is not positive definite."""
+    row = np.empty(len(dense))
+    for k in range(size):
+        if not dense[k, k] > 0:
+            return False
+        inverse = 1 / dense[k, k]
+        dense[k, k] = -1.0
+        for j in range(len(row)):
+            row[j] = -inverse * dense[k, j]
+        for i in range(len(row)):
+            multiple, dense[i, k] = dense[i, k], 0.0
+            for j in range(len(row)):
+                dense[i, j] += multiple * row[j]
+        for j in range(len(row)):
+            dense[k, j] = row[j]
+    return True
+
+
+@kernel
+def _same_block(a: Floats, b: Floats) -> bool:
+    for i in range(len(a)):
+        for j in range(a.shape[1]):
+            scale = a[i, i] if j < len(a) else 1.0
+            if abs(a[i, j] - b[i, j]) > _ROUND_OFF * scale:
+                return False
+    return True
+
+
+@kernel
+def _eliminate(
+    indptr: Ints, columns: Ints, values: Floats, starts: Ints, labels: Ints
+) -> tuple[list[Indices], list[Floats], Ints, bool]:
+    """Each front's unknowns, the distinct blocks, which of them each front has, and whether all went well."""
+    fronts, child, sibling = _front_unknowns(indptr, columns, starts, labels)
+    blocks: list[Floats] = []
+    pending: list[Floats] = []
+    place, block_of, shapes = np.empty_like(indptr), np.empty_like(child), np.empty_like(child)
+    for front, unknowns in enumerate(fronts):
+        first, size = starts[front], starts[front + 1] - starts[front]
+        dense = np.zeros((len(unknowns), len(unknowns)))
+        for i, unknown in enumerate(unknowns):
+            place[unknown] = i
+        for i in range(size):
+            for entry in range(indptr[first + i], indptr[first + i + 1]):
+                if columns[entry] >= first:
+                    dense[i, place[columns[entry]]] = dense[place[columns[entry]], i] = values[entry]
+        other = child[front]
+        while other >= 0:
+            update, theirs, own = pending[other], fronts[other], starts[other + 1] - starts[other]
+            for i in range(own, len(theirs)):
+                for j in range(own, len(theirs)):
+                    dense[place[theirs[i]], place[theirs[j]]] += update[i, j]
+            pending[other], other = np.zeros((0, 0)), sibling[other]
+        if not _pivot(dense, size):
+            return fronts, blocks, block_of, False
+        pending.append(dense)
+        twin, shapes[len(blocks)] = 0, size * len(indptr) + len(dense)
+        while twin < len(blocks) and not (
+            shapes[twin] == shapes[len(blocks)] and _same_block(blocks[twin], dense[:size])
+        ):
+            twin += 1
+        if twin == len(blocks):
+            blocks.append(dense[:size].copy())
+        block_of[front] = twin
+    return fronts, blocks, block_of, True
+
+
+def factorise(matrix: sparse.csr_array, starts: Ints, labels: Ints | None = None) -> Factor:
+    """Factorise a symmetric positive definite matrix that is already in elimination order.
+
+    A front lists its later unknowns by `labels`. If those follow the grid, like fronts get equal blocks.
+    """
+    labels = np.arange(starts[-1]) if labels is None else labels
+    fronts, blocks, block_of, held = _eliminate(
+        matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data, starts, labels
+    )
+    if not held:
+        raise AnalysisError("The model is a mechanism: some part of it is not held in place.")
     return Factor(
         starts,
-        np.cumsum([0, *map(len, indices)]),
-        np.concatenate(indices).astype(np.uint32),
-        np.cumsum([0, *map(len, blocks)]),
-        np.concatenate(blocks),
-        np.zeros(max(map(len, indices))),
+        np.cumsum([0, *map(len, fronts)]),
+        np.concatenate(fronts),
+        np.cumsum([0, *(block.size for block in blocks)])[block_of],
+        np.concatenate(blocks, axis=None),
+        np.zeros(max(map(len, fronts))),
     )
 
 

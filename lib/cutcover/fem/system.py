@@ -71,7 +71,7 @@ class System:
         return matrix[self.order][:, self.order]
 
     def factorise(self, matrix: sparse.csr_array) -> Factor:
-        return factorise(matrix[: self.free_count, : self.free_count], self.starts)
+        return factorise(matrix[: self.free_count, : self.free_count], self.starts, self.order)
 
     def holding_load(self) -> Floats:
         """The constant load that balances the prestress, in the model's numbering."""

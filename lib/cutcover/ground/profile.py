@@ -72,16 +72,25 @@ class Profile:
 
     def sampled(self, boundaries: Floats) -> "Profile":
         """New layers between the given depths, each of the soil at its middle."""
-        spans = pairwise(boundaries)
-        layers = [replace(self.layers[int(self.index_at((a + b) / 2))], thickness=b - a) for a, b in spans]
+        boundaries = np.asarray(boundaries)
+        found = zip(self.index_at((boundaries[:-1] + boundaries[1:]) / 2), np.diff(boundaries), strict=True)
+        layers = [replace(self.layers[index], thickness=thickness) for index, thickness in found]
         return Profile(layers, self.half_space)
 
-    def at_strains(self, strains: Floats) -> "Profile":
-        """Linear layers with the modulus and damping that their curves give at these effective strains."""
-        layers = []
-        for layer, strain in zip(self.layers, strains, strict=True):
+    def properties_at(self, strains: Floats) -> Floats:
+        """The shear modulus (row 0) and damping (row 1) that the layers' curves give at these effective strains."""
+        rows = []
+        for layer, strain in zip(self.layers, np.asarray(strains).tolist(), strict=True):
             ratio, damping = layer.curves.at(strain) if layer.curves else (1.0, 0.0)
-            layers.append(replace(layer, vs=layer.vs * ratio**0.5, damping=layer.damping + damping, curves=None))
+            rows.append((layer.shear_modulus * ratio, layer.damping + damping))
+        return np.transpose(rows)
+
+    def at_strains(self, strains: Floats) -> "Profile":
+        """Linear layers with those properties."""
+        layers = [
+            replace(layer, vs=(modulus / layer.density) ** 0.5, damping=damping, curves=None)
+            for layer, modulus, damping in zip(self.layers, *self.properties_at(strains), strict=True)
+        ]
         return Profile(layers, self.half_space)
 
     def subdivided(self, max_thickness: float) -> "Profile":

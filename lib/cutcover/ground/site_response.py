@@ -10,6 +10,7 @@ from scipy import fft
 
 from cutcover.errors import AnalysisError, CutcoverWarning, InputError
 from cutcover.ground.profile import Profile
+from cutcover.ground.strain_peaks import StrainPeaks
 from cutcover.ground.waves import ModulusForm, WaveField
 from cutcover.motions.motion import Motion, MotionKind
 from cutcover.units import Floats
@@ -94,27 +95,31 @@ def equivalent_linear(
     """
     if not 0 < strain_ratio <= 1 or modulus_form not in get_args(ModulusForm) or max_iterations < 1:
         raise InputError(f"Need 0 < strain_ratio <= 1, max_iterations >= 1, and a form in {get_args(ModulusForm)}.")
-    depth = profile.boundaries[-1] if depth is None else depth
+    at_base, depth = depth is None, profile.boundaries[-1] if depth is None else depth
     length = 2 * fft.next_fast_len(len(motion.acceleration), real=True)
     # Just off zero, the strain's transfer function takes its static limit.
     omega = np.maximum(2 * np.pi * fft.rfftfreq(length, motion.dt), 1e-3)
     spectrum = fft.rfft(motion.acceleration, length)
-    following = profile.at_strains(np.zeros(len(profile.layers)))
+    compiled = StrainPeaks(profile, omega, spectrum, motion.kind, modulus_form) if at_base else None
+
+    def response(effective: Floats) -> SiteResponse:
+        softened = profile.at_strains(effective)
+        return SiteResponse(softened, motion, WaveField(softened, omega, depth, motion.kind, modulus_form), spectrum)
+
+    effective = np.zeros(len(profile.layers))
+    following = profile.properties_at(effective)
     for _ in range(max_iterations):
+        used, properties = effective, following
         with np.errstate(over="ignore", invalid="ignore"):
-            site = SiteResponse(
-                following, motion, WaveField(following, omega, depth, motion.kind, modulus_form), spectrum
-            )
-            strains = site.max_strain
+            strains = compiled(*properties) if compiled else response(used).max_strain
         if not (strains < 10).all():
             raise AnalysisError("The site response diverged. Check the motion's unit; low-pass it to deconvolve.")
-        following = profile.at_strains(strain_ratio * strains)
-        converged = all(
-            np.allclose(following.values(name), site.profile.values(name), rtol=tolerance, atol=1e-7)
-            for name in ("shear_modulus", "damping")
-        )
+        effective = strain_ratio * strains
+        following = profile.properties_at(effective)
+        converged = bool((np.abs(following - properties) <= 1e-7 + tolerance * properties).all())
         if converged:
             break
+    site = response(used)
     notes = [] if converged else [f"The equivalent-linear analysis did not converge in {max_iterations} iterations."]
     if strains.max() > STRAIN_LIMIT:
         notes.append(

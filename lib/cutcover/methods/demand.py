@@ -87,6 +87,12 @@ class Demand:
         mu_m = bending_index(series["curvature_per_m"], self.curvature_limits[beams])
         return series | {"mu_q": self.shear_ductility(forces)[:, beams], "mu_m": mu_m}
 
+    def _upright_shear(self) -> Floats:
+        """The seismic shear through the middle of each storey at peak racking, positive with the racking."""
+        lines, change = self.rest.mesh.frame.lines, self.rest.forces[:, SHEAR] - self.forces[:, SHEAR]
+        middles = [self.stations[f"{line.name}.middle"] for line in lines if line.axis]
+        return change[middles].reshape(-1, len(self.rest.mesh.case.box.spans_m) + 1).sum(axis=1) * np.sign(self.racking)
+
     def response(self, displacement: Floats, extra: Mapping[str, Any], notes: Iterable[str]) -> Response:
         rest, mesh, frame = self.rest, self.rest.mesh, self.rest.mesh.frame
         pushing = mesh.joints.inner_forces(self.contact - rest.contact)[:, X] * np.sign(self.racking)
@@ -98,6 +104,8 @@ class Demand:
             "storey_shear_kn": roof + walls,
             "roof_shear_kn": roof,
             "wall_force_kn": walls,
+            "storey_drift_m": ("storey", np.abs(np.diff(displacement[mesh.slab_dofs]))),
+            "upright_shear_kn": ("storey", self._upright_shear()),
             "station_beam": ("station", list(self.stations.values())),
             "member": ("beam", [frame.lines[line].name for line in frame.line_of]),
             "rigid": ("beam", frame.rigid),
@@ -126,6 +134,7 @@ class Demand:
             notes.append("Gravity alone takes a member to its shear capacity. Check the stirrups and strengths.")
         coordinates = {
             "station": list(self.stations),
+            "storey": np.arange(1, len(mesh.slab_dofs)),
             "axis": ["x", "y"],
             "point": ["cracking", "yield", "ultimate"],
             "side": ["positive", "negative"],

@@ -1,13 +1,15 @@
 """Every method, by name."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import chain
 
 from cutcover.cases import Case
 from cutcover.errors import CutcoverWarning, InputError
+from cutcover.fem.lanes import LANES
 from cutcover.methods.acceleration import acceleration
 from cutcover.methods.cosine import cosine
-from cutcover.methods.dynamic import dynamic
+from cutcover.methods.dynamic import dynamic, dynamic_together, steps_together
 from cutcover.methods.fem_displacement import fem_displacement
 from cutcover.methods.fem_springs import fem_springs
 from cutcover.methods.ground_response import ground_response
@@ -43,6 +45,18 @@ def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = N
             if method in _HORIZONTAL
             else _WITH_VERTICAL[method](case, motion, vertical)
         )
+    return _labelled(response, method, motion, vertical)
+
+
+def analyze_together(case: Case, pairs: Sequence[tuple[Motion, Motion | None]]) -> list[Response]:
+    """Dynamic analyses of one case under several horizontal and vertical pairs, four at a time where it can be."""
+    if not steps_together(case):
+        return [analyze(case, "dynamic", *pair) for pair in pairs]
+    groups = (dynamic_together(case, pairs[first : first + LANES]) for first in range(0, len(pairs), LANES))
+    return [_labelled(r, "dynamic", *pair) for r, pair in zip(chain.from_iterable(groups), pairs, strict=True)]
+
+
+def _labelled(response: Response, method: str, motion: Motion, vertical: Motion | None) -> Response:
     response.data.attrs.update(method=method, motion=motion.name, source=least_trusted(motion, vertical))
     response.warn()
     return response

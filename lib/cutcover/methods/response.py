@@ -1,6 +1,5 @@
 """The result of any method, and its file."""
 
-import uuid
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from cutcover.errors import CutcoverWarning, InputError
+from cutcover.store import replacing
 
 FORMAT_VERSION = 1
 
@@ -35,12 +35,8 @@ class Response:
 
     def save(self, path: str | Path) -> None:
         """Write netCDF, whole or not at all."""
-        partial = Path(f"{path}.{uuid.uuid4().hex}.partial")
-        try:
+        with replacing(path) as partial:
             self.data.to_netcdf(partial, engine="netcdf4")
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
 
     @classmethod
     def load(cls, path: str | Path) -> "Response":

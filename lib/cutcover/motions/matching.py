@@ -11,6 +11,7 @@ from cutcover.errors import AnalysisError
 from cutcover.motions.motion import Motion
 from cutcover.motions.processing import remove_drift, resample
 from cutcover.motions.spectra import design_spectrum, oscillator_acceleration, response_spectrum
+from cutcover.store import remembered
 from cutcover.units import Floats
 
 Target = Callable[[Floats], Floats]
@@ -50,6 +51,11 @@ def match_spectrum(motion: Motion, target: str | Target) -> Motion:
     if not motion.pga:
         raise AnalysisError("A motion that is zero throughout cannot be matched to a spectrum.")
     motion = resample(motion, _DT)
+    values = remembered(lambda: _matched(motion, wanted), "matched", motion.digest(), wanted.tobytes())
+    return replace(motion, acceleration=values)
+
+
+def _matched(motion: Motion, wanted: Floats) -> Floats:
     count = len(motion.acceleration)
     fade = signal.windows.tukey(count, 1.0 / (count * _DT))
     impulses = np.array([oscillator_acceleration(signal.unit_impulse(count), _DT, t, _DAMPING) for t in _PERIODS])
@@ -64,4 +70,4 @@ def match_spectrum(motion: Motion, target: str | Target) -> Motion:
             break
     if least > _TOLERANCE:
         raise AnalysisError(f"{motion.name}: matching stopped {least:.0%} from the target. Try a longer motion.")
-    return best
+    return best.acceleration

@@ -1,32 +1,86 @@
-"""Independent analyses on all cores."""
+"""Independent analyses on many cores. Each result is cached the moment that it arrives."""
 
 import warnings
-from collections.abc import Hashable, Mapping
-from concurrent.futures import as_completed
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from concurrent.futures import Executor, as_completed
+from contextlib import AbstractContextManager
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
 
-from loky import cpu_count, get_reusable_executor
 from tqdm import tqdm
 
-from cutcover.errors import CutcoverWarning
+from cutcover import store
+from cutcover.errors import AnalysisError, CutcoverError, CutcoverWarning
+from cutcover.fem.lanes import LANES
 from cutcover.methods import Response
-from cutcover.runs.cache import Analysis, cache_path, cached, compute
+from cutcover.methods.dynamic import steps_together
+from cutcover.runs.cache import Analysis, cache_path, cached, case_key
+from cutcover.runs.executors import dask_cluster, local_pool, worker_count
+from cutcover.runs.worker import compute
 
 Key = TypeVar("Key", bound=Hashable)
-_ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+Kept = TypeVar("Kept")
+Pool = Callable[[], AbstractContextManager[Executor]]
+Task = Callable[[], list[bytes | Exception]]
+
+
+def fill_cache(tasks: Mapping[tuple[Path, ...], Task], pool: Pool) -> Iterator[tuple[Path, Exception | None]]:
+    """Run each task, which gives a payload or an error for each of its cache entries, and name them as they end."""
+    if not tasks:
+        return
+    with pool() as executor, tqdm(desc="runs", total=sum(map(len, tasks)), leave=False, mininterval=2) as progress:
+        futures = {executor.submit(task): paths for paths, task in tasks.items()}
+        try:
+            for future in as_completed(futures):
+                paths, error = futures.pop(future), future.exception()
+                lost = error if isinstance(error, CutcoverError) else AnalysisError(f"The worker failed: {error!r}")
+                for path, outcome in zip(paths, [lost] * len(paths) if error else future.result(), strict=True):
+                    if isinstance(outcome, bytes):
+                        store.put(path, outcome)
+                    progress.update()
+                    yield path, None if isinstance(outcome, bytes) else outcome
+        finally:
+            for future in futures:
+                future.cancel()
+
+
+def _tasks(missing: Mapping[Path, Analysis]) -> dict[tuple[Path, ...], Task]:
+    """Analyses that can share a factorisation go together, once there are enough to keep every core busy."""
+    groups: dict[Hashable, list[Path]] = {}
+    for path, analysis in missing.items():
+        shares = analysis.method == "dynamic" and steps_together(analysis.case)
+        groups.setdefault(case_key(analysis.case) if shares else path, []).append(path)
+    size = LANES if len(missing) >= LANES * worker_count() else 1
+    parts = (tuple(group[first : first + size]) for group in groups.values() for first in range(0, len(group), size))
+    return {paths: partial(compute, [missing[path] for path in paths], store.code_version()) for paths in parts}
+
+
+def _outcomes(analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Response], Kept]) -> dict[Key, Any]:
+    paths = {key: cache_path(analysis) for key, analysis in analyses.items()}
+    found: dict[Path, Any] = {path: keep(response) for path in set(paths.values()) if (response := cached(path))}
+    missing = {path: analyses[key] for key, path in paths.items() if path not in found}
+    for path, error in fill_cache(_tasks(missing), pool):
+        found[path] = error or keep(Response.load(path))
+    return {key: found[path] for key, path in paths.items()}
 
 
 def run_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response]:
     """Give each analysis's response under its key. If one fails, the others finish and are cached first."""
-    paths = {key: cache_path(analysis) for key, analysis in analyses.items()}
-    found = {path: response for path in set(paths.values()) if (response := cached(path))}
-    missing = {path: analyses[key] for key, path in paths.items() if path not in found}
-    if missing:
-        executor = get_reusable_executor(min(cpu_count(), 8), timeout=60, env=_ONE_THREAD)
-        futures = {executor.submit(compute, analysis, path): path for path, analysis in missing.items()}
-        finished = list(tqdm(as_completed(futures), "analyses", len(futures), leave=False))
-        found |= {futures[future]: future.result() for future in finished}
-    responses = {key: found[path] for key, path in paths.items()}
+    responses = _outcomes(analyses, local_pool, lambda response: response)
+    for outcome in responses.values():
+        if isinstance(outcome, Exception):
+            raise outcome
     for message in dict.fromkeys(message for response in responses.values() for message in response.warnings):
         warnings.warn(message, CutcoverWarning, stacklevel=2)
     return responses
+
+
+def run_batch(
+    analyses: Mapping[Key, Analysis], keep: Callable[[Response], Kept], *, scheduler: str = ""
+) -> dict[Key, Kept | Exception]:
+    """Run many analyses on Dask, and give what `keep` takes from each response, or else the analysis's error.
+
+    Without a `scheduler` this starts processes, so a script must call it under `if __name__ == "__main__":`.
+    """
+    return _outcomes(analyses, partial(dask_cluster, scheduler), keep)

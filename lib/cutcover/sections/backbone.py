@@ -42,15 +42,19 @@ def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | 
 
         if unbalance(low) * unbalance(high) > 0:
             raise AnalysisError(
-                f"A section {section.depth:g} m deep cannot yield in bending under an axial compression of "
-                f"{compression:.0f} kN: it crushes or pulls apart first. Make it larger or stronger."
+                f"A section {section.depth:g} m deep cannot carry an axial compression of "
+                f"{compression:.0f} kN: it crushes or pulls apart. Make it larger or stronger."
             )
         curvature = brentq(unbalance, low, high)
         return curvature, _resultants(section, top_strain(curvature), curvature)[1]
 
     balanced = (CRUSHING_STRAIN + yield_strain) / depth
-    yield_curvature, yield_moment = point(lambda curvature: curvature * depth - yield_strain, 0.0, balanced)
-    last_curvature, last_moment = point(lambda _: CRUSHING_STRAIN, balanced, 1000 * balanced)
+    if _resultants(section, CRUSHING_STRAIN, balanced)[0] < compression:
+        # Past the balanced load the concrete crushes before the bars yield, and no ductility is left.
+        yield_curvature, yield_moment = last_curvature, last_moment = point(lambda _: CRUSHING_STRAIN, 0.0, balanced)
+    else:
+        yield_curvature, yield_moment = point(lambda curvature: curvature * depth - yield_strain, 0.0, balanced)
+        last_curvature, last_moment = point(lambda _: CRUSHING_STRAIN, balanced, 1000 * balanced)
     stress = max(cracking_stress(section.concrete_strength) + compression / section.area, 1.0)
     cracking_moment = min(stress * section.inertia / (section.depth / 2), yield_moment / _LEAST_RISE)
     yield_curvature = max(yield_curvature, _LEAST_RISE * yield_moment / rigidity)

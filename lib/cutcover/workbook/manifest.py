@@ -10,7 +10,7 @@ from typing import Any
 from cutcover.errors import InputError
 from cutcover.motions import record_checksums
 from cutcover.paths import DATA_DIR
-from cutcover.runs.cache import code_version
+from cutcover.store import code_version
 from cutcover.workbook.parameters import Common, notebook_path
 
 FORMAT_VERSION = 1
@@ -31,7 +31,7 @@ def provenance(name: str, parameters: Common) -> dict[str, Any]:
 
 def read_entries(folder: Path) -> dict[str, Any]:
     """The notebooks of the report in `folder`. Anything else there is refused, so that it is not overwritten."""
-    if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
+    if not folder.exists() or (folder.is_dir() and {path.name for path in folder.iterdir()} <= {"benchmark.json"}):
         return {}
     try:
         manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))

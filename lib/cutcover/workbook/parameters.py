@@ -1,11 +1,11 @@
 """The type and range of every notebook parameter. The defaults stand in each notebook's `parameters` cell."""
 
 import ast
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-import nbformat
 from pydantic import Field, field_validator
 
 from cutcover.errors import InputError
@@ -78,8 +78,8 @@ def assignments(source: str) -> dict[str, ast.expr]:
 
 
 def defaults(name: str) -> dict[str, Any]:
-    cells = nbformat.read(notebook_path(name), as_version=4).cells
-    source = next(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    cells = json.loads(notebook_path(name).read_bytes())["cells"]  # importing nbformat takes seconds
+    source = next("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", []))
     return {key: ast.literal_eval(value) for key, value in assignments(source).items()}
 
 

@@ -76,7 +76,7 @@ def run_notebooks(names: Sequence[str], overrides: Mapping[str, Any], out: Path)
     ):
         draft = Path(scratch) / "draft"
         entries = manifest.read_entries(out)
-        if entries:
+        if out.exists():
             shutil.copytree(out, draft, symlinks=True)
         draft.mkdir(exist_ok=True)
         with _own_kernel(Path(scratch)):

@@ -1,0 +1,69 @@
+"""The ground and the box, set up for time stepping."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cutcover.cases import Case
+from cutcover.fem import TimeStepper
+from cutcover.ground import Profile, natural_modes
+from cutcover.ground.soil_elements import SoilSettings
+from cutcover.methods.free_field import compatible_backfill, free_field
+from cutcover.methods.gravity import gravity_stage, water_table
+from cutcover.methods.open_boundaries import OpenBoundaries
+from cutcover.motions import Motion
+
+
+def _shaken_ground(case: Case, motion: Motion) -> tuple[Profile, Profile | None, list[str]]:
+    """The natural ground and the backfill under the case's soil model, and the free field's warnings."""
+    profile, backfill, notes = case.ground.profile(), case.ground.backfill_profile(), []
+    if case.analysis.soil == "equivalent_linear":
+        snapshot = free_field(case, motion)
+        profile, backfill = snapshot.site.profile, compatible_backfill(case, snapshot)
+        notes = list(snapshot.site.warnings)
+    if case.analysis.soil == "mohr_coulomb":
+        return profile, backfill, notes
+
+    def unbreakable(ground: Profile) -> Profile:
+        return replace(ground, layers=[replace(a, cohesion=np.inf, friction_angle=0.0) for a in ground.layers])
+
+    return unbreakable(profile), backfill and unbreakable(backfill), notes
+
+
+def iterates(case: Case) -> bool:
+    """Stiff contact springs switch too sharply for the fast path."""
+    return case.analysis.iterate or not case.contact.bonded
+
+
+class Shaking:
+    """At rest under gravity, on open boundaries. The motion matters only to equivalent-linear soil.
+
+    The stepper watches the top and foot of the middle upright, the surface and the base above and below it
+    (x and y), and then each of the slabs.
+    """
+
+    def __init__(self, case: Case, motion: Motion, *, damped_partitions: bool = True) -> None:
+        self.case, self.rest, dt = case, gravity_stage(case), case.analysis.dt_s
+        self.profile, backfill, self.notes = _shaken_ground(case, motion)
+        mesh, iterate = self.rest.mesh, iterates(case)
+        modes, second = 1 / natural_modes(self.profile).periods, case.analysis.rayleigh_second_hz
+        settings = SoilSettings(
+            (modes[0], modes[2] if second == "third_mode" else second),
+            case.analysis.stiffness_damping,
+            water_table(case),
+            case.analysis.soil == "ramberg_osgood",
+        )
+        damped = damped_partitions | ~mesh.frame.in_partition
+        beams = replace(self.rest.beams, rayleigh=settings.rayleigh(case.box.damping * damped))
+        column = self.profile.sampled(mesh.depths)
+        self.boundaries = OpenBoundaries(column, mesh.xs, mesh.grid_dofs, dt, settings, iterate)
+        surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]
+        self.stepper = TimeStepper(
+            self.boundaries.release(replace(mesh.model(self.profile, settings, backfill), beams=beams)),
+            dt,
+            prestress=self.rest.state,
+            iterate=iterate,
+            watched=np.r_[mesh.racking_dofs, surface, base, mesh.slab_dofs],
+            probe=mesh.racking_dofs,
+            loaded=self.boundaries.loaded,
+        )

@@ -1,0 +1,189 @@
+"""`make bench`: cutcover and its peers in one run, on the same mesh and motion, one thread each."""
+
+import json
+import multiprocessing
+import os
+import platform
+import resource
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from cutcover.cases import Case, load_case
+from cutcover.cases.mesh import build_mesh
+from cutcover.errors import CutcoverWarning
+from cutcover.ground import equivalent_linear
+from cutcover.ground.column import input_chunks
+from cutcover.methods import analyze
+from cutcover.methods.dynamic import dynamic_together
+from cutcover.methods.history import History
+from cutcover.methods.shaking import Shaking
+from cutcover.motions import Motion, catalogue_motion, trim
+from cutcover.peers import HOW_TO_INSTALL, installed, problems
+from cutcover.peers.opensees import ONCE, SetUp, time_history
+from cutcover.peers.strata import Strata
+from cutcover.store import replacing
+
+Pair = tuple[Motion, Motion]
+REQUIRED = {"speedup_opensees_fastest": 20, "speedup_opensees_newton": 100, "speedup_pystrata": 5}
+ALLOWED = {"step_cost_growth_10x": 20, "memory_growth_10x_duration": 1.5, "newton_peak_difference_percent": 5}
+_SYSTEMS = ("BandSPD", "ProfileSPD", "SparseSYM", "UmfPack")
+
+
+def _seconds(work: Callable[[], Any], repeats: int = 1) -> float:
+    """The median processor time."""
+    times = []
+    for _ in range(repeats):
+        began = time.process_time()
+        work()
+        times.append(time.process_time() - began)
+    return float(np.median(times))
+
+
+def _in_new_process(work: Callable[..., float], *arguments: Any) -> float:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def _first_call(motions: Pair) -> float:
+    """What the first analyses in a process take over the same ones again."""
+
+    def everything() -> None:
+        short = trim(motions[0], 0, 0.1), trim(motions[1], 0, 0.1)
+        dynamic_together(load_case("daikai_original"), [short, short])
+        analyze(load_case("duct").replace({"analysis.iterate": True}), "dynamic", *short)
+
+    return _seconds(everything) - _seconds(everything)
+
+
+def _peak_megabytes(motion: Motion, repeats: int) -> float:
+    analyze(
+        load_case("daikai_original"), "dynamic", replace(motion, acceleration=np.tile(motion.acceleration, repeats))
+    )
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def _compiling_and_memory(motions: Pair, whole: Motion) -> dict[str, float]:
+    """In new processes, and before this one grows, since they inherit its high-water mark."""
+    _in_new_process(_first_call, motions)
+    base, long = (_in_new_process(_peak_megabytes, whole, repeats) for repeats in (1, 10))
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["NUMBA_CACHE_DIR"] = folder
+        compiling = _in_new_process(_first_call, motions)
+        del os.environ["NUMBA_CACHE_DIR"]
+    memory = {"memory_growth_10x_duration": long / base, "peak_memory_mb": base, "peak_memory_10x_mb": long}
+    return memory | {"compile_s": compiling}
+
+
+def _step_seconds(case: Case, motions: Pair) -> float:
+    """With the free-field column and all that a response records; without the set-up, as for OpenSees."""
+    chunks = list(input_chunks(case.analysis.dt_s, *motions))
+    steps = sum(map(len, chunks))
+
+    def timed() -> float:
+        shaking = Shaking(case, motions[0])
+        history, stepper = History(shaking, steps), shaking.stepper
+        stepper.factor()
+        began = time.process_time()
+        for chunk in chunks:
+            history.add(chunk, stepper.advance(shaking.boundaries.loads(chunk)))
+        return (time.process_time() - began) / steps
+
+    return float(np.median([timed() for _ in range(5)]))
+
+
+def _against_opensees(case: Case, motions: Pair) -> dict[str, Any]:
+    """Short trials find its best set-ups, which then take the whole motion."""
+    trial = trim(motions[0], 1.0, 1.04), trim(motions[1], 1.0, 1.04)
+    once = [SetUp(element, ONCE, system) for element, system in product(("SSPquad", "quad"), _SYSTEMS)]
+    iterating = [SetUp("SSPquad", (name,), system) for name, system in product(("Newton", "KrylovNewton"), _SYSTEMS)]
+    tried = {set_up: time_history(case, *trial, set_up).seconds_per_step for set_up in once + iterating}
+    best = [min(set_ups, key=tried.__getitem__) for set_ups in (once, iterating)]
+    fastest, newton = (time_history(case, *motions, set_up) for set_up in best)
+    data, own = analyze(case, "dynamic", *motions).at_stations(), _step_seconds(case, motions)
+    converged = _step_seconds(case.replace({"analysis.iterate": True}), motions)
+    peaks = [float(data[f"peak_{name}"].max()) for name in ("axial_kn", "shear_kn", "moment_knm")]
+    found = np.r_[data["racking_m"], data["surface_pga_gal"], peaks]
+    reference = np.r_[newton.racking_m, newton.surface_pga_gal, newton.forces.max(axis=0)]
+    return {
+        "speedup_opensees_fastest": fastest.seconds_per_step / own,
+        "speedup_opensees_newton": newton.seconds_per_step / own,
+        "speedup_opensees_newton_when_iterating": newton.seconds_per_step / converged,
+        "newton_peak_difference_percent": 100 * np.abs(found / reference - 1).max(),
+        "step_ms": {
+            "cutcover": 1e3 * own,
+            "cutcover, iterating": 1e3 * converged,
+            str(best[0]): 1e3 * fastest.seconds_per_step,
+            str(best[1]): 1e3 * newton.seconds_per_step,
+        },
+        "opensees_trials_step_ms": {str(set_up): 1e3 * seconds for set_up, seconds in tried.items()},
+    }
+
+
+def _against_pystrata(motion: Motion) -> dict[str, Any]:
+    ratios = []
+    for profile, scaled in problems.varied_sites(motion):
+        peer = Strata(profile, scaled)
+        ratios.append(_seconds(peer.solve, 5) / _seconds(partial(equivalent_linear, profile, scaled), 5))
+    return {"speedup_pystrata": np.median(ratios), "speedup_pystrata_range": [min(ratios), max(ratios)]}
+
+
+def _scaling(case: Case, motions: Pair, whole: Pair) -> dict[str, Any]:
+    fine, elements = case.replace({"analysis.dt_s": 0.0005}), len(build_mesh(case).cells)
+    base = _step_seconds(fine, motions)
+    while len(build_mesh(fine).cells) < 10 * elements:
+        fine = fine.replace({"analysis.max_frequency_hz": fine.analysis.max_frequency_hz + 1})
+    alone, together = (_seconds(partial(dynamic_together, case, [whole] * count), 3) for count in (1, 4))
+    return {
+        "step_cost_growth_10x": _step_seconds(fine, (trim(motions[0], 0, 0.6), trim(motions[1], 0, 0.6))) / base,
+        "elements": [elements, len(build_mesh(fine).cells)],
+        "throughput_four_motions_together": 4 * alone / together,
+    }
+
+
+def benchmark() -> dict[str, Any]:
+    case, motions = problems.undrained_station().replace({"analysis.dt_s": 0.002}), problems.strong_part(2.0)
+    whole = catalogue_motion("jma_ns"), catalogue_motion("jma_ud")
+    results: dict[str, Any] = {"format_version": 1, "motion": whole[0].source}
+    for part in (
+        partial(_compiling_and_memory, motions, whole[0]),
+        partial(_against_opensees, case, motions),
+        partial(_scaling, case, motions, whole),
+        partial(_against_pystrata, whole[0]),
+    ):
+        results |= (found := part())
+        print(json.dumps(found), file=sys.stderr)
+    names = "cutcover", "numba", "numpy", "openseespy", "pystrata"
+    return results | {"versions": {name: version(name) for name in names}, "machine": platform.machine()}
+
+
+def main() -> None:
+    if not installed():
+        raise SystemExit(HOW_TO_INSTALL)
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    warnings.simplefilter("ignore", CutcoverWarning)
+    with threadpool_limits(1):
+        results = benchmark()
+    (path := Path("reports/latest/benchmark.json")).parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as partial_file:
+        partial_file.write_text(json.dumps(results, indent=2) + "\n")
+    print(path)
+    missed = [name for name, least in REQUIRED.items() if results[name] < least]
+    if missed := missed + [name for name, most in ALLOWED.items() if results[name] > most]:
+        raise SystemExit(f"Short of the requirement: {', '.join(missed)}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,119 @@
+"""Static and dynamic analyses of a case in OpenSeesPy."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cutcover.cases import Case
+from cutcover.cases.mesh import Mesh
+from cutcover.errors import AnalysisError, InputError
+from cutcover.fem import Model
+from cutcover.fem.model import X, Y
+from cutcover.ground.column import input_chunks
+from cutcover.methods.pushover import Pushover
+from cutcover.methods.shaking import Shaking
+from cutcover.motions import Motion
+from cutcover.peers.opensees_model import OpenSeesModel
+from cutcover.units import GAL, GRAVITY, Floats
+
+ONCE = ("Linear", "-initial", "-factorOnce")  # no iteration, and one factorisation
+
+
+@dataclass(frozen=True)
+class SetUp:
+    soil_element: str = "bbarQuad"
+    algorithm: tuple[str, ...] = ("Newton",)
+    system: str = "SparseSYM"
+
+    def __str__(self) -> str:
+        return f"{self.soil_element}, {' '.join(self.algorithm)}, {self.system}"
+
+
+@dataclass(frozen=True)
+class PeerResult:
+    """`forces` is (station, axial/shear/moment): peaks of a time history, or sizes at the end of a push."""
+
+    racking_m: float
+    forces: Floats
+    surface_pga_gal: Floats = field(default_factory=lambda: np.zeros(2))
+    seconds_per_step: float = 0.0
+
+
+def _choose(peer: OpenSeesModel, set_up: SetUp, analysis: str, *integrator: str | float) -> None:
+    ops = peer.ops
+    ops.wipeAnalysis()
+    ops.constraints("Plain")
+    ops.numberer("Plain")
+    ops.system(set_up.system if peer.model.joints.bonded else "UmfPack")  # friction has an unsymmetric tangent
+    ops.test("NormDispIncr", 1e-7, 60)
+    ops.algorithm(*set_up.algorithm)
+    ops.integrator(*integrator)
+    ops.analysis(analysis)
+
+
+def _push(peer: OpenSeesModel, load: Floats, steps: int) -> None:
+    peer.load(load, "Linear")
+    _choose(peer, SetUp(algorithm=("KrylovNewton",)), "Static", "LoadControl", 1 / steps)
+    if peer.ops.analyze(steps):
+        raise AnalysisError("OpenSees found no static equilibrium.")
+    peer.ops.loadConst("-time", 0.0)
+
+
+def _racking(peer: OpenSeesModel, mesh: Mesh) -> float:
+    top, foot = (peer.ops.nodeDisp(peer.node_of[dof], 1) for dof in mesh.racking_dofs)
+    return float(top - foot)
+
+
+def static_increment(case: Case, motion: Motion) -> PeerResult:
+    """What the response acceleration method adds to the static state of a linear case."""
+    pushover = Pushover.prepare(case, motion)
+    model: Model = pushover.model
+    peer, mesh = OpenSeesModel(model, "bbarQuad"), pushover.rest.mesh
+    peer.support(model.fixed)
+    _push(peer, model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths)), 1)
+    return PeerResult(abs(_racking(peer, mesh)), np.abs(peer.member_forces(list(mesh.frame.stations().values()))))
+
+
+def _shaken(shaking: Shaking, loads: Floats, set_up: SetUp) -> OpenSeesModel:
+    """The model after its own gravity stage, with the rows of `loads` waiting."""
+    model, mesh, dt = shaking.stepper.model, shaking.rest.mesh, shaking.stepper.dt
+    if mesh.case.analysis.gravity != "continuum" or mesh.case.analysis.soil == "equivalent_linear":
+        raise InputError("OpenSees needs analysis.gravity = 'continuum', and one soil for gravity and shaking.")
+    peer, supports = OpenSeesModel(model, set_up.soil_element), np.r_[mesh.grid_dofs[-1].ravel(), mesh.sides(X)]
+    peer.support(supports)
+    _push(peer, model.inertia_load(Y, GRAVITY), 5)
+    peer.release(supports)
+    peer.add_damping()
+    for column, values in enumerate(loads.T):
+        series = "Path", "-dt", dt, "-values", 0.0, *values, 0.0
+        if column < 2:
+            peer.ops.timeSeries(series[0], tag := peer.tag(), *series[1:])
+            peer.ops.pattern("UniformExcitation", peer.tag(), column + 1, "-accel", tag)
+        else:
+            peer.load(1.0 * (np.arange(model.size) == shaking.boundaries.loaded[column - 2]), *series)
+    _choose(peer, set_up, "Transient", "Newmark", 0.5, 0.25)
+    return peer
+
+
+def time_history(case: Case, motion: Motion, vertical: Motion | None = None, set_up: SetUp | None = None) -> PeerResult:
+    """The loads of the free field on the two sides are cutcover's. Only OpenSees' own stepping is timed."""
+    shaking, dt = Shaking(case, motion), case.analysis.dt_s
+    loads = np.vstack([shaking.boundaries.loads(chunk) for chunk in input_chunks(dt, motion, vertical)])
+    peer, mesh = _shaken(shaking, loads, set_up or SetUp()), shaking.rest.mesh
+    stations, surface = (
+        list(mesh.frame.stations().values()),
+        peer.node_of[mesh.grid_dofs[0, np.abs(mesh.xs).argmin(), X]],
+    )
+    at_rest, forces = _racking(peer, mesh), np.abs(peer.member_forces(stations))
+    racking, accelerations, seconds = 0.0, np.zeros(2), []
+    for step, row in enumerate(loads):
+        began = time.process_time()
+        if peer.ops.analyze(1, dt):
+            raise AnalysisError(f"OpenSees found no equilibrium at t = {(step + 1) * dt:.3f} s.")
+        seconds.append(time.process_time() - began)
+        racking = max(racking, abs(_racking(peer, mesh) - at_rest))
+        forces = np.maximum(forces, np.abs(peer.member_forces(stations)))
+        accelerations = np.maximum(accelerations, np.abs(peer.ops.nodeAccel(surface) + row[:2]))
+    # The first step numbers the equations and factorises.
+    return PeerResult(racking, forces, accelerations / GAL, float(np.mean(seconds[1:])))

@@ -1,0 +1,160 @@
+"""A case's mesh as OpenSees elements. Stiffness, material laws and equilibrium are all OpenSees' own."""
+
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from cutcover.errors import InputError
+from cutcover.fem import Model
+from cutcover.fem.beams import PLASTIC, TAKEDA
+from cutcover.fem.model import ROTATION, X
+from cutcover.fem.soil_laws import UNLIMITED
+from cutcover.units import Floats, Ints
+
+
+class OpenSeesModel:
+    """OpenSees holds one model in a process, and this replaces it.
+
+    Nodes are tagged from left to right. Its own renumbering overlooks the ties between frame and ground, and gives
+    a far wider band.
+    """
+
+    def __init__(self, model: Model, soil_element: str) -> None:
+        import openseespy.opensees as ops
+
+        law, joints = model.quads.law, model.joints
+        if (law and (law.friction.any() or len(law.shares) > 1)) or (model.beams.bending_law == TAKEDA).any():
+            raise InputError("OpenSees has no twin of frictional or Ramberg-Osgood soil, or of these Takeda members.")
+        if not joints.bonded and np.any(joints.cohesion):
+            raise InputError("OpenSees' contact has no cohesion. Set contact.cohesion_kpa to 0.")
+        self.ops: Any = ops
+        self.model, self._tags = model, count(model.size)
+        self._first = np.arange(model.size) - model.directions  # the x unknown of each unknown's node
+        self.node_of: list[int] = np.argsort(np.lexsort(model.positions.T[::-1]))[self._first].tolist()
+        ops.wipe()
+        self._add_nodes()
+        self.quads, self.beams = self._add_soil(soil_element), self._add_beams()
+        self.joints = [self._add_joint(index) for index in range(len(joints.dofs))]
+
+    def tag(self) -> int:
+        return next(self._tags)
+
+    def _size(self, node: int) -> int:
+        return 3 if node + 2 < self.model.size and self.model.directions[node + 2] == ROTATION else 2
+
+    def _add_nodes(self) -> None:
+        mass = self.model.mass()
+        for node in np.flatnonzero(self.model.directions == X).tolist():
+            self.ops.model("basic", "-ndm", 2, "-ndf", self._size(node))
+            self.ops.node(
+                self.node_of[node], *self.model.positions[node], "-mass", *mass[node : node + self._size(node)]
+            )
+
+    def _twin_node(self, node: int) -> int:
+        self.ops.model("basic", "-ndm", 2, "-ndf", 2)
+        self.ops.node(twin := self.tag(), *self.model.positions[node])
+        return twin
+
+    def _spring(self, kind: str, *values: float) -> int:
+        self.ops.uniaxialMaterial(kind, tag := self.tag(), *map(float, values))
+        return tag
+
+    def _add_soil(self, element: str) -> list[int]:
+        ops, quads, tags = self.ops, self.model.quads, []
+        ops.model("basic", "-ndm", 2, "-ndf", 2)
+        strengths = quads.law.radii[0] if quads.law else np.full(len(quads.dofs), UNLIMITED)
+        for dofs, shear, poisson, strength in zip(
+            quads.dofs, quads.shear_modulus, quads.poisson, strengths, strict=True
+        ):
+            material, young = self.tag(), 2 * shear * (1 + poisson)
+            if strength < UNLIMITED:
+                # In plane shear von Mises yields at 1/sqrt(3) of its uniaxial stress.
+                bulk, uniaxial = young / (3 - 6 * poisson), 3**0.5 * strength
+                ops.nDMaterial("J2Plasticity", material, bulk, shear, uniaxial, uniaxial, 0.0, 0.0)
+            else:
+                ops.nDMaterial("ElasticIsotropic", material, young, poisson)
+            options = {
+                "bbarQuad": (1.0, material),
+                "SSPquad": (material, "PlaneStrain", 1.0),
+                "quad": (1.0, "PlaneStrain", material),
+            }[element]
+            ops.element(element, tag := self.tag(), *(self.node_of[dof] for dof in dofs[::2]), *options)
+            tags.append(tag)
+        return tags
+
+    def _add_beams(self) -> list[int]:
+        ops, beams, tags = self.ops, self.model.beams, []
+        ops.model("basic", "-ndm", 2, "-ndf", 3)
+        ops.geomTransf("Linear", 1)
+        for e, (length, (axial, sliding, bending)) in enumerate(zip(beams.length, beams.rigidities(), strict=True)):
+            tags.append(tag := self.tag())
+            nodes = [self.node_of[dof] for dof in beams.dofs[e, ::3]]
+            if not beams.nonlinear[e] and np.isinf(beams.shear_rigidity[e]):
+                ops.element("elasticBeamColumn", tag, *nodes, axial, 1.0, bending, 1)
+                continue
+            yields = beams.backbones[e, :, 1, 1] * [1, -1] if beams.bending_law[e] == PLASTIC else [1e20, -1e20]
+            springs = (
+                self._spring("Elastic", axial / length),
+                self._spring("ElasticPP", sliding / length, min(beams.shear_capacity[e], 1e20) * length / sliding),
+                self._spring("ElasticPP", bending / length, *np.multiply(yields, length / bending)),
+            )
+            ops.element("twoNodeLink", tag, *nodes, "-mat", *springs, "-dir", 1, 2, 3, "-doRayleigh")
+        return tags
+
+    def _add_joint(self, index: int) -> int:
+        ops, joints, tag = self.ops, self.model.joints, self.tag()
+        frame_node, outer = joints.dofs[index, 0], self.node_of[joints.dofs[index, 2]]
+        ops.equalDOF(self.node_of[frame_node], inner := self._twin_node(frame_node), 1, 2)
+        stiffness = joints.stiffness_per_area * joints.area[index]
+        if joints.bonded:
+            spring = self._spring("Elastic", stiffness)
+            ops.element("zeroLength", tag, inner, outer, "-mat", spring, spring, "-dir", 1, 2)
+        else:
+            laws = stiffness, stiffness, joints.friction
+            ops.element("zeroLengthContactASDimplex", tag, inner, outer, *laws, "-orient", *joints.normal[index], 0.0)
+        return tag
+
+    def support(self, dofs: Ints) -> None:
+        for node in np.unique(self._first[dofs]).tolist():
+            self.ops.fix(self.node_of[node], *(int(node + axis in dofs) for axis in range(self._size(node))))
+
+    def release(self, dofs: Ints) -> None:
+        """Put each support's reaction in its place."""
+        self.ops.reactions()
+        reactions = np.zeros(self.model.size)
+        for dof in np.unique(dofs):
+            place = self.node_of[dof], int(self.model.directions[dof]) + 1
+            reactions[dof] = self.ops.nodeReaction(*place)
+            self.ops.remove("sp", *place)
+        self.load(reactions, "Constant")
+
+    def load(self, forces: Floats, *series: Any) -> None:
+        self.ops.timeSeries(series[0], tag := self.tag(), *series[1:])
+        self.ops.pattern("Plain", self.tag(), tag)
+        for node in np.unique(self._first[forces != 0]).tolist():
+            self.ops.load(self.node_of[node], *forces[node : node + self._size(node)])
+
+    def add_damping(self) -> None:
+        """Dashpots to the input's frame, and Rayleigh damping on the initial stiffness."""
+        ops, model = self.ops, self.model
+        dashpots = np.broadcast_to(model.dashpots, model.size)
+        for node in np.unique(self._first[dashpots > 0]).tolist():
+            ops.fix(anchor := self._twin_node(node), 1, 1)
+            pair = (self._spring("Elastic", 0.0, dashpot) for dashpot in dashpots[node : node + 2])
+            ops.element("zeroLength", self.tag(), anchor, self.node_of[node], "-mat", *pair, "-dir", 1, 2)
+        nodes = np.flatnonzero(model.directions == X)
+        on_mass = ((model.diagonal_damping() - dashpots) / model.mass())[nodes].round(9)
+        for factor in np.unique(on_mass):
+            chosen = [self.node_of[node] for node in nodes[on_mass == factor]]
+            ops.region(self.tag(), "-nodeOnly", *chosen, "-rayleigh", factor, 0.0, 0.0, 0.0)
+        elements = np.array(self.quads + self.beams)
+        on_stiffness = np.r_[model.quads.rayleigh[:, 1], model.beams.rayleigh[:, 1]]
+        for factor in np.unique(on_stiffness):
+            chosen = elements[on_stiffness == factor].tolist()
+            ops.region(self.tag(), "-eleOnly", *chosen, "-rayleigh", 0.0, 0.0, factor, 0.0)
+
+    def member_forces(self, beams: list[int]) -> Floats:
+        """Axial force, shear and moment at the middle of each of these beams, without damping."""
+        ends = np.array([self.ops.eleResponse(self.beams[beam], "localForce") for beam in beams])
+        return np.c_[ends[:, 3], ends[:, 4], (ends[:, 5] - ends[:, 2]) / 2]

@@ -1,0 +1,66 @@
+"""The problems on which cutcover and its peers are compared: shipped cases, with laws that both programs have."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cutcover.cases import Case, load_case
+from cutcover.ground import HardinDrnevich, Layer, Profile
+from cutcover.motions import Motion, catalogue_motion, trim
+from cutcover.units import GRAVITY
+
+
+def strong_part(seconds: float, *, records: str = "", seed: int = 0) -> tuple[Motion, Motion]:
+    """JMA NS and UD from just before their strongest cycles."""
+    across, up = (catalogue_motion(name, records=records, seed=seed) for name in ("jma_ns", "jma_ud"))
+    return trim(across, 3.0, 3.0 + seconds, taper=0.3), trim(up, 3.0, 3.0 + seconds, taper=0.3)
+
+
+def linear_duct() -> Case:
+    """The duct in elastic ground, whose damping is then given."""
+    damping = {f"ground.layers.{index}.damping": 0.05 for index in range(3)}
+    return load_case("duct").replace(damping | {"analysis.soil": "elastic", "analysis.gravity": "continuum"})
+
+
+def sliding_duct() -> Case:
+    friction = {"bonded": False, "friction_angle_deg": 20, "cohesion_kpa": 0, "base_cohesion_kpa": 0}
+    return linear_duct().replace({f"contact.{name}": value for name, value in friction.items()})
+
+
+def undrained_station() -> Case:
+    """Daikai, with each soil's strength at mid-depth as a cohesion. Near incompressibility, in-plane Tresca yield
+    and von Mises yield are then one law."""
+    case = load_case("daikai_original")
+    changes: dict[str, object] = {"box.bending": "plastic"}
+    for table, profile in ("ground", case.ground.profile()), ("ground.backfill", case.ground.backfill_profile()):
+        assert profile
+        for index, (layer, depth) in enumerate(zip(profile.layers, profile.mid_depths, strict=True)):
+            angle = np.radians(layer.friction_angle)
+            strength = layer.cohesion * np.cos(angle) + layer.density * GRAVITY * depth * np.sin(angle)
+            soil = {"cohesion_kpa": round(strength), "friction_angle_deg": 0, "poisson": 0.49}
+            changes |= {f"{table}.layers.{index}.{name}": value for name, value in soil.items()}
+    return case.replace(changes)
+
+
+def varied_sites(motion: Motion, count: int = 12, seed: int = 0) -> list[tuple[Profile, Motion]]:
+    """Shallow to deep and soft to stiff, some with a buried soft layer, under ever stronger shaking."""
+    random, sites = np.random.default_rng(seed), []
+    for index, peak in enumerate(np.geomspace(0.5, 9.0, count)):
+        speeds = np.sort(random.uniform(110, 450, random.integers(2, 7)))
+        if index % 3 == 1:
+            speeds[-2] *= 0.6
+        layers = [
+            Layer(
+                random.uniform(3, 12),
+                vs,
+                random.uniform(1.6, 2.1),
+                random.uniform(0.005, 0.03),
+                HardinDrnevich(random.uniform(0.0008, 0.003), random.uniform(0.15, 0.25)),
+            )
+            for vs in speeds
+        ]
+        if index % 4 == 2:
+            layers[-1] = replace(layers[-1], curves=None)
+        rock = Layer(0.0, random.uniform(500, 1200), 2.2, 0.01)
+        sites.append((Profile(layers, rock).subdivided(4.0), motion.scaled(peak / motion.pga)))
+    return sites
