@@ -6,16 +6,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from cutcover.motions import Motion
+from cutcover.workbook.cli import main
 
 SHARED = Path(__file__).resolve().parents[1] / "shared"
 
 
 def pytest_configure(config):
-    cache = tempfile.TemporaryDirectory()
-    config.add_cleanup(cache.cleanup)
-    os.environ.update(CUTCOVER_CACHE=cache.name, CUTCOVER_QUICK="1")
+    if not hasattr(config, "workerinput"):  # parallel workers inherit the one cache
+        cache = tempfile.TemporaryDirectory()
+        config.add_cleanup(cache.cleanup)
+        os.environ.update(CUTCOVER_CACHE=cache.name, CUTCOVER_QUICK="1", OPENBLAS_NUM_THREADS="1")
     os.environ.pop("CUTCOVER_RECORDS", None)
 
 
@@ -45,3 +48,9 @@ def pulse():
         return Motion(peak * (1 - 2 * phase) * np.exp(-phase), dt, name="pulse")
 
     return make
+
+
+@pytest.fixture(scope="session")
+def cutcover():
+    """Runs the command. Any traceback fails the test."""
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)

@@ -1,5 +1,7 @@
 """The errors and the warning that cutcover raises on purpose."""
 
+import sys
+
 
 class CutcoverError(Exception):
     """Base of every error whose message is meant for the user."""
@@ -15,3 +17,8 @@ class AnalysisError(CutcoverError, RuntimeError):
 
 class CutcoverWarning(UserWarning):
     """A result was produced, but it needs care."""
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """For `warnings.showwarning`: the message alone, without the line of code that raised it."""
+    print(f"Warning: {message}", file=sys.stderr)

@@ -8,21 +8,15 @@ import pandas as pd
 import papermill
 import pytest
 import yaml
-from click.testing import CliRunner
 
 from cutcover.errors import AnalysisError
 from cutcover.studies.findings import Finding
 from cutcover.studies.published import published_claims, published_values
-from cutcover.workbook import runner, scorecard
-from cutcover.workbook.cli import main
+from cutcover.workbook import scorecard
 from cutcover.workbook.parameters import PARAMETERS, checked, defaults, notebook_path
 
 ROOT = Path(__file__).resolve().parents[2]
 BAD_PARAMETERS = [("sublayr_m", "2"), ("sublayer_m", "thin"), ("sublayer_m", "60"), ("quick", "maybe")]
-
-
-def cutcover(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
 def test_environment_and_lock_are_in_step_with_pyproject():
@@ -58,7 +52,7 @@ def test_defaults_are_valid_and_papermills_strings_are_converted(name):
 
 
 @pytest.mark.parametrize(("name", "value"), BAD_PARAMETERS)
-def test_run_refuses_a_bad_parameter_before_computing(tmp_path, name, value):
+def test_run_refuses_a_bad_parameter_before_computing(cutcover, tmp_path, name, value):
     result = cutcover("run", "site_response", "-p", name, value, "--out", tmp_path / "out")
     assert result.exit_code == 2
     assert name in result.stderr and "strain_ratio" in result.stderr
@@ -67,20 +61,20 @@ def test_run_refuses_a_bad_parameter_before_computing(tmp_path, name, value):
 
 @pytest.mark.parametrize(("name", "value"), BAD_PARAMETERS[:3])
 def test_plain_papermill_refuses_a_bad_parameter_in_its_first_cell(tmp_path, name, value):
-    with runner._own_kernel(tmp_path), pytest.raises(papermill.PapermillExecutionError) as failure:
+    with pytest.raises(papermill.PapermillExecutionError) as failure:
         papermill.execute_notebook(notebook_path("site_response"), tmp_path / "out.ipynb", {name: value}, cwd=tmp_path)
     assert failure.value.exec_count == 3
     assert name in failure.value.evalue and "strain_ratio" in failure.value.evalue
 
 
-def test_run_does_not_take_over_another_folder(tmp_path):
+def test_run_does_not_take_over_another_folder(cutcover, tmp_path):
     (tmp_path / "thesis.txt").write_text("mine")
     assert cutcover("run", "--out", tmp_path).exit_code == 2
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
 
 
 @pytest.fixture(scope="module")
-def report(tmp_path_factory):
+def report(cutcover, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report") / "latest"
     assert cutcover("run", "--quick", "--out", folder).exit_code == 0
     return folder
@@ -102,7 +96,7 @@ def test_report_scores_every_id_and_labels_them(report):
     assert "<math" in (report / "site_response.html").read_text()
 
 
-def test_a_rerun_from_an_empty_cache_gives_the_same_scorecard(report, tmp_path, monkeypatch):
+def test_a_rerun_from_an_empty_cache_gives_the_same_scorecard(cutcover, report, tmp_path, monkeypatch):
     before = (report / "scorecard.csv").read_bytes()
     monkeypatch.setenv("CUTCOVER_CACHE", str(tmp_path))
     assert cutcover("run", "daikai_collapse", "--quick", "--out", report).exit_code == 0
@@ -110,7 +104,7 @@ def test_a_rerun_from_an_empty_cache_gives_the_same_scorecard(report, tmp_path, 
     assert (report / "scorecard.csv").read_bytes() == before
 
 
-def test_a_failed_run_leaves_the_last_report(report, tmp_path):
+def test_a_failed_run_leaves_the_last_report(cutcover, report, tmp_path):
     before = {path: path.read_bytes() for path in report.rglob("*.*")}
     (tmp_path / "port_island_ud.txt").write_text("not a record")
     (tmp_path / "port_island_ns.txt").write_text("not a record")
@@ -126,7 +120,7 @@ def record(tmp_path, pulse):
     return "--motion", tmp_path / "pulse.txt", "--unit", "m/s2", "--json"
 
 
-def test_site_command_on_a_half_space_returns_the_outcrop_motion(tmp_path, record):
+def test_site_command_on_a_half_space_returns_the_outcrop_motion(cutcover, tmp_path, record):
     profile = tmp_path / "profile.csv"
     profile.write_text(
         "thickness_m,vs_m_s,unit_weight_kn_m3,reference_strain,max_damping,damping\n10,400,20,,,0\n,400,20,,,0\n"
@@ -142,6 +136,6 @@ def test_site_command_on_a_half_space_returns_the_outcrop_motion(tmp_path, recor
     assert failed.exit_code == 2 and "line 2: vs_m_s" in failed.stderr
 
 
-def test_analyze_command_shows_a_stiff_duct_racking_less_than_the_ground(record):
+def test_analyze_command_shows_a_stiff_duct_racking_less_than_the_ground(cutcover, record):
     result = json.loads(cutcover("analyze", "duct", "--method", "springs", *record).stdout)
     assert 0 < result["racking_m"] < result["free_field_racking_m"] and result["storey_shear_kn"] > 0

@@ -72,7 +72,7 @@ class Case(Table):
     @model_validator(mode="before")
     @classmethod
     def _known_version(cls, values: Any) -> Any:
-        if str(values.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
+        if isinstance(values, Mapping) and str(values.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
             raise ValueError(f"this release reads format_version {FORMAT_VERSION} only; upgrade cutcover")
         return values
 
@@ -131,6 +131,6 @@ class Case(Table):
 
 
 def load_case(source: str | Path) -> Case:
-    """Read a case file, or a shipped case by name: daikai_original, daikai_restored, duct or layered_duct."""
+    """Read a case file, or a shipped case by its stem, such as `duct`."""
     shipped = {path.stem: path for path in (DATA_DIR / "cases").glob("*.toml")}
     return validated(Case, read_toml(shipped.get(str(source), source)), str(source))

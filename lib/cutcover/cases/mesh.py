@@ -14,7 +14,7 @@ from cutcover.ground.profile import divide
 from cutcover.ground.soil_elements import SoilSettings, soil_quads
 from cutcover.units import Floats, Ints
 
-MAX_ELEMENTS = 100_000
+MAX_ELEMENTS, MAX_BEAMS = 100_000, 20_000
 _ELEMENTS_PER_WAVELENGTH = 10
 _GROWTH, _WIDEST = 1.1, 2.5  # of the columns away from the box; the waves travel vertically
 
@@ -109,6 +109,8 @@ def _grid(case: Case) -> tuple[Floats, Floats, float]:
             "Lower analysis.max_frequency_hz or analysis.side_width_m."
         )
     lines = member_lines(box)
+    if sum(line.ends[-1] - line.ends[0] for line in lines) / min(case.analysis.member_element_m, 2 * size) > MAX_BEAMS:
+        raise InputError(f"The frame would be past the limit of {MAX_BEAMS:,} beams. Raise analysis.member_element_m.")
     across = [end for line in lines if line.name.startswith("roof") for end in line.ends]
     inner = divide([*across, -trench, 0.0, trench], size)
     widths = size * np.minimum(_GROWTH ** np.arange(1, margin / size + 2), _WIDEST)

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from cutcover.cases import Case
 from cutcover.cases.mesh import build_mesh
 from cutcover.figures.style import BLUE, COLOURS, VERMILION, legend_above, panels
 from cutcover.methods import Response
@@ -65,7 +64,7 @@ def contact_figure(responses: Mapping[str, Response]) -> Figure:
 
 def deformed_figure(response: Response, magnification: float = 20.0) -> Figure:
     """The mesh near the box at peak racking, less the movement of the base slab."""
-    case = Case.model_validate_json(response.data.attrs["case"])
+    case = response.case
     mesh, moved = build_mesh(case), response.data["racked_displacement_m"].values
     moved = magnification * (moved - moved[mesh.racking_dofs[1]] * (mesh.directions == 0))
 

@@ -11,6 +11,8 @@ from cutcover.errors import InputError
 from cutcover.ground.curves import HardinDrnevich, TabulatedCurves
 from cutcover.units import Floats, Ints
 
+_MAX_PARTS = 100_000
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -100,5 +102,9 @@ class Profile:
 def divide(points: ArrayLike, longest: float) -> Floats:
     """The sorted, distinct points, with each gap cut into equal parts no longer than `longest`."""
     ends = np.unique(np.round(np.asarray(points, dtype=float), 6))
+    if (ends[-1] - ends[0]) / longest > _MAX_PARTS:
+        raise InputError(
+            f"{ends[-1] - ends[0]:g} m in parts of {longest:g} m is past the limit of {_MAX_PARTS:,} parts."
+        )
     parts = (np.linspace(a, b, int(np.ceil((b - a) / longest - 1e-6)) + 1)[1:] for a, b in pairwise(ends))
     return np.concatenate([ends[:1], *parts])

@@ -5,7 +5,7 @@ from pathlib import Path
 from cutcover.errors import InputError
 from cutcover.ground.curves import HardinDrnevich
 from cutcover.ground.profile import Layer, Profile
-from cutcover.textfiles import read_text, split_cells
+from cutcover.textfiles import read_table, split_cells, to_number
 from cutcover.units import GRAVITY
 
 COLUMNS = ("thickness_m", "vs_m_s", "unit_weight_kn_m3", "reference_strain", "max_damping", "damping")
@@ -16,7 +16,7 @@ def _layer(cells: dict[str, str], last: bool) -> Layer:
         if not cells[column] and default is not None:
             return default
         try:
-            return float(cells[column])
+            return to_number(cells[column])
         except ValueError:
             raise InputError(f"{column} needs a number, not {cells[column]!r}.") from None
 
@@ -30,10 +30,10 @@ def _layer(cells: dict[str, str], last: bool) -> Layer:
 
 
 def read_profile(path: str | Path) -> Profile:
-    lines = enumerate(map(split_cells, read_text(path).splitlines()), start=1)
+    lines = enumerate(map(split_cells, read_table(path).splitlines()), start=1)
     rows = [(number, cells) for number, cells in lines if any(cells)]
-    while rows and not set(COLUMNS) <= {cell.lower() for cell in rows[0][1]}:
-        rows.pop(0)
+    first = next((i for i, (_, cells) in enumerate(rows) if set(COLUMNS) <= {c.lower() for c in cells}), len(rows))
+    rows = rows[first:]
     if len(rows) < 3:
         raise InputError(f"{path}: needs the header {','.join(COLUMNS)}, then the layers and the half-space.")
     header, layers = [cell.lower() for cell in rows[0][1]], []

@@ -15,6 +15,7 @@ from cutcover.ground.waves import ModulusForm, WaveField
 from cutcover.motions.motion import Motion, MotionKind
 from cutcover.units import Floats
 
+MAX_LAYER_SAMPLES = 30_000_000
 STRAIN_LIMIT = 0.01  # the usual end of the method's range
 
 
@@ -97,6 +98,10 @@ def equivalent_linear(
         raise InputError(f"Need 0 < strain_ratio <= 1, max_iterations >= 1, and a form in {get_args(ModulusForm)}.")
     at_base, depth = depth is None, profile.boundaries[-1] if depth is None else depth
     length = 2 * fft.next_fast_len(len(motion.acceleration), real=True)
+    if len(profile.layers) * len(motion.acceleration) > MAX_LAYER_SAMPLES:
+        raise InputError(
+            f"Layers times samples is past the limit of {MAX_LAYER_SAMPLES:,}. Trim or resample the motion."
+        )
     # Just off zero, the strain's transfer function takes its static limit.
     omega = np.maximum(2 * np.pi * fft.rfftfreq(length, motion.dt), 1e-3)
     spectrum = fft.rfft(motion.acceleration, length)

@@ -9,6 +9,7 @@ from cutcover.errors import CutcoverWarning, InputError
 from cutcover.fem.lanes import LANES
 from cutcover.methods.acceleration import acceleration
 from cutcover.methods.cosine import cosine
+from cutcover.methods.derived_springs import derived_springs
 from cutcover.methods.dynamic import dynamic, dynamic_together, steps_together
 from cutcover.methods.fem_displacement import fem_displacement
 from cutcover.methods.fem_springs import fem_springs
@@ -27,6 +28,7 @@ _HORIZONTAL: dict[str, Callable[[Case, Motion], Response]] = {
     "modal_inertia": modal_inertia,
     "cosine": cosine,
     "racking_ratio": racking_ratio,
+    "derived_springs": derived_springs,
 }
 _WITH_VERTICAL = {"dynamic": dynamic, "ground_response": ground_response}
 METHODS = (*_WITH_VERTICAL, *_HORIZONTAL)

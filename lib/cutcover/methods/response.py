@@ -6,6 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from cutcover.cases import Case
 from cutcover.errors import CutcoverWarning, InputError
 from cutcover.store import replacing
 
@@ -17,6 +18,10 @@ class Response:
     """Forces are for a metre of tunnel. docs/methods.md lists the variables of `data`."""
 
     data: xr.Dataset
+
+    @property
+    def case(self) -> Case:
+        return Case.model_validate_json(self.data.attrs["case"])
 
     @property
     def warnings(self) -> list[str]:

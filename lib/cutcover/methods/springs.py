@@ -15,6 +15,7 @@ from cutcover.fem.model import X, Y
 from cutcover.methods.pushover import Pushover
 from cutcover.methods.response import Response
 from cutcover.motions import Motion
+from cutcover.units import Floats
 
 
 def springs(case: Case, motion: Motion) -> Response:
@@ -30,9 +31,15 @@ def on_railway_springs(pushover: Pushover) -> Response:
     beside = [np.clip(depths + side, box.roof_depth + 1e-3, box.base_depth - 1e-3) for side in (-1e-3, 1e-3)]
     samples = np.where(on_wall, beside, depths - 1e-3 * joints.normal[:, Y])
     normal = 1.7 * young[profile.index_at(samples)].mean(axis=0) * np.where(on_wall, box.height_m, box.width) ** -0.75
-    by_joint = (normal * joints.area)[:, None] * np.where(joints.normal != 0, 1, 1 / 3)
+    return on_springs(pushover, normal[:, None] * np.where(joints.normal != 0, 1, 1 / 3))
+
+
+def on_springs(pushover: Pushover, moduli: Floats) -> Response:
+    """`moduli` are in kN/m3, as (joint, x/y)."""
+    model, outer = pushover.model, pushover.model.joints.dofs[:, 2:]
+    by_joint = moduli * model.joints.area[:, None]
     stiffness = model.lump(outer, by_joint)
-    on_springs = replace(model, quads=Quads.none(), springs=stiffness, fixed=np.setdiff1d(model.quads.dofs, outer))
+    sprung = replace(model, quads=Quads.none(), springs=stiffness, fixed=np.setdiff1d(model.quads.dofs, outer))
     return pushover.by_displacement(
-        on_springs, stiffness * pushover.ground_displacement(), by_joint[:, X], stiffest_spring_kn_m3=normal.max()
+        sprung, stiffness * pushover.ground_displacement(), by_joint[:, X], stiffest_spring_kn_m3=moduli.max()
     )

@@ -15,7 +15,7 @@ from cutcover.motions.matching import match_spectrum
 from cutcover.motions.motion import Motion
 from cutcover.motions.processing import low_pass, trim
 from cutcover.motions.readers import read_motion
-from cutcover.paths import DATA_DIR
+from cutcover.paths import DATA_DIR, RECORDS_DIR
 from cutcover.textfiles import read_toml
 from cutcover.units import GAL, Floats
 
@@ -27,16 +27,20 @@ def _catalogue() -> dict[str, Any]:
     return read_toml(DATA_DIR / "motions.toml")
 
 
-def _record_path(entry: dict[str, Any], records: str | Path | None) -> Path | None:
+def entries() -> dict[str, dict[str, Any]]:
+    return _catalogue()["motions"]
+
+
+def record_path(entry: dict[str, Any], records: str | Path | None) -> Path | None:
     named = [Path(folder) for folder in (records, os.environ.get("CUTCOVER_RECORDS")) if folder]
     for folder in named:
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder of records. Correct --records or CUTCOVER_RECORDS.")
-    candidates = (folder / entry["file"] for folder in [*named, DATA_DIR / "records"])
+    candidates = (folder / entry["file"] for folder in [*named, RECORDS_DIR])
     return next((path for path in candidates if path.is_file()), None)
 
 
-def _checksum(path: Path, entry: dict[str, Any]) -> str:
+def verified_checksum(path: Path, entry: dict[str, Any]) -> str:
     checksum = hashlib.sha256(path.read_bytes()).hexdigest()
     if checksum != entry.get("sha256", checksum):
         raise InputError(f"{path}: differs from the catalogue's record (SHA-256). Replace or remove it.")
@@ -45,14 +49,14 @@ def _checksum(path: Path, entry: dict[str, Any]) -> str:
 
 def record_checksums(records: str | Path | None = None) -> dict[str, str]:
     """SHA-256 of each catalogue record that is present, by file name."""
-    found = [(_record_path(entry, records), entry) for entry in _catalogue()["motions"].values()]
-    return {path.name: _checksum(path, entry) for path, entry in found if path}
+    found = [(record_path(entry, records), entry) for entry in entries().values()]
+    return {path.name: verified_checksum(path, entry) for path, entry in found if path}
 
 
 @cache
 def _stand_in(name: str, seed: int) -> Motion:
     """Noise under an envelope with the record's duration, matched to its tabulated spectrum."""
-    entry, periods = _catalogue()["motions"][name], np.log(_catalogue()["periods_s"])
+    entry, periods = entries()[name], np.log(_catalogue()["periods_s"])
     time = np.arange(0, entry["window_s"][1] - entry["window_s"][0], _STAND_IN_DT)
     start, end = entry["strong_s"]
     # This decay puts some 90 % of the Arias intensity between start and end.
@@ -68,15 +72,24 @@ def _stand_in(name: str, seed: int) -> Motion:
 
 def catalogue_motion(name: str, *, records: str | Path | None = None, seed: int = 0) -> Motion:
     """The strong-motion window of a named record, from `records`, CUTCOVER_RECORDS or data/records."""
-    motions = _catalogue()["motions"]
+    motions = entries()
     if name not in motions:
         raise InputError(f"Unknown motion {name!r}. Choose from {', '.join(motions)}.")
     entry = motions[name]
-    path = _record_path(entry, records)
+    path = record_path(entry, records)
     if path is None:
         return _stand_in(name, seed)
-    _checksum(path, entry)
+    verified_checksum(path, entry)
     motion = read_motion(path, unit=entry.get("unit"), kind=entry.get("kind", "outcrop"))
     if "sha256" in entry:  # the window is known only for the catalogue's own copy of a record
         motion = trim(motion, *entry["window_s"], taper=0.5)
     return replace(motion, name=name, source=entry.get("source", "real"))
+
+
+def named_motion(name: str, *, records: str | Path | None = None, seed: int = 0, **reading: Any) -> Motion:
+    """A motion of the catalogue, or else a file, which is read with the options of `read_motion`."""
+    if name in entries():
+        return catalogue_motion(name, records=records, seed=seed)
+    if not Path(name).suffix and not Path(name).exists():
+        raise InputError(f"{name}: is neither a file nor one of the motions {', '.join(entries())}.")
+    return read_motion(name, **reading)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from cutcover.errors import InputError
-from cutcover.units import Floats
+from cutcover.units import GRAVITY, Floats
 
 MotionKind = Literal["outcrop", "incident", "within"]
 MotionSource = Literal["real", "substitute", "stand-in"]
@@ -55,6 +55,23 @@ class Motion:
     @property
     def displacement(self) -> Floats:
         return cumulative_trapezoid(self.velocity, dx=self.dt, initial=0)
+
+    @property
+    def pgv(self) -> float:
+        """From the acceleration as it is, so an uncorrected baseline inflates it."""
+        return float(np.abs(self.velocity).max())
+
+    @property
+    def arias_intensity(self) -> float:
+        """In m/s."""
+        return float(np.pi / (2 * GRAVITY) * np.trapezoid(self.acceleration**2, dx=self.dt))
+
+    def significant_duration(self, start: float = 0.05, stop: float = 0.95) -> float:
+        """The time between these shares of the Arias intensity."""
+        if not 0 <= start < stop <= 1:
+            raise InputError(f"The shares must rise from 0 to 1, not from {start} to {stop}.")
+        built_up = cumulative_trapezoid(self.acceleration**2, initial=0)
+        return float(np.ptp(np.interp(built_up[-1] * np.array([start, stop]), built_up, self.time)))
 
     def scaled(self, factor: float) -> "Motion":
         return replace(self, acceleration=factor * self.acceleration)

@@ -33,14 +33,17 @@ def oscillator_acceleration(values: Floats, dt: float, period: float, damping: f
 
 
 def response_spectrum(motion: Motion, periods: ArrayLike, damping: float = 0.05) -> Floats:
-    """Peak absolute acceleration in m/s2, at each period."""
+    """Peak absolute acceleration in m/s2, at each period. At periods up to the time step it is the PGA."""
     periods = np.atleast_1d(np.asarray(periods, dtype=float))
     if not (periods > 0).all() or not 0 <= damping < 1:
         raise InputError("A spectrum needs positive periods, and a damping ratio from 0 to below 1.")
     fine = resample(motion, motion.dt / np.ceil(motion.dt / _LONGEST_STEP - 1e-9))
     # A long-period oscillator may peak after the motion has ended.
     values = np.pad(fine.acceleration, (0, int(min(periods.max(), 20) / fine.dt)))
-    return np.array([np.abs(oscillator_acceleration(values, fine.dt, t, damping)).max() for t in periods])
+    peaks = np.array([np.abs(oscillator_acceleration(values, fine.dt, t, damping)).max() for t in periods])
+    # Past the Nyquist frequency a record says nothing, and the oscillator passes over to following its samples.
+    rigid = np.clip(2 - periods / motion.dt, 0, 1)
+    return (1 - rigid) * peaks + rigid * motion.pga
 
 
 def design_spectrum(name: str, periods: ArrayLike, damping: float = 0.05) -> Floats:

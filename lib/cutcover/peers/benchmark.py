@@ -108,7 +108,7 @@ def _against_opensees(case: Case, motions: Pair) -> dict[str, Any]:
     """Short trials find its best set-ups, which then take the whole motion."""
     trial = trim(motions[0], 1.0, 1.04), trim(motions[1], 1.0, 1.04)
     once = [SetUp(element, ONCE, system) for element, system in product(("SSPquad", "quad"), _SYSTEMS)]
-    iterating = [SetUp("SSPquad", (name,), system) for name, system in product(("Newton", "KrylovNewton"), _SYSTEMS)]
+    iterating = [SetUp("SSPquad", ("Newton",), system) for system in _SYSTEMS]
     tried = {set_up: time_history(case, *trial, set_up).seconds_per_step for set_up in once + iterating}
     best = [min(set_ups, key=tried.__getitem__) for set_ups in (once, iterating)]
     fastest, newton = (time_history(case, *motions, set_up) for set_up in best)

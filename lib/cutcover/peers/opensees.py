@@ -46,7 +46,7 @@ def _choose(peer: OpenSeesModel, set_up: SetUp, analysis: str, *integrator: str 
     ops.constraints("Plain")
     ops.numberer("Plain")
     ops.system(set_up.system if peer.model.joints.bonded else "UmfPack")  # friction has an unsymmetric tangent
-    ops.test("NormDispIncr", 1e-7, 60)
+    ops.test("NormDispIncr", 1e-6, 60)
     ops.algorithm(*set_up.algorithm)
     ops.integrator(*integrator)
     ops.analysis(analysis)

@@ -46,7 +46,7 @@ def varied_sites(motion: Motion, count: int = 12, seed: int = 0) -> list[tuple[P
     """Shallow to deep and soft to stiff, some with a buried soft layer, under ever stronger shaking."""
     random, sites = np.random.default_rng(seed), []
     for index, peak in enumerate(np.geomspace(0.5, 9.0, count)):
-        speeds = np.sort(random.uniform(110, 450, random.integers(2, 7)))
+        speeds = np.sort(random.uniform(90, 340, random.integers(2, 7)))
         if index % 3 == 1:
             speeds[-2] *= 0.6
         layers = [

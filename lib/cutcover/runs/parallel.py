@@ -65,9 +65,14 @@ def _outcomes(analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Resp
     return {key: found[path] for key, path in paths.items()}
 
 
+def try_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response | Exception]:
+    """Give each analysis's response under its key, or else its error."""
+    return _outcomes(analyses, local_pool, lambda response: response)
+
+
 def run_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response]:
     """Give each analysis's response under its key. If one fails, the others finish and are cached first."""
-    responses = _outcomes(analyses, local_pool, lambda response: response)
+    responses: dict[Key, Any] = try_analyses(analyses)
     for outcome in responses.values():
         if isinstance(outcome, Exception):
             raise outcome

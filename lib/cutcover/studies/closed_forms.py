@@ -34,11 +34,11 @@ def _transmission() -> tuple[float, float]:
 def _sliding_block() -> tuple[float, float]:
     """The lower layer yields, and the stiff one rides on it, with half of the lower one's mass.
 
-    Only stiffness-proportional damping is left, to quieten the block's own ringing.
+    Only stiffness-proportional damping is left, and the block is read in mid-slide, once it has stopped ringing.
     """
     layers = [Layer(2.0, 1500.0, 2.0, 0.1), Layer(1.0, 200.0, 2.0, cohesion=20.0, poisson=0.49)]
-    column = nonlinear_column(Profile(layers, _ROCK), ricker(10.0, 1.0, 3.0), dt=0.0002, rayleigh_hz=(0.001, 200.0))
-    return column.surface.pga, 20.0 / (2.0 * 2.5)
+    column = nonlinear_column(Profile(layers, _ROCK), ricker(10.0, 1.0, 3.0), dt=0.0002, rayleigh_hz=(0.001, 20.0))
+    return float(np.interp(1.55, column.surface.time, column.surface.acceleration)), 20.0 / (2.0 * 2.5)
 
 
 def _cantilever() -> tuple[float, float]:

@@ -103,7 +103,7 @@ def differences(response: Response, peer: Floats, limit: float) -> pd.DataFrame:
 def against_opensees(
     *, quick: bool = False, records: str = "", seed: int = 0
 ) -> tuple[pd.DataFrame, dict[str, Response]]:
-    """The table, and cutcover's responses. The meshes are coarse and the motion short, for OpenSees' sake."""
+    """The table, and cutcover's responses. For OpenSees' sake, time histories are coarse and short."""
     motions = problems.strong_part(2.0 if quick else 4.0, records=records, seed=seed)
     mesh = {
         "analysis.max_frequency_hz": 5 if quick else 8,
@@ -114,7 +114,7 @@ def against_opensees(
     duct, station = problems.linear_duct().replace(mesh), problems.undrained_station().replace(mesh)
     converged = station.replace({"analysis.iterate": True})
     compared = {  # cutcover's case, OpenSees' and the limit
-        "linear, static": (duct, duct, 2.0),
+        "linear, static": (problems.linear_duct(), problems.linear_duct(), 2.0),
         "linear, dynamic": (duct, duct, 2.0),
         "elastoplastic, iterating": (converged, station, 5.0),
         "elastoplastic, fast path": (station, station, 5.0),

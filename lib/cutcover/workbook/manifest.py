@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,19 +12,29 @@ from cutcover.errors import InputError
 from cutcover.motions import record_checksums
 from cutcover.paths import DATA_DIR
 from cutcover.store import code_version
-from cutcover.workbook.parameters import Common, notebook_path
+from cutcover.textfiles import read_bytes
+from cutcover.workbook.parameters import FILE_PARAMETERS, Common, notebook_path
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("cutcover", "numpy", "scipy", "numba", "pandas", "xarray", "matplotlib", "papermill")
 
 
+def _checksums(paths: Iterable[Path]) -> dict[str, str]:
+    return {path.name: hashlib.sha256(read_bytes(path)).hexdigest() for path in paths}
+
+
+def data_checksums() -> dict[str, str]:
+    return _checksums(sorted([*DATA_DIR.rglob("*.toml"), *DATA_DIR.glob("papers/*.csv")]))
+
+
 def provenance(name: str, parameters: Common) -> dict[str, Any]:
     """A notebook's entry. Folders are left out: checksums say what was read, on any machine."""
-    inputs = [notebook_path(name), *sorted([*DATA_DIR.rglob("*.toml"), *DATA_DIR.glob("papers/*.csv")])]
+    named = (Path(getattr(parameters, key, "")) for key in FILE_PARAMETERS)
+    own = _checksums([notebook_path(name), *(path for path in named if path.is_file())])
     return {
-        "parameters": parameters.model_dump(exclude={"records", "output"}),
+        "parameters": parameters.model_dump(exclude={"records", "output", "scheduler"}),
         "records_sha256": record_checksums(parameters.records),
-        "inputs_sha256": {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs},
+        "inputs_sha256": data_checksums() | own,
         "code_sha256": code_version(),
         "versions": {"python": platform.python_version()} | {library: version(library) for library in _LIBRARIES},
     }

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import mistune
-import nbformat
 import pandas as pd
 from jinja2 import Environment, PackageLoader, select_autoescape
 from latex2mathml.converter import convert
@@ -37,6 +36,8 @@ def _markdown(text: str) -> Markup:
 
 
 def write_notebook_page(notebook: Path) -> None:
+    import nbformat  # takes seconds, which a batch of analyses need not wait for
+
     cells = nbformat.read(notebook, as_version=4).cells
     page = _TEMPLATES.get_template("notebook.html").render(title=notebook.stem, cells=cells, markdown=_markdown)
     notebook.with_suffix(".html").write_text(page, encoding="utf-8")
@@ -74,4 +75,9 @@ def write_index(folder: Path) -> None:
     page = _TEMPLATES.get_template("page.html").render(
         title="cutcover", body=_markdown(summary(folder, with_pages=True))
     )
+    (folder / "index.html").write_text(page, encoding="utf-8")
+
+
+def write_batch_index(folder: Path, title: str, table: pd.DataFrame, links: dict[int, str]) -> None:
+    page = _TEMPLATES.get_template("batch.html").render(title=title, table=table, links=links)
     (folder / "index.html").write_text(page, encoding="utf-8")

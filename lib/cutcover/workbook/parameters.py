@@ -14,6 +14,7 @@ from cutcover.validation import Table, validated
 
 Scale = Annotated[float, Field(gt=0, le=3)]
 StiffnessDamping = Annotated[float, Field(ge=0, le=2)]
+FILE_PARAMETERS = "case", "motion", "vertical"  # those that may name a file
 
 
 class Common(Table):

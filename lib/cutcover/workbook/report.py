@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,6 +13,7 @@ from IPython.display import HTML, Image, Markdown, display
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
+from cutcover.errors import show_warning
 from cutcover.studies.findings import Finding
 from cutcover.workbook import scorecard
 from cutcover.workbook.parameters import PARAMETERS, Common, assignments, checked
@@ -91,10 +91,6 @@ class Report:
             self.scorecard.to_csv(self._folder / "scorecard.csv")
             numbers = {name: float(f"{value:.4g}") for name, value in headlines.items()}
             (self._folder / "headlines.json").write_text(json.dumps(numbers, indent=2))
-
-
-def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
 
 
 def start(name: str, namespace: Mapping[str, Any]) -> Report:

@@ -1,0 +1,27 @@
+"""Users' text, written so that it stays text."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cutcover.store import replacing
+
+
+def _no_formula(cell: Any) -> Any:
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky else cell
+
+
+def write_csv(table: pd.DataFrame, path: str | Path, *, index: bool = True) -> None:
+    """Whole or not at all. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    safe = table.map(_no_formula) if len(table) and "O" in [t.kind for t in table.dtypes] else table
+    safe = safe.rename(columns=_no_formula)
+    with replacing(path) as partial:
+        (safe.rename(index=_no_formula) if index else safe).to_csv(partial, index=index)
+
+
+def as_markdown_text(text: str) -> str:
+    """With each character that Markdown, HTML or the equation renderer would act on as an entity."""
+    return re.sub(r"[\\`*_\[\]<>&$|#!~\n]", lambda found: f"&#{ord(found[0])};", text)

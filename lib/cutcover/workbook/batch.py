@@ -1,0 +1,77 @@
+"""`cutcover batch`: a sweep, run into one table and an index page."""
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cutcover import __version__
+from cutcover.errors import CutcoverError, InputError
+from cutcover.store import code_version
+from cutcover.tables import write_csv
+from cutcover.workbook import pages
+from cutcover.workbook.batch_analyses import AnalysisRuns
+from cutcover.workbook.folders import drafting
+from cutcover.workbook.sweep import load_sweep
+
+FORMAT_VERSION = 1
+
+
+def _refuse_another_folder(out: Path) -> None:
+    """Only an earlier batch is overwritten."""
+    try:
+        if not out.exists() or not any(out.iterdir()):
+            return
+        if json.loads((out / "batch.json").read_bytes())["format_version"] == FORMAT_VERSION:
+            return
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    raise InputError(f"{out}: is neither empty nor a batch of format version {FORMAT_VERSION}. Choose another --out.")
+
+
+def _row(values: dict[str, Any], outcome: dict[str, Any] | Exception) -> dict[str, Any]:
+    given = {key: json.dumps(v, default=str) if isinstance(v, list) else v for key, v in values.items()}
+    if not isinstance(outcome, Exception):
+        return (
+            given | {"status": "ok", "error": ""} | {f"{k}_result" if k in given else k: v for k, v in outcome.items()}
+        )
+    return given | {"status": "failed", "error": str(outcome) if isinstance(outcome, CutcoverError) else repr(outcome)}
+
+
+def run_sweep(
+    path: str | Path, out: Path, *, scheduler: str = "", records: str = "", keep_results: bool = False
+) -> pd.DataFrame:
+    """Run whatever the cache lacks, and write results.csv and index.html. A failed run is a row, not an error."""
+    sweep, folder, out = load_sweep(path), Path(path).parent, out.resolve()
+    _refuse_another_folder(out)
+    runs: Any = AnalysisRuns(folder, records)
+    if sweep.notebook:
+        from cutcover.workbook.batch_notebooks import NotebookRuns  # papermill is slow to import
+
+        runs = NotebookRuns(sweep.notebook, folder, records)
+    wanted, prepared = dict(enumerate(sweep.expanded(), start=1)), {}
+    outcomes: dict[int, Any] = {}
+    for number, values in wanted.items():
+        try:
+            prepared[number] = runs.prepare(values)
+        except InputError as error:
+            outcomes[number] = error
+    if not prepared:
+        raise InputError(f"{path}: no run is valid. {outcomes[1]}")
+    outcomes |= runs.run(prepared, scheduler)
+    table = pd.DataFrame([_row(wanted[n], outcomes[n]) for n in wanted], pd.Index(list(wanted), name="run"))
+    last = [name for name in ("warnings", "error") if name in table]
+    table = table[
+        list(dict.fromkeys([*(key for values in wanted.values() for key in values), *table.drop(columns=last), *last]))
+    ]
+    with drafting(out) as draft:
+        shutil.rmtree(draft / "runs", ignore_errors=True)
+        saved = table.index[(table["status"] == "ok") & bool(sweep.notebook or keep_results)]
+        links = {n: runs.save(prepared[n], draft / "runs" / f"{n:05}").relative_to(draft).as_posix() for n in saved}
+        write_csv(table, draft / "results.csv")
+        pages.write_batch_index(draft, sweep.name or Path(path).stem, table, links)
+        about = {"format_version": FORMAT_VERSION, "cutcover": __version__, "code_sha256": code_version()}
+        (draft / "batch.json").write_text(json.dumps(about | {"sweep": sweep.model_dump(mode="json")}, indent=2))
+    return table

@@ -1,0 +1,73 @@
+"""The runs of a sweep as analyses."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from cutcover.cases import load_case
+from cutcover.errors import InputError
+from cutcover.methods import METHODS, Response
+from cutcover.motions import named_motion
+from cutcover.motions.motion import MotionKind
+from cutcover.runs import Analysis, run_batch
+from cutcover.runs.cache import cache_path
+from cutcover.validation import Table, validated
+from cutcover.workbook.sweep import beside
+
+
+class _Run(Table):
+    """What a run may set, besides the dotted fields of its case."""
+
+    case: str
+    method: str
+    motion: str
+    vertical: str = ""
+    scale: float = Field(1.0, ge=-1000, le=1000)
+    vertical_scale: float = Field(1.0, ge=-1000, le=1000)
+    component: str = ""
+    vertical_component: str = ""
+    unit: str | None = None
+    dt: float | None = None
+    kind: MotionKind = "outcrop"
+    records: str = ""
+    seed: int = Field(0, ge=0)
+
+
+def _results(response: Response) -> dict[str, Any]:
+    data = response.data
+    peaks = {name: float(data[name].max()) for name in ("peak_mu_q", "peak_mu_m")}
+    if "surface_pga_gal" in data:
+        peaks["surface_pga_gal"] = float(data["surface_pga_gal"][0])
+    return response.summary() | peaks | {"motion_source": data.attrs["source"], "warnings": " ".join(response.warnings)}
+
+
+class AnalysisRuns:
+    def __init__(self, folder: Path, records: str) -> None:
+        self._folder, self._records = folder, records
+        self._case: Callable[..., Any] = cache(load_case)
+        self._motion: Callable[..., Any] = cache(named_motion)
+
+    def prepare(self, values: Mapping[str, Any]) -> Analysis:
+        run = validated(_Run, {key: value for key, value in values.items() if "." not in key}, "The run")
+        if run.method not in METHODS:
+            raise InputError(f"Unknown method {run.method!r}. Choose from {', '.join(METHODS)}.")
+        case = self._case(beside(self._folder, run.case)).replace({k: v for k, v in values.items() if "." in k})
+        records = self._records or (run.records and str(self._folder / run.records))
+        reading = {"records": records, "seed": run.seed, "dt": run.dt, "unit": run.unit, "kind": run.kind}
+        parts = (run.motion, run.component, 1.0), (run.vertical, run.vertical_component, run.vertical_scale)
+        motions = [
+            self._motion(beside(self._folder, name), component=component, **reading).scaled(run.scale * factor)
+            for name, component, factor in parts[: 1 + bool(run.vertical)]
+        ]
+        return Analysis(case, run.method, *motions)
+
+    def run(self, prepared: Mapping[int, Analysis], scheduler: str) -> Mapping[int, dict[str, Any] | Exception]:
+        return run_batch(prepared, _results, scheduler=scheduler)
+
+    def save(self, analysis: Analysis, folder: Path) -> Path:
+        folder.mkdir(parents=True)
+        Response.load(cache_path(analysis)).save(folder / "result.nc")
+        return folder / "result.nc"

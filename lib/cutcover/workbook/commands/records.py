@@ -1,0 +1,104 @@
+"""`cutcover motion` and `cutcover records`."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from cutcover import motions
+from cutcover.errors import AnalysisError, InputError
+from cutcover.motions import Motion
+from cutcover.motions.download import RecordStatus, fetch_records, list_records
+from cutcover.motions.readers import choose_component
+from cutcover.paths import RECORDS_DIR
+from cutcover.tables import write_csv
+from cutcover.units import GAL
+from cutcover.workbook.commands.options import reading_options, records_option
+
+
+def _processed(motion: Motion, steps: dict[str, Any]) -> Motion:
+    if steps["trim"]:
+        motion = motions.trim(motion, *steps["trim"])
+    for name, step in (
+        ("baseline", motions.correct_baseline),
+        ("high_pass", motions.high_pass),
+        ("low_pass", motions.low_pass),
+        ("resample", motions.resample),
+        ("scale", Motion.scaled),
+    ):
+        motion = motion if steps[name] is None else step(motion, steps[name])  # type: ignore[operator]
+    return motion
+
+
+def _described(component: str, motion: Motion) -> dict[str, Any]:
+    return {
+        "component": component,
+        "samples": len(motion.acceleration),
+        "dt_s": motion.dt,
+        "pga_gal": motion.pga / GAL,
+        "pgv_cm_s": 100 * motion.pgv,
+        "arias_m_s": motion.arias_intensity,
+        "significant_duration_s": motion.significant_duration(),
+    }
+
+
+@click.command()
+@click.argument("file")
+@reading_options
+@click.option("--trim", type=(float, float), metavar="START STOP", help="Keep this part, in seconds.")
+@click.option("--baseline", type=int, metavar="ORDER", help="Take a polynomial trend out of the acceleration.")
+@click.option("--high-pass", type=float, metavar="HZ")
+@click.option("--low-pass", type=float, metavar="HZ")
+@click.option("--resample", type=float, metavar="DT")
+@click.option("--scale", type=float, metavar="FACTOR")
+@click.option("--out", type=Path, metavar="FILE.csv", help="Write the processed record.")
+def motion(file: str, as_json: bool, component: str | None, out: Path | None, **options: Any) -> None:
+    """Describe the record in FILE, after any processing, which is done in the order listed."""
+    found = motions.read_record(file, **{name: options[name] for name in ("dt", "unit", "kind")})
+    chosen = [choose_component(found, component, file)] if component else found
+    found = {name: _processed(found[name], options) for name in chosen}
+    if out:
+        if len({(m.dt, len(m.acceleration)) for m in found.values()}) > 1:
+            raise InputError(f"{file}: its components differ in length or step. Choose one with --component.")
+        if out.exists() and out.samefile(file):
+            raise InputError(f"{out}: is the record itself. Choose another --out.")
+        time = {"time (s)": next(iter(found.values())).time.round(9)}
+        write_csv(pd.DataFrame(time | {f"{n} (gal)": m.acceleration / GAL for n, m in found.items()}), out, index=False)
+    rows = [_described(name, one) for name, one in found.items()]
+    click.echo(json.dumps(rows) if as_json else pd.DataFrame(rows).to_string(index=False, float_format="{:.5g}".format))
+
+
+@click.group()
+def records() -> None:
+    """The real records behind the workbook's motions."""
+
+
+def _report(statuses: list[RecordStatus]) -> list[str]:
+    for status in statuses:
+        click.echo(f"{status.file:<26}{status.state.partition(':')[0]:<16}{status.credit}")
+    return [status.state.removeprefix("failed: ") for status in statuses if status.state.startswith("failed")]
+
+
+@records.command("list")
+@records_option
+def list_command(records: str | None) -> None:
+    """Say which are present, and whose they are."""
+    if failures := _report(list_records(records)):
+        raise InputError(" ".join(failures))
+
+
+@records.command()
+@records_option
+@click.option("--mirror", metavar="URL", help="A server to use in place of the public one.")
+def fetch(records: str | None, mirror: str | None) -> None:
+    """Download the absent ones, and check their SHA-256."""
+    folder = Path(records or os.environ.get("CUTCOVER_RECORDS") or RECORDS_DIR)
+    failures = _report(fetch_records(folder, mirror=mirror))
+    click.echo(
+        f"The records are in {folder}. They are their providers', whose terms apply: check before passing them on."
+    )
+    if failures:
+        raise AnalysisError(f"{len(failures)} records are not in place. The first: {failures[0]}")

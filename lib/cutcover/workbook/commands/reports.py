@@ -1,0 +1,64 @@
+"""`cutcover run`, `cutcover batch` and `cutcover init`. Their slow imports wait until they are called."""
+
+import shutil
+from pathlib import Path
+
+import click
+
+from cutcover.errors import AnalysisError, InputError
+from cutcover.paths import DATA_DIR, NOTEBOOK_DIR
+from cutcover.workbook.commands.options import records_option
+
+
+@click.command()
+@click.argument("notebooks", nargs=-1)
+@click.option("-p", "parameters", type=(str, str), multiple=True, metavar="NAME VALUE", help="Set a parameter.")
+@click.option("--quick", is_flag=True, help="Coarser models and smaller samples, labelled so.")
+@records_option
+@click.option("--out", type=Path, default="reports/latest", metavar="DIR", show_default=True)
+def run(
+    notebooks: tuple[str, ...], parameters: tuple[tuple[str, str], ...], quick: bool, records: str | None, out: Path
+) -> None:
+    """Execute notebooks, by default all, into a report."""
+    from cutcover.workbook.runner import run_notebooks
+
+    flags = {name: value for name, value in (("quick", quick), ("records", records)) if value}
+    run_notebooks(notebooks, dict(parameters) | flags, out)
+    click.echo(out / "index.html")
+
+
+@click.command()
+@click.argument("sweep")
+@click.option("--scheduler", default="", metavar="ADDRESS", help="Of a Dask cluster; by default, local processes.")
+@records_option
+@click.option("--out", type=Path, metavar="DIR", help="By default reports/batch/ and the sweep file's name.")
+@click.option("--keep-results", is_flag=True, help="Also write each analysis's whole result, as netCDF.")
+def batch(sweep: str, scheduler: str, records: str | None, out: Path | None, keep_results: bool) -> None:
+    """Run the analyses or notebooks of SWEEP.toml. A rerun computes only what is missing."""
+    from cutcover.workbook.batch import run_sweep
+
+    out = out or Path("reports/batch") / (Path(sweep).stem.strip(".") or "sweep")
+    table = run_sweep(sweep, out, scheduler=scheduler, records=records or "", keep_results=keep_results)
+    click.echo(out / "index.html")
+    if len(failed := table[table["status"] == "failed"]):
+        raise AnalysisError(
+            f"{len(failed)} of {len(table)} runs failed. Run {failed.index[0]}: {failed['error'].iloc[0]}"
+        )
+
+
+@click.command()
+@click.argument("folder", type=Path, metavar="DIR")
+def init(folder: Path) -> None:
+    """Copy the notebooks, and the example cases, profiles and sweeps, into DIR. Nothing is overwritten."""
+    copies = {path: folder / "notebooks" / path.name for path in NOTEBOOK_DIR.glob("*.ipynb")}
+    for kind in "cases", "profiles", "sweeps":
+        copies |= {path: folder / "data" / kind / path.name for path in (DATA_DIR / kind).iterdir()}
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file. Name a folder.")
+    for source, target in copies.items():
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)
+        elif target.read_bytes() != source.read_bytes():
+            click.echo(f"Warning: {target} differs from the shipped one, and was kept.", err=True)
+    click.echo(f"Open {folder / 'notebooks'} in JupyterLab, and begin with start_here.")

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from cutcover import peers
+from cutcover.methods import analyze, analyze_together
+from cutcover.motions import catalogue_motion
+from cutcover.studies import convergence, verification
+from cutcover.studies.closed_forms import CLOSED_FORMS
+from cutcover.studies.daikai import at_stations, station_case
+
+needs_peers = pytest.mark.skipif(not peers.installed(), reason=peers.HOW_TO_INSTALL)
+
+
+@pytest.mark.parametrize("name", CLOSED_FORMS)
+def test_closed_form(name):
+    found, exact = CLOSED_FORMS[name]()
+    assert found == pytest.approx(exact, rel=0.01)
+
+
+@needs_peers
+def test_equivalent_linear_analysis_is_within_one_percent_of_pystrata():
+    table = verification.against_pystrata()
+    assert len(table) >= 10 and (table["least G/G0"] < 0.25).sum() >= 3
+    assert (table[verification.DIFFERENCE] <= 1).all(), table
+
+
+@pytest.fixture(scope="module")
+def opensees():
+    return verification.against_opensees(quick=True)
+
+
+@needs_peers
+@pytest.mark.parametrize(
+    ("problem", "limit"),
+    [
+        ("linear, static", 2),
+        ("linear, dynamic", 2),
+        ("elastoplastic, iterating", 5),
+        ("elastoplastic, fast path", 5),
+        ("frictional contact", 5),
+    ],
+)
+def test_racking_and_member_forces_agree_with_opensees(opensees, problem, limit):
+    rows = opensees[0].loc[problem]
+    assert (rows[verification.DIFFERENCE].abs() <= limit).all(), rows
+
+
+@needs_peers
+def test_the_nonlinear_comparisons_are_nonlinear(opensees):
+    yielding, sliding = (opensees[1][name].data for name in ("elastoplastic, iterating", "frictional contact"))
+    assert yielding["peak_mu_q"].max() > 1.5 and yielding["peak_mu_m"].max() > 2
+    assert sliding["peak_slip_m"].max() > 1e-3 and (sliding["least_pressure_kpa"] <= 0).any()
+
+
+def test_daikai_defaults_are_converged_to_five_percent(shared):
+    motions = [catalogue_motion(name, records=shared / "records") for name in ("jma_ns", "jma_ud")]
+    changes = convergence.changes_percent(convergence.refinement(station_case("original"), *motions))
+    finer = changes[~changes.index.str.startswith("coarser")]
+    assert len(finer) == 4 and finer.abs().max(axis=None) < 5, changes
+
+
+def test_the_base_absorbs_plane_waves_and_side_echoes_fade_with_distance():
+    case = station_case("original", quick=True)
+    near, far = (convergence.reflections(case.replace({"analysis.side_width_m": width})) for width in (25, 100))
+    assert near.filter(like="base").max() < 0.5
+    assert (far.filter(like="sides") < near.filter(like="sides") / 3).all(), (near, far)
+
+
+def test_motions_stepped_together_give_what_each_gives_alone(pulse):
+    case = station_case("original", quick=True)
+    pairs = [(pulse(2.0 + n, 2.0, seconds=2 + n / 3), pulse(n, 5.0, seconds=2) if n else None) for n in range(7)]
+    for pair, together in zip(pairs, analyze_together(case, pairs), strict=True):
+        alone = analyze(case, "dynamic", *pair)
+        np.testing.assert_allclose(together.data["racking_history_m"], alone.data["racking_history_m"], atol=1e-8)
+        np.testing.assert_allclose(at_stations(together, "peak_mu_q"), at_stations(alone, "peak_mu_q"), rtol=1e-5)
+    assert at_stations(together, "peak_mu_q").max() > 1
