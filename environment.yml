@@ -24,6 +24,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.3
   - platformdirs>=4.2
   - pooch>=1.8
   - pydantic>=2.8

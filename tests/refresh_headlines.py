@@ -1,6 +1,7 @@
 """Pin each notebook's headline numbers anew (quick, on stand-ins), and clear every other output."""
 
 import os
+import sys
 
 import nbformat
 from nbclient import NotebookClient
@@ -9,7 +10,7 @@ from cutcover.workbook.parameters import PARAMETERS, notebook_path
 
 os.environ["CUTCOVER_QUICK"] = "1"
 os.environ.pop("CUTCOVER_RECORDS", None)
-for path in map(notebook_path, PARAMETERS):
+for path in map(notebook_path, sys.argv[1:] or PARAMETERS):
     notebook = nbformat.read(path, as_version=4)
     executed = NotebookClient(nbformat.read(path, as_version=4)).execute()
     for cell, ran in zip(notebook.cells, executed.cells, strict=True):

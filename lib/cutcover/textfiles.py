@@ -15,6 +15,8 @@ from cutcover.errors import CutcoverWarning, InputError
 
 MAX_FILE_BYTES = 100_000_000
 _MAX_CELLS = 10_000_000
+# 1,500 could be either, so it stays an error.
+_DECIMAL_COMMA = re.compile(r"^[^\[{]*=\s*[-+]?(0,\d+|\d+,(?!\d{3}\b)\d+)([eE][-+]?\d+)?\s*$")
 _QUOTED = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#.*)""")
 
 
@@ -90,11 +92,9 @@ def _mended_toml(text: str) -> str:
     for line in text.split("\n"):
         parts = _QUOTED.split(line)
         parts[::2] = (re.sub(r"(?<=\d)[dD](?=[-+]?\d+\s*(?:[,;\]}]|$))", "e", _plain(part)) for part in parts[::2])
-        if len(parts) < 3 or parts[1].startswith("#"):
-            if ";" in parts[0] or re.search(
-                r"^[^\[{]*=\s*[-+]?(0,\d+|\d+,(?!\d{3}\b)\d+)([eE][-+]?\d+)?\s*$", parts[0]
-            ):
-                parts[0] = re.sub(r"(?<=\d),(?=\d)", ".", parts[0]).replace(";", ",")
+        unquoted = len(parts) < 3 or parts[1].startswith("#")
+        if unquoted and (";" in parts[0] or _DECIMAL_COMMA.search(parts[0])):
+            parts[0] = re.sub(r"(?<=\d),(?=\d)", ".", parts[0]).replace(";", ",")
         started = started or bool(re.search(r"^\s*\[|=", "".join(parts[::2])))
         lines.append("".join(parts) if started else f"# {line}")
     return "\n".join(lines) if started else text

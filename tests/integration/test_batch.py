@@ -20,7 +20,8 @@ from cutcover.motions import read_motion
 from cutcover.workbook.folders import drafting
 
 BIN = Path(sys.executable).parent
-FIXED = 'format_version = 1\n[fixed]\ncase = "duct"\nmotion = "波 (１).csv"\nanalysis.max_frequency_hz = 6\n'
+RECORD = "波 (\N{FULLWIDTH DIGIT ONE}).csv"
+FIXED = f'format_version = 1\n[fixed]\ncase = "duct"\nmotion = "{RECORD}"\nanalysis.max_frequency_hz = 6\n'
 SCALES = FIXED + f'method = "acceleration"\n[grid]\nscale = {np.linspace(0.2, 1, 24).tolist()}\n'
 
 
@@ -28,7 +29,7 @@ SCALES = FIXED + f'method = "acceleration"\n[grid]\nscale = {np.linspace(0.2, 1,
 def sweep(tmp_path, pulse, monkeypatch):
     monkeypatch.setenv("CUTCOVER_CACHE", str(tmp_path / "cache"))
     motion = pulse(1.0, 1.5)
-    np.savetxt(tmp_path / "波 (１).csv", np.c_[motion.time, motion.acceleration], delimiter=",", header="t,a (m/s2)")
+    np.savetxt(tmp_path / RECORD, np.c_[motion.time, motion.acceleration], delimiter=",", header="t,a (m/s2)")
 
     def write(text):
         (tmp_path / "sweep.toml").write_text(text, encoding="utf-8")
@@ -106,7 +107,7 @@ def test_a_failed_run_is_a_row_and_stops_nothing(cutcover, sweep, tmp_path):
     assert list(table["status"]) == ["ok"] * 2 + ["failed"] * 6
     assert "half-space" in table.loc[3, "error"] and "diverged" in table.loc[5, "error"]
     case = load_case("duct").replace({"box.cover_m": 3, "analysis.max_frequency_hz": 6})
-    direct = analyze(case, "springs", read_motion(tmp_path / "波 (１).csv")).summary()
+    direct = analyze(case, "springs", read_motion(tmp_path / RECORD)).summary()
     assert table.loc[1, "racking_m"] == pytest.approx(direct["racking_m"])
     assert Response.load(tmp_path / "out" / "runs" / "00001" / "result.nc").summary() == pytest.approx(direct)
     assert table.loc[7, "case"] == "'=<b>x</b>" and "<b>" not in (tmp_path / "out" / "index.html").read_text()
@@ -170,7 +171,8 @@ def test_two_runs_at_once_on_a_cluster_that_loses_a_worker(cluster, sweep, tmp_p
 
 
 def test_a_sweep_of_notebooks_on_the_cluster(cutcover, cluster, sweep, tmp_path):
-    text = 'format_version = 1\nnotebook = "your_tunnel"\n[fixed]\ncase = "duct"\nmotion = "波 (１).csv"\n[grid]\nscale = [0.5, 1.0]'
+    text = f'format_version = 1\nnotebook = "your_tunnel"\n[fixed]\ncase = "duct"\nmotion = "{RECORD}"\n'
+    text += "[grid]\nscale = [0.5, 1.0]"
     arguments = *sweep(text), "--scheduler", cluster.scheduler.address
     assert cutcover(*arguments).exit_code == 0
     table = pd.read_csv(tmp_path / "out" / "results.csv")

@@ -118,7 +118,7 @@ def test_xlsx_with_several_columns(tmp_path):
     book.save(tmp_path / "a.xlsx")
     for component in "ns", "2":
         np.testing.assert_allclose(read_motion(tmp_path / "a.xlsx", component=component).acceleration, GALS / 100)
-    with pytest.raises(InputError, match="NS, UD. Choose one with --component"):
+    with pytest.raises(InputError, match=r"NS, UD\. Choose one with --component"):
         read_motion(tmp_path / "a.xlsx")
 
 

@@ -73,6 +73,10 @@ class Mesh:
         ground = np.arange(3 * len(self.frame.nodes), len(self.directions))
         return Model(self.positions, self.directions, np.r_[pin, pin + 1, roller + 1, ground], beams=self.frame.beams)
 
+    def displaced(self, x_dofs: Ints, displacement: Floats) -> Floats:
+        """Where the nodes with these x unknowns have moved to."""
+        return self.positions[x_dofs] + np.stack([displacement[x_dofs], displacement[x_dofs + 1]], axis=-1)
+
     def sides(self, direction: int) -> Ints:
         return self.grid_dofs[:, [0, -1], direction].ravel()
 

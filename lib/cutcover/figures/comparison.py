@@ -1,6 +1,7 @@
 """Computed tables beside the papers'."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,17 +20,35 @@ def against_paper_figure(rows: pd.DataFrame, motions: Mapping[str, str], quantit
         for panel, (quantity, label) in zip(line, quantities.items(), strict=True):
             chosen = rows[rows.index.str.contains(f".{motion}.", regex=False) & rows.index.str.endswith(f".{quantity}")]
             places = np.arange(len(chosen))
-            panel.errorbar(
-                chosen["paper_value"],
-                places,
-                xerr=chosen["tolerance"],
-                elinewidth=0.7,
-                label="paper, with tolerance",
-                **PAPER,
-            )
-            panel.plot(chosen["value"], places, "o", markersize=5, label="computed")
-            panel.set(title=f"{title} ({chosen['motion'].iloc[0]})", ylim=(len(chosen) - 0.5, -0.5))
+            _beside_paper(panel, chosen)
+            panel.set(title=f"{title} ({chosen['motion'].iloc[0]})")
             panel.set_yticks(places, [name.split(".")[3].replace("_", " ") for name in chosen.index], fontsize="small")
             panel.set_xlabel(label if motion == list(motions)[-1] else "")
     legend_above(figure, axes[0, 0])
     return figure
+
+
+def values_figure(rows: pd.DataFrame) -> Figure:
+    """Any scorecard rows beside the paper's values, with a panel for each unit."""
+    groups = dict(list(rows.groupby("unit", sort=False)))
+    sizes = [len(group) + 1 for group in groups.values()]
+    figure, axes = panels(
+        len(groups), 1, 0.8 + 0.5 * len(sizes) + 0.19 * sum(sizes), height_ratios=sizes, squeeze=False
+    )
+    for panel, (unit, group) in zip(axes[:, 0], groups.items(), strict=True):
+        _beside_paper(panel, group)
+        names = [" ".join(name.split(".")[2:]).replace("_", " ") for name in group.index]
+        fitted = [" (calibrated)" * (role == "calibrated") for role in group["role"]]
+        panel.set_yticks(range(len(group)), np.char.add(names, fitted), fontsize="small")
+        panel.set_xlabel(f"value ({unit})")
+    legend_above(figure, axes[0, 0])
+    return figure
+
+
+def _beside_paper(panel: Any, rows: pd.DataFrame) -> None:
+    places = np.arange(len(rows))
+    panel.errorbar(
+        rows["paper_value"], places, xerr=rows["tolerance"], elinewidth=0.7, label="paper, with tolerance", **PAPER
+    )
+    panel.plot(rows["value"], places, "o", markersize=5, label="computed")
+    panel.set_ylim(len(rows) - 0.5, -0.5)

@@ -28,17 +28,20 @@ def _frame_panel(panel: Any, response: Response, title: str) -> None:
 
 def diagram_figure(cases: Cases, variable: str, label: str) -> Figure:
     """A quantity at peak racking, drawn on the tension side of each member to one scale."""
-    figure, axes = panels(1, len(cases), 1.7 + 6.2 / len(cases), sharex=True, sharey=True)
+    figure, (axes,) = panels(1, len(cases), 1.7 + 6.2 / len(cases), sharex=True, sharey=True, squeeze=False)
     largest = max(
         float(abs(r.data[variable].where(~r.data["rigid"])).max()) for c in cases.values() for r in c.values()
     )
     for panel, (title, responses) in zip(axes, cases.items(), strict=True):
         for (method, response), colour, line in zip(responses.items(), COLOURS, ("-", "--", ":"), strict=False):
-            for number, member in enumerate(np.unique(response.data["member"])):
-                beams = response.data.isel(beam=(response.data["member"] == member) & ~response.data["rigid"])
-                ends = beams["ends_m"].values
+            members, rigid, all_ends, values = (
+                response.data[n].values for n in ("member", "rigid", "ends_m", variable)
+            )
+            for number, member in enumerate(np.unique(members)):
+                own = (members == member) & ~rigid
+                ends = all_ends[own]
                 right = np.sign(ends[0, 1] - ends[0, 0])[::-1] * [1, -1]
-                points = ends.mean(axis=1) + np.outer(beams[variable] * _DIAGRAM_M / largest, right)
+                points = ends.mean(axis=1) + np.outer(values[own] * _DIAGRAM_M / largest, right)
                 panel.plot(*points.T, line, color=colour, label=None if number else method)
         _frame_panel(panel, response, title)
     figure.legend(
@@ -69,7 +72,7 @@ def deformed_figure(response: Response, magnification: float = 20.0) -> Figure:
     moved = magnification * (moved - moved[mesh.racking_dofs[1]] * (mesh.directions == 0))
 
     def displaced(x_dofs: np.ndarray) -> list[np.ndarray]:
-        return list(mesh.positions[x_dofs] + np.stack([moved[x_dofs], moved[x_dofs + 1]], axis=-1))
+        return list(mesh.displaced(x_dofs, moved))
 
     figure, axes = panels(1, 1, 5.6)
     soil = displaced(mesh.model(case.ground.profile()).quads.dofs[:, ::2])

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cutcover.figures.style import BLUE, GREEN, ORANGE, PURPLE, VERMILION, legend_above, panels
+from cutcover.figures.style import BLUE, GREEN, ORANGE, PAPER, PURPLE, VERMILION, legend_above, panels
 from cutcover.methods.racking_ratio import closed_form_ratio
+from cutcover.studies.published import paper_value
 
 _METHODS = {"springs": ("railway springs", VERMILION, "s-"), "fem_springs": ("FEM ground", BLUE, "o-")}
 
@@ -36,8 +37,12 @@ def stiffness_figure(results: pd.DataFrame, poisson: float) -> Figure:
         axes[0, 0].plot(
             ratios, racking, color=colour, linestyle=line, label=formula.replace("_", " ").replace("nchrp", "NCHRP")
         )
+    stiffest = results.loc[("springs", 1), "gs_over_gg"]
+    printed = "table4.case1.springs.racking", *(f"table5.case1.springs.{name[:-3]}" for name, _, _ in shown[1:])
+    for panel, name in zip(axes.flat, printed, strict=True):
+        panel.plot(stiffest, paper_value(f"tateishi.{name}"), label="paper, springs", zorder=4, **PAPER)
     axes[1, 1].axhline(0, color="black", linewidth=0.7)
     for panel in axes[1]:
         panel.set_xlabel("Gs/Gg (-)")
-    legend_above(figure, axes[0, 0], 6)
+    legend_above(figure, axes[0, 0], 4)
     return figure

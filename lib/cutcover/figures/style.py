@@ -1,10 +1,16 @@
 """One colour-blind-safe look for every figure."""
 
+import io
+import re
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
+from matplotlib.patches import Rectangle
 
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
@@ -16,7 +22,9 @@ PAPER: dict[str, Any] = {
     "linestyle": "none",
     "markersize": 5,
 }
+_JAPANESE = {"Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "Hiragino Sans", "Yu Gothic", "Meiryo"}
 _STYLE: dict[Any, Any] = {
+    "font.family": ["DejaVu Sans", *sorted(_JAPANESE.intersection(get_font_names()))],
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.grid": True,
     "axes.titlesize": "medium",
@@ -35,3 +43,41 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
 
 def legend_above(figure: Figure, axes: Any, columns: int = 5) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
+
+
+def literal(text: str) -> str:
+    """A user's text, which matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def to_png(figure: Figure, label: str = "", dpi: int = 100) -> bytes:
+    """`label` goes in the lower right corner."""
+    if label:
+        figure.supxlabel(label, fontsize="small", color="0.35", x=0.99, ha="right")
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=dpi)
+    return image.getvalue()
+
+
+def annotated_map(
+    axes: Any,
+    table: pd.DataFrame,
+    reach: float,
+    boxed: pd.DataFrame,
+    form: str,
+    centre: float = 0,
+    colours: str = "RdBu",
+) -> Any:
+    """A table as coloured cells with their numbers, so that it reads without colour too. A cross marks no value."""
+    cells = axes.pcolormesh(table.to_numpy(float), cmap=colours, vmin=centre - reach, vmax=centre + reach)
+    for (row, column), value in np.ndenumerate(table.to_numpy(float)):
+        ink = "white" if abs(value - centre) > 0.6 * reach else "black"
+        text = "x" if np.isnan(value) else re.sub(r"^-(?=[0.]+$)", "", form.format(value))
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8, color=ink, in_layout=False)
+        if boxed.iat[row, column]:
+            axes.add_patch(Rectangle((column + 0.04, row + 0.06), 0.92, 0.88, fill=False, linewidth=1.2, zorder=3))
+    axes.set_xticks(np.arange(table.shape[1]) + 0.5, map(str, table.columns), fontsize="small")
+    axes.set_yticks(np.arange(len(table)) + 0.5, map(str, table.index), fontsize="small")
+    axes.set_ylim(len(table), 0)
+    axes.grid(False)
+    return cells

@@ -54,7 +54,7 @@ class Shaking:
             case.analysis.soil == "ramberg_osgood",
         )
         damped = damped_partitions | ~mesh.frame.in_partition
-        beams = replace(self.rest.beams, rayleigh=settings.rayleigh(case.box.damping * damped))
+        beams = replace(self.rest.beams, rayleigh=settings.rayleigh(np.where(damped, case.box.damping, 0.0)))
         column = self.profile.sampled(mesh.depths)
         self.boundaries = OpenBoundaries(column, mesh.xs, mesh.grid_dofs, dt, settings, iterate)
         surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]

@@ -54,7 +54,7 @@ def record_checksums(records: str | Path | None = None) -> dict[str, str]:
 
 
 @cache
-def _stand_in(name: str, seed: int) -> Motion:
+def stand_in(name: str, seed: int) -> Motion:
     """Noise under an envelope with the record's duration, matched to its tabulated spectrum."""
     entry, periods = entries()[name], np.log(_catalogue()["periods_s"])
     time = np.arange(0, entry["window_s"][1] - entry["window_s"][0], _STAND_IN_DT)
@@ -78,7 +78,7 @@ def catalogue_motion(name: str, *, records: str | Path | None = None, seed: int 
     entry = motions[name]
     path = record_path(entry, records)
     if path is None:
-        return _stand_in(name, seed)
+        return stand_in(name, seed)
     verified_checksum(path, entry)
     motion = read_motion(path, unit=entry.get("unit"), kind=entry.get("kind", "outcrop"))
     if "sha256" in entry:  # the window is known only for the catalogue's own copy of a record

@@ -36,20 +36,28 @@ def station_case(section: str, *, quick: bool = False) -> Case:
     return load_case(f"daikai_{section}").replace(_QUICK if quick else {})
 
 
-def run_pairs(case: Case, motions: MotionPairs) -> Runs:
+def pair_analyses(case: Case, motions: MotionPairs) -> dict[tuple[str, str], Analysis]:
     """Each motion without and with its vertical component."""
-    return run_analyses(
-        {
-            (name, loading): Analysis(case, "dynamic", horizontal, vertical if loading == "hv" else None)
-            for name, (horizontal, vertical) in motions.items()
-            for loading in ("h", "hv")
-        }
-    )
+    return {
+        (name, loading): Analysis(case, "dynamic", horizontal, vertical if loading == "hv" else None)
+        for name, (horizontal, vertical) in motions.items()
+        for loading in ("h", "hv")
+    }
+
+
+def run_pairs(case: Case, motions: MotionPairs) -> Runs:
+    return run_analyses(pair_analyses(case, motions))
 
 
 def at_stations(response: Response, variable: str) -> pd.Series | pd.DataFrame:
     """A variable of the beams, at the paper's fifteen places."""
-    return response.at_stations()[variable].to_pandas().loc[list(STATIONS.values())].set_axis(list(STATIONS))
+    return (
+        Response(response.data[[variable, "station_beam"]])
+        .at_stations()[variable]
+        .to_pandas()
+        .loc[list(STATIONS.values())]
+        .set_axis(list(STATIONS))
+    )
 
 
 def source_of(runs: Runs, *motions: str) -> str:

@@ -69,9 +69,12 @@ def findings(runs: Runs) -> list[Finding]:
         replace(f, role="calibrated", note=fitted) if f.id == CALIBRATED_ID else f
         for f in ductility_findings("table2", runs)
     ]
-    return table + [
-        Finding(f"sakai.claim.{name}", holds, source_of(runs), note) for name, (holds, note) in _claims(runs).items()
-    ]
+    return table + claim_findings(runs)
+
+
+def claim_findings(runs: Runs) -> list[Finding]:
+    claims = _claims(runs).items()
+    return [Finding(f"sakai.claim.{name}", holds, source_of(runs), note) for name, (holds, note) in claims]
 
 
 def sensitivity(case: Case, jma: Motion) -> pd.DataFrame:

@@ -17,7 +17,8 @@ from cutcover.studies.findings import Finding
 from cutcover.studies.published import paper_value
 
 
-def _quiet_free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
+def quiet_free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
+    """Its warnings stay in `site.warnings`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CutcoverWarning)
         return free_field(case, motion)
@@ -28,7 +29,7 @@ def calibrated_scale(case: Case, motion: Motion) -> float:
 
     @cache
     def excess(scale: float) -> float:
-        racking = _quiet_free_field(case, motion.scaled(scale)).racking
+        racking = quiet_free_field(case, motion.scaled(scale)).racking
         return 100 * abs(racking) - paper_value("tateishi.free_field.racking")
 
     for upper in np.arange(1, 11) * 0.2:
@@ -57,7 +58,7 @@ def layering_study(case: Case, motion: Motion) -> pd.DataFrame:
     """The same motion, with other sublayers and strain ratios."""
     rows = []
     for sublayer, ratio in product((1.0, 2.0, 3.0, 6.0), (0.5, 0.65)):
-        snapshot = _quiet_free_field(
+        snapshot = quiet_free_field(
             case.replace({"analysis.sublayer_m": sublayer, "analysis.strain_ratio": ratio}), motion
         )
         site = snapshot.site

@@ -35,9 +35,12 @@ def design_base_motions(case: Case, *, records: str = "", seed: int = 0, scale: 
     return motions
 
 
+def analyses(case: Case, motions: Mapping[str, Motion]) -> dict[tuple[str, str], Analysis]:
+    return {(name, m): Analysis(case, m, motion) for m in ("dynamic", *STATIC) for name, motion in motions.items()}
+
+
 def run_methods(case: Case, motions: Mapping[str, Motion]) -> Runs:
-    methods = ("dynamic", *STATIC)
-    return run_analyses({(name, m): Analysis(case, m, motion) for m in methods for name, motion in motions.items()})
+    return run_analyses(analyses(case, motions))
 
 
 def member_peaks(runs: Runs) -> pd.DataFrame:

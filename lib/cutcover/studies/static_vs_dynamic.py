@@ -10,12 +10,14 @@ from cutcover.methods import Response
 from cutcover.methods.free_field import free_field
 from cutcover.motions import Motion, resample
 from cutcover.runs import Analysis, run_analyses
+from cutcover.studies.duct_free_field import quiet_free_field
 from cutcover.studies.findings import Finding
 from cutcover.units import GAL, GRAVITY
 
 Runs = Mapping[tuple[int, str], Response]  # by the paper's case, and method
 STATIC = ("acceleration", "springs")
 COMPARED = ("dynamic", *STATIC)
+FEM_METHODS = ("acceleration", "ground_response", "fem_displacement", "fem_springs")
 _CASES: dict[int, dict] = {1: {}, 2: {"box.bending": "takeda"}, 3: {"box.bending": "takeda", "contact.bonded": False}}
 _FACES = ["roof", "left_wall", "right_wall"]
 SLIP_M = 1e-4  # less than this does not count as slip
@@ -25,12 +27,20 @@ def paper_case(duct: Case, number: int) -> Case:
     return duct.replace(_CASES[number] | {"analysis.iterate": number > 1})
 
 
-def run_cases(duct: Case, motion: Motion) -> Runs:
+def dynamic_analyses(duct: Case, motion: Motion) -> dict[tuple[int, str], Analysis]:
+    return {(n, "dynamic"): Analysis(paper_case(duct, n), "dynamic", motion) for n in (3, 2, 1)}
+
+
+def static_analyses(duct: Case, motion: Motion, dynamic: Runs) -> dict[tuple[int, str], Analysis]:
     """Each static method is pushed the way that its dynamic run racks most, so that they compare place by place."""
-    runs = run_analyses({(n, "dynamic"): Analysis(paper_case(duct, n), "dynamic", motion) for n in (3, 2, 1)})
-    ground_sign = np.sign(free_field(duct, motion).racking)
-    pushed = {n: motion.scaled(ground_sign * float(runs[n, "dynamic"].data["racking_sign"])) for n in _CASES}
-    runs |= run_analyses({(n, m): Analysis(paper_case(duct, n), m, pushed[n]) for n in _CASES for m in STATIC})
+    ground_sign = np.sign(quiet_free_field(duct, motion).racking)
+    pushed = {n: motion.scaled(ground_sign * float(dynamic[n, "dynamic"].data["racking_sign"])) for n in _CASES}
+    return {(n, m): Analysis(paper_case(duct, n), m, pushed[n]) for n in _CASES for m in STATIC}
+
+
+def run_cases(duct: Case, motion: Motion) -> Runs:
+    runs = run_analyses(dynamic_analyses(duct, motion))
+    runs |= run_analyses(static_analyses(duct, motion, runs))
     return {(n, method): runs[n, method] for n in _CASES for method in COMPARED}
 
 
@@ -56,14 +66,18 @@ def equivalence(duct: Case, motion: Motion, vertical: Motion) -> pd.DataFrame:
         for a in softened.layers
     ]
     undamped = duct.replace({"ground.layers": layers})
-    others = ("acceleration", "ground_response", "fem_displacement", "fem_springs")
-    analyses = {("horizontal", method): Analysis(duct, method, motion) for method in others}
+    analyses = {("horizontal", method): Analysis(duct, method, motion) for method in FEM_METHODS}
     analyses["horizontal", "ground_response, cut off"] = Analysis(cut, "ground_response", motion)
-    analyses |= {("undamped soil", method): Analysis(undamped, method, motion) for method in others}
+    analyses |= {("undamped soil", method): Analysis(undamped, method, motion) for method in FEM_METHODS}
     analyses["with vertical", "dynamic"] = Analysis(duct, "dynamic", motion, vertical)
     analyses["with vertical", "ground_response"] = Analysis(duct, "ground_response", motion, vertical)
     analyses["with vertical", "ground_response, cut off"] = Analysis(cut, "ground_response", motion, vertical)
-    runs, rows = run_analyses(analyses), {}
+    return differences(run_analyses(analyses))
+
+
+def differences(runs: Mapping[tuple[str, str], Response]) -> pd.DataFrame:
+    """Of runs by group and method, against the first of their group."""
+    rows = {}
     for (group, method), run in runs.items():
         first = next(other for key, other in runs.items() if key[0] == group)
         moments, reference = (at_corners(r, "racked_moment_knm") for r in (run, first))
@@ -121,7 +135,7 @@ def _claims(runs: Runs, surface: Motion, equal: pd.DataFrame) -> dict[str, tuple
     opened = [shares[m].loc[_FACES[1:], "separated"].mean() for m in COMPARED]
     lost = [shear[2, m] - shear[3, m] for m in COMPARED]
     walls = [at_corners(runs[3, m], "racked_ductility").filter(like="wall").max() for m in ("springs", "dynamic")]
-    apart = equal.loc["horizontal"].drop("ground_response, cut off").filter(like="differ").abs().max()
+    apart = equal.loc["horizontal"].loc[list(FEM_METHODS)].filter(like="differ").abs().max()
     linear, each = [shear[1, m] for m in COMPARED], " (dynamic, acceleration, springs)"
     return {
         "follows_ground": (follows <= 0.15, f"the peaks differ by up to {follows:.0%}"),

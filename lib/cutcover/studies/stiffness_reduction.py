@@ -1,5 +1,7 @@
 """Tateishi and Oka, 4: how the seismic load on the duct falls with its stiffness."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
@@ -8,6 +10,7 @@ from cutcover.cases import Case
 from cutcover.cases.frame import build_frame
 from cutcover.fem import Model, solve_static
 from cutcover.fem.model import ROTATION, X, Y
+from cutcover.methods import Response
 from cutcover.motions import Motion
 from cutcover.runs import Analysis, run_analyses
 from cutcover.studies.findings import Finding
@@ -56,12 +59,18 @@ def step_implied_by_last_column() -> float:
     return float((1 / printed_stiffness(STEPS[-1]) - intercept) / slope)
 
 
+def analyses(case: Case, motion: Motion, steps: Sequence[int]) -> dict[tuple[str, int], Analysis]:
+    keys = [*((method, step) for method in COMPARED for step in steps), ("acceleration", 1)]
+    return {(method, step): Analysis(softened(case, step), method, motion) for method, step in keys}
+
+
 def sweep(case: Case, motion: Motion, ground_modulus: float) -> pd.DataFrame:
     """Every scalar result by method and step, with the steps 50 and 100 added to fill the paper's gap."""
-    steps = sorted({*STEPS, 50, 100})
-    keys = [*((method, step) for method in COMPARED for step in steps), ("acceleration", 1)]
-    runs = run_analyses({(method, step): Analysis(softened(case, step), method, motion) for method, step in keys})
-    stiffness = {step: shear_stiffness(softened(case, step)) for step in steps}
+    return tabulate(case, run_analyses(analyses(case, motion, sorted({*STEPS, 50, 100}))), ground_modulus)
+
+
+def tabulate(case: Case, runs: Mapping[tuple[str, int], Response], ground_modulus: float) -> pd.DataFrame:
+    stiffness = {step: shear_stiffness(softened(case, step)) for step in {step for _, step in runs}}
     rows = {}
     for (method, step), run in runs.items():
         ratios = {"gs_kpa": stiffness[step], "gs_over_gg": stiffness[step] / ground_modulus}
@@ -77,7 +86,7 @@ def crossover(results: pd.DataFrame) -> float:
 
 def findings(results: pd.DataFrame, source: str) -> list[Finding]:
     by_method = {method: results.loc[method] for method in COMPARED}
-    springs, fem = by_method.values()
+    fem = by_method["fem_springs"]
     found = [
         Finding(
             f"tateishi.table6.inertia_over_{step}.shear_stiffness",
@@ -94,6 +103,12 @@ def findings(results: pd.DataFrame, source: str) -> list[Finding]:
         found += [
             Finding(f"tateishi.table7.{method}.{load}", table.loc[1, f"{load}_kn"] / 100, source) for load in LOADS
         ]
+    return found + claim_findings(results, source)
+
+
+def claim_findings(results: pd.DataFrame, source: str) -> list[Finding]:
+    by_method = {method: results.loc[method] for method in COMPARED}
+    springs, fem = by_method.values()
     crossings = [crossover(table) for table in by_method.values()]
     falling = all(table["storey_shear_kn"].is_monotonic_decreasing for table in by_method.values())
     walls = [table.loc[STEPS[-1], "wall_force_kn"] for table in by_method.values()]
@@ -117,4 +132,4 @@ def findings(results: pd.DataFrame, source: str) -> list[Finding]:
             "{:.2f} times on the roof, {:.2f} on a wall".format(*ratios),
         ),
     }
-    return found + [Finding(f"tateishi.claim.{name}", holds, source, note) for name, (holds, note) in claims.items()]
+    return [Finding(f"tateishi.claim.{name}", holds, source, note) for name, (holds, note) in claims.items()]

@@ -74,7 +74,8 @@ def _in_opensees(case: Case, motions: tuple[Motion, Motion], static: bool) -> Fl
 
     def solve() -> Floats:
         if static:
-            peer = opensees.static_increment(case, motions[0])
+            with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # cutcover's own run gives them
+                peer = opensees.static_increment(case, motions[0])
         else:
             # Plain Newton cycles on the contact's kinks.
             nonlinear = ("Newton",) if case.contact.bonded else ("KrylovNewton",)

@@ -33,7 +33,12 @@ def gains(runs: Runs, variable: str = "peak_shear_strain") -> pd.DataFrame:
     )
 
 
-def _claims(runs: Runs) -> list[Finding]:
+def mean_gain(runs: Runs) -> float:
+    """In shear strain at the wall tops and roof ends, under the two strong vertical motions."""
+    return float(gains(runs).loc[CRITICAL_PLACES, list(STRONG_VERTICAL)].mean(axis=None))
+
+
+def claim_findings(runs: Runs) -> list[Finding]:
     mu_q, mu_m = (max(float(run.data[f"peak_{index}"].max()) for run in runs.values()) for index in ("mu_q", "mu_m"))
     critical = gains(runs).loc[CRITICAL_PLACES]
     strong, weak = (critical[list(names)].to_numpy() for names in (STRONG_VERTICAL, PORT_ISLAND))
@@ -76,7 +81,7 @@ def findings(runs: Runs) -> list[Finding]:
                         run.data.attrs["source"],
                     )
                 )
-    return found + _claims(runs)
+    return found + claim_findings(runs)
 
 
 def explanations(case: Case, motions: MotionPairs, runs: Runs) -> pd.DataFrame:

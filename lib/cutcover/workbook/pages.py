@@ -1,6 +1,7 @@
 """HTML pages that need no network, and the Markdown summary."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,11 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     keep_trailing_newline=True,
 )
+_PAPERS = {
+    "sakai": ("Sakai and Kiyomiya: Daikai station", ("daikai_collapse", "vertical_motion")),
+    "tateishi": ("Tateishi and Oka: static methods", ("site_response", "stiffness_reduction", "static_vs_dynamic")),
+    "matsuo": ("Matsuo et al.: the modal inertia method", ("modal_inertia",)),
+}
 
 
 class _MathMLRenderer(mistune.HTMLRenderer):
@@ -31,7 +37,7 @@ class _MathMLRenderer(mistune.HTMLRenderer):
 _to_html = mistune.create_markdown(renderer=_MathMLRenderer(escape=True), plugins=["math", "table"])
 
 
-def _markdown(text: str) -> Markup:
+def markdown(text: str) -> Markup:
     return Markup(_to_html(text))
 
 
@@ -39,41 +45,70 @@ def write_notebook_page(notebook: Path) -> None:
     import nbformat  # takes seconds, which a batch of analyses need not wait for
 
     cells = nbformat.read(notebook, as_version=4).cells
-    page = _TEMPLATES.get_template("notebook.html").render(title=notebook.stem, cells=cells, markdown=_markdown)
+    for cell in cells:  # links between notebooks lead to their pages
+        cell.source = re.sub(r"\]\(\d\d_(\w+)\.ipynb\)", r"](\1.html)", cell.source)
+    page = _TEMPLATES.get_template("notebook.html").render(title=notebook.stem, cells=cells, markdown=markdown)
     notebook.with_suffix(".html").write_text(page, encoding="utf-8")
 
 
-def _markdown_table(table: pd.DataFrame) -> str:
-    flat = table.reset_index()
-    rows = [flat.columns, ["---"] * len(flat.columns), *flat.itertuples(index=False)]
+def number(value: float) -> str:
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def markdown_table(table: pd.DataFrame) -> str:
+    if table.empty:
+        return ""
+    flat = table.reset_index().fillna("").map(lambda cell: number(cell) if isinstance(cell, float) else cell)
+    names = ["" if re.fullmatch(r"index|level_\d", str(name)) else name for name in flat.columns]
+    rows = [names, ["---"] * len(names), *flat.itertuples(index=False)]
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
 
 
-def summary(folder: Path, *, with_pages: bool) -> str:
-    """What replicates and what does not, from a report's scorecard and manifest."""
-    rows = pd.read_csv(folder / "scorecard.csv", index_col="id", keep_default_na=False)
-    notebooks: dict[str, Any] = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))["notebooks"]
+def _paper(rows: pd.DataFrame) -> dict[str, str]:
     counts, claims = scorecard.tally(rows), scorecard.claims(rows)
-    synthetic = counts.index.get_level_values("motion") == "stand-in"
+    synthetic, unsure = counts.index.get_level_values("motion") == "stand-in", claims["motion"] == "stand-in"
     tables = {
         "recorded": counts[~synthetic],
         "synthetic": counts[synthetic],
-        "claims": claims,
+        "claims": claims[~unsure],
+        "synthetic_claims": claims[unsure],
         "calibrated": rows.loc[rows["role"] == "calibrated", ["paper_value", "value", "unit", "note"]],
     }
-    return _TEMPLATES.get_template("summary.md").render(
-        {name: _markdown_table(table) for name, table in tables.items() if len(table)},
-        held=(claims["verdict"] == "agrees").sum(),
-        claim_count=len(claims),
-        quick=[name for name, entry in notebooks.items() if entry["parameters"]["quick"]],
-        figures={name: sorted(path.name for path in (folder / name).glob("key_*.png")) for name in notebooks},
-        with_pages=with_pages,
-    )
+    verdict = f"{(claims['verdict'] == 'agrees').sum()} of {len(claims)} claims hold." if len(claims) else ""
+    for label, part in ("", counts[~synthetic]), (" on stand-in motions", counts[synthetic]):
+        if len(part):
+            verdict += f" {part['agree'].sum()} of {part['of'].sum()} values{label} are within tolerance."
+    return {name: markdown_table(table) for name, table in tables.items()} | {"verdict": verdict.strip()}
+
+
+def summary(folder: Path, *, with_pages: bool, command: str = "") -> str:
+    """What replicates and what does not, paper by paper, and then each study's conclusions and key figures."""
+    rows = pd.read_csv(folder / "scorecard.csv", index_col="id", keep_default_na=False)
+    notebooks: dict[str, Any] = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))["notebooks"]
+    papers = [
+        _paper(own)
+        | {
+            "title": title,
+            "links": [f"[{n}]({f'{n}.html' if with_pages else f'#{n}'})" for n in names if n in notebooks],
+        }
+        for prefix, (title, names) in _PAPERS.items()
+        if len(own := rows[[name.startswith(prefix) for name in rows.index]])
+    ]
+    studies = {
+        name: {
+            "images": sorted(path.name for path in (folder / name).glob("key_*") if path.suffix in (".png", ".gif")),
+            "conclusions": "".join(path.read_text(encoding="utf-8") for path in (folder / name).glob("conclusions.md")),
+        }
+        for name in notebooks
+    }
+    quick = [name for name, entry in notebooks.items() if entry["parameters"]["quick"]]
+    template = _TEMPLATES.get_template("summary.md")
+    return template.render(papers=papers, studies=studies, quick=quick, with_pages=with_pages, command=command)
 
 
 def write_index(folder: Path) -> None:
     page = _TEMPLATES.get_template("page.html").render(
-        title="cutcover", body=_markdown(summary(folder, with_pages=True))
+        title="cutcover", body=markdown(summary(folder, with_pages=True))
     )
     (folder / "index.html").write_text(page, encoding="utf-8")
 

@@ -4,7 +4,7 @@ import ast
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -41,6 +41,8 @@ class DaikaiCollapse(Common):
     stiffness_damping: StiffnessDamping
     backfill_width_m: float = Field(ge=0, le=10)
     recalibrate: bool
+    failure_mu_q: float = Field(3.0, ge=1, le=20)
+    shedding_s: float = Field(0.5, ge=0.05, le=5)
 
 
 class VerticalMotion(Common):
@@ -57,13 +59,58 @@ class ModalInertia(Common):
     motion_scale: Scale
 
 
+class YourTunnel(Common):
+    case: str = Field(min_length=1)
+    motion: str = Field(min_length=1)
+    component: str = Field(coerce_numbers_to_str=True)
+    vertical: str
+    vertical_component: str = Field(coerce_numbers_to_str=True)
+    unit: str
+    dt: float = Field(ge=0, le=1)
+    kind: Literal["outcrop", "incident"]
+    scale: float = Field(gt=0, le=1000)
+
+
+class Sampled(Common):
+    scheduler: str
+
+
+class Robustness(Sampled):
+    samples: int = Field(ge=2, le=1500)
+    duct_samples: int = Field(ge=2, le=700)
+    shifts: int = Field(ge=2, le=500)
+    fine: bool
+
+
+class Fragility(Sampled):
+    suite_size: int = Field(ge=3, le=300)
+    levels: int = Field(ge=3, le=32)
+    suite: str
+    fine: bool
+
+    @field_validator("suite")
+    @classmethod
+    def _suite_is_folder(cls, suite: str) -> str:
+        return cls._is_folder(suite)
+
+
+class Applicability(Sampled):
+    map_motions: int = Field(ge=2, le=25)
+
+
 PARAMETERS: dict[str, type[Common]] = {
+    "start_here": Common,
     "site_response": DuctGround,
     "daikai_collapse": DaikaiCollapse,
     "vertical_motion": VerticalMotion,
     "stiffness_reduction": DuctGround,
     "static_vs_dynamic": StaticVsDynamic,
     "modal_inertia": ModalInertia,
+    "verification": Common,
+    "your_tunnel": YourTunnel,
+    "robustness": Robustness,
+    "fragility": Fragility,
+    "applicability": Applicability,
 }
 
 

@@ -54,7 +54,7 @@ def _without_remarks(lines: Sequence[str]) -> Sequence[str]:
 
 def _headings(heading: Sequence[str], width: int) -> list[str]:
     """Of each column, from the last one or two lines with that many cells: names, and perhaps units."""
-    rows = []
+    rows: list[list[str]] = []
     for line in heading[:-3:-1]:
         line = re.sub(r"(?<=\S) +(?=[(\[])", "", line.lstrip("#% ")) if re.search(r"\w +[(\[]", line) else line
         cells = [cell for cell in split_cells(line.lstrip("#% ")) if cell]
@@ -132,7 +132,8 @@ def read(lines: Sequence[str]) -> list[Series]:
         return [_wrapped(rows, heading)]
     if len(rows[-1]) != width:
         raise InputError(f"its last row has {len(rows[-1])} numbers, and not {width}. Is it truncated?")
-    dt, kept = _stated_step(heading), []
+    dt = _stated_step(heading)
+    kept: list[tuple[str, Floats]] = []
     for place, values in enumerate(np.transpose(rows)):
         name = names[place] if names else ""
         counts_up = width > 1 and bool((np.diff(values) == 1).all())

@@ -54,7 +54,7 @@ def number(text: str) -> float:
 
 def _untouched(cell: str) -> list[float]:
     """Fixed-width numbers that touch: a sign parts them, or else they all end as the last one does."""
-    values = []
+    values: list[float] = []
     for part in re.split(r"(?<=[\d.])(?=[-+]\d{0,20}\.)", cell):
         pieces = [part]
         if part.count(".") > 1:
@@ -73,7 +73,7 @@ def numbers_in(line: str) -> list[float] | None:
         line = line.replace(",", ".")
     values: list[float] = []
     try:
-        for cell in (piece for cell in split_cells(line) for piece in cell.split()):
+        for cell in " ".join(split_cells(line)).split():
             values += [to_number(cell)] if cell.count(".") < 2 else _untouched(cell)
     except ValueError:
         return None

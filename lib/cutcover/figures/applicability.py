@@ -1,0 +1,54 @@
+"""Maps of the static methods' errors."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cutcover.figures.style import BLUE, GREEN, VERMILION, annotated_map, legend_above, panels
+from cutcover.studies.applicability import CELL, STATIC, UNSAFE_PERCENT, errors
+
+
+def error_map_figure(results: pd.DataFrame, quantity: str) -> Figure:
+    """A panel for each method and contact. Within each level of shaking, the box stiffens to the right."""
+    means = errors(results, quantity).groupby(CELL).mean()
+    ratios = results["gs_over_gg"].groupby(CELL[2:]).median()
+    figure, axes = panels(len(STATIC), 2, 2 + 1.15 * len(STATIC), sharex=True, sharey=True)
+    for line, method in zip(axes, STATIC, strict=True):
+        for panel, contact in zip(line, ("bonded", "slip"), strict=True):
+            table = means.loc[contact, method].unstack(CELL[2:])
+            levels = table.columns.get_level_values(0)
+            table.columns = [f"{ratios[key]:.2g} | {key[0]:g}" for key in table.columns]
+            cells = annotated_map(panel, table, 50.0, table < UNSAFE_PERCENT, "{:.0f}")
+            for edge in (levels[1:] != levels[:-1]).nonzero()[0]:
+                panel.axvline(edge + 1, color="white", linewidth=3, zorder=1.5)
+            panel.tick_params(axis="x", labelrotation=90)
+            panel.set(title=f"{method}, {contact}", xlabel="Gs/Gg (-) | outcrop PGV (m/s)", ylabel="cover (m)")
+            panel.label_outer()
+    label = f"{quantity}: error against dynamic FEM (%). Boxed: unsafe, below {UNSAFE_PERCENT:.0f} %"
+    figure.colorbar(cells, ax=axes, location="top", label=label, shrink=0.7, aspect=40, extend="both", pad=0.01)
+    return figure
+
+
+def springs_figure(results: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 2, 4, sharey=True)
+    racking, ratios = errors(results, "racking"), results["gs_over_gg"].unstack("method")["dynamic"]
+    shown = {
+        "springs": ("railway springs", VERMILION, "s"),
+        "derived_springs": ("derived springs", BLUE, "o"),
+        "fem_springs": ("FEM ground", GREEN, "+"),
+    }
+    for panel, contact in zip(axes, ("bonded", "slip"), strict=True):
+        for method, (label, colour, marker) in shown.items():
+            panel.semilogx(
+                ratios[contact],
+                racking.loc[contact, method],
+                marker,
+                color=colour,
+                markersize=4,
+                alpha=0.7,
+                label=label,
+            )
+        panel.axhline(UNSAFE_PERCENT, color="black", linestyle=":", label="unsafe below")
+        panel.set(title=contact, xlabel="Gs/Gg (-)")
+    axes[0].set_ylabel("racking: error against dynamic FEM (%)")
+    legend_above(figure, axes[0])
+    return figure

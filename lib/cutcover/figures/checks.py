@@ -1,0 +1,32 @@
+"""Differences and member indices against their limits."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cutcover.figures.style import VERMILION, annotated_map, legend_above, panels
+
+
+def differences_figure(differences: pd.Series, limits: pd.Series) -> Figure:
+    figure, axes = panels(1, 1, 1.3 + 0.24 * len(differences))
+    places = np.arange(len(differences))
+    axes.plot(differences.abs(), places, "o", label="difference")
+    axes.plot(limits, places, "|", color=VERMILION, markersize=12, markeredgewidth=2, label="limit")
+    axes.set(xlabel="size of the difference (%)", ylim=(len(places) - 0.5, -0.5))
+    axes.set_yticks(places, [": ".join(name) if isinstance(name, tuple) else name for name in differences.index])
+    legend_above(figure, axes)
+    return figure
+
+
+def indices_figure(mu_q: pd.DataFrame, mu_m: pd.DataFrame) -> Figure:
+    """Each member's largest indices, by method."""
+    figure, axes = panels(1, 2, 2.4 + 0.24 * len(mu_q), sharey=True)
+    scales = (
+        (mu_q, 1.0, r"shear $\mu_Q$ (-); boxed: past capacity"),
+        (mu_m, 2.0, r"bending $\mu_M$ (-); boxed: past yield"),
+    )
+    for panel, (table, limit, title) in zip(axes, scales, strict=True):
+        annotated_map(panel, table, limit, table >= limit, "{:.1f}", centre=limit, colours="RdBu_r")
+        panel.tick_params(axis="x", labelrotation=90)
+        panel.set_title(title)
+    return figure

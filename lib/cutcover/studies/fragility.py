@@ -1,0 +1,142 @@
+"""Incremental dynamic analysis of the two Daikai sections, and lognormal fragility curves."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import count as counting
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from cutcover.cases import Case
+from cutcover.errors import InputError
+from cutcover.methods import Response
+from cutcover.motions import Motion, catalogue_motion, read_record
+from cutcover.motions.catalogue import stand_in
+from cutcover.runs import Analysis, run_batch
+from cutcover.units import Floats
+
+RECORDED = "jma_ns", "takatori_ns", "railway_l2", "jma_ew", "takatori_ew"
+# Each limit state: the members, the index, and the value at which it is reached.
+LIMIT_STATES = {
+    "column at shear capacity": (True, "peak_mu_q", 1.0),
+    "wall or slab yields in bending": (False, "peak_mu_m", 2.0),
+    "wall or slab at shear capacity": (False, "peak_mu_q", 1.0),
+}
+_LEAST_EVENTS = 3
+_VERTICAL = re.compile(r"^(ud|up|u-d|vert|z$|..z$)", re.IGNORECASE)
+
+
+def motion_suite(count: int, *, folder: str = "", records: str = "", seed: int = 0) -> dict[str, Motion]:
+    """The horizontal components of the files in `folder`; or else the catalogue's, then seeded stand-ins for them."""
+    if folder:
+        files = sorted(path for path in Path(folder).iterdir() if path.is_file() and not path.name.startswith("."))
+        found = ((f"{p.name} {n}", m) for p in files for n, m in read_record(p).items() if not _VERTICAL.match(n))
+        suite = {name: motion for name, motion in islice(found, count)}
+        if len(suite) < _LEAST_EVENTS or not all(motion.pgv for motion in suite.values()):
+            raise InputError(f"{folder}: a suite needs {_LEAST_EVENTS} or more horizontal records, none of them zero.")
+        return suite
+    suite = {name: catalogue_motion(name, records=records, seed=seed) for name in RECORDED[:count]}
+    for name, number in islice(((name, number) for number in counting(1) for name in RECORDED), count - len(suite)):
+        suite[f"{name} {number}"] = replace(stand_in(name, seed + number), name=f"{name} {number}")
+    return suite
+
+
+def _demands(response: Response) -> dict[str, float]:
+    """Each limit state's index over its limit."""
+    data, column = response.data, response.data["member"].str.startswith("partition")
+    ratios = {
+        name: float(data[index][column == own].max()) / limit for name, (own, index, limit) in LIMIT_STATES.items()
+    }
+    drift = 100 * float(data["racking_m"]) / response.case.box.height_m
+    return ratios | {"drift (%)": drift, "warned": float(bool(response.warnings))}
+
+
+def incremental(
+    sections: Mapping[str, Case], suite: Mapping[str, Motion], levels: Floats, scheduler: str = ""
+) -> pd.DataFrame:
+    """Demands by section, motion and the outcrop's peak velocity. A failed run has only its `error`."""
+    analyses = {
+        (section, name, level): Analysis(case, "dynamic", motion.scaled(level / motion.pgv))
+        for section, case in sections.items()
+        for name, motion in suite.items()
+        for level in levels
+    }
+    outcomes = run_batch(analyses, _demands, scheduler=scheduler).values()
+    rows = [{"error": str(found)} if isinstance(found, Exception) else found | {"error": ""} for found in outcomes]
+    return pd.DataFrame(rows, pd.MultiIndex.from_tuples(analyses, names=["section", "motion", "pgv (m/s)"]))
+
+
+def capacity(levels: Floats, ratios: Floats) -> tuple[float, int]:
+    """The level at which the ratio first reaches 1, and 0; or the last level below that and 1, if it never does;
+    or the first level and -1, if it is there already. Levels after a failed run (NaN) do not count."""
+    known = int(np.isfinite(ratios).cumprod().sum())
+    if not (ratios[:known] >= 1).any():
+        return (levels[known - 1] if known else levels[0] / 1e3), 1
+    above = int((ratios >= 1).argmax())
+    if not above:
+        return levels[0], -1
+    pair = slice(above - 1, above + 1)
+    return float(np.exp(np.interp(0, np.log(ratios[pair]), np.log(levels[pair])))), 0
+
+
+def fit_censored(values: Floats, sides: np.ndarray) -> tuple[Floats, Floats]:
+    """Maximum-likelihood mean and deviation of normal samples along the last axis, by expectation-maximisation.
+    A side of 1 means that the true value is above the given one, and -1 below."""
+    mean, deviation = values.mean(axis=-1, keepdims=True), values.std(axis=-1, keepdims=True) + 0.1
+    for _ in range(2000):
+        z = sides * (values - mean) / deviation
+        hazard = np.exp(stats.norm.logpdf(z) - stats.norm.logsf(z))
+        first = np.where(sides, mean + sides * deviation * hazard, values)
+        spread = np.where(sides, deviation**2 * (1 + z * hazard - hazard**2), 0)
+        before, mean = np.r_[mean, deviation], first.mean(axis=-1, keepdims=True)
+        deviation = np.sqrt(((first - mean) ** 2 + spread).mean(axis=-1, keepdims=True) + 1e-12)
+        if np.abs(np.r_[mean, deviation] - before).max() < 1e-6:
+            break
+    return mean[..., 0], deviation[..., 0]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`medians` and `betas` hold the fit, then its bootstrap resamples. They are empty if too few motions
+    reached the limit state between the lowest and the highest level."""
+
+    capacities: Floats
+    sides: np.ndarray
+    medians: Floats
+    betas: Floats
+
+    def probability(self, levels: Floats) -> Floats:
+        """The fitted curve, and the lower and upper edge of its 90 % band."""
+        curves = stats.norm.cdf(np.log(levels / self.medians[:, None]) / self.betas[:, None])
+        return np.vstack([curves[0], np.quantile(curves[1:], [0.05, 0.95], axis=0)])
+
+
+def curves(demands: pd.DataFrame, seed: int) -> dict[tuple[str, str], Curve]:
+    found = {}
+    for section, table in demands.groupby("section", sort=False):
+        for state in LIMIT_STATES:
+            ratios = table[state].droplevel("section").unstack()
+            levels, sides = np.transpose([capacity(ratios.columns.to_numpy(), row) for row in ratios.to_numpy()])
+            count, medians, betas = len(sides), np.zeros(0), np.zeros(0)
+            if (sides == 0).sum() >= _LEAST_EVENTS:
+                picks = np.vstack([np.arange(count), np.random.default_rng(seed).integers(count, size=(500, count))])
+                picks = picks[[len(set(row[sides[row] == 0])) > 1 for row in picks]]
+                means, betas = fit_censored(np.log(levels)[picks], sides[picks])
+                medians = np.exp(means)
+            found[section, state] = Curve(levels, sides, medians, betas)
+    return found
+
+
+def parameters(fitted: Mapping[tuple[str, str], Curve]) -> pd.DataFrame:
+    """Medians and dispersions with their 90 % intervals. They are blank where nothing could be fitted."""
+    rows = {}
+    for key, curve in fitted.items():
+        rows[key] = {"motions reaching it": float((curve.sides < 1).sum()), "of": float(len(curve.sides))}
+        for name, values in ("median PGV (m/s)", curve.medians), ("dispersion", curve.betas):
+            estimates = [values[0], *np.quantile(values[1:], [0.05, 0.95])] if len(values) else [np.nan] * 3
+            rows[key] |= dict(zip((name, f"{name.split()[0]} from", f"{name.split()[0]} to"), estimates, strict=True))
+    return pd.DataFrame(rows).T.rename_axis(["section", "limit state"])

@@ -1,0 +1,93 @@
+"""Every method on one case, side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cutcover.cases import Case
+from cutcover.methods import METHODS, Response, out_of_range
+from cutcover.motions import Motion
+from cutcover.runs import Analysis, try_analyses
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A static load acts one way, so each static method has two `responses`, one for each direction."""
+
+    responses: Mapping[str, list[Response]]
+    failures: Mapping[str, str]
+
+    def envelope(self, variable: str) -> pd.DataFrame:
+        """The largest value in each member (rows), by method."""
+        columns = {}
+        for method, responses in self.responses.items():
+            data = responses[0].data
+            largest = pd.Series(np.max([r.data[variable].values for r in responses], axis=0), data["member"].values)
+            columns[method] = largest[~data["rigid"].values].groupby(level=0, sort=False).max()
+        return pd.DataFrame(columns)
+
+    def summary(self) -> pd.DataFrame:
+        rows = {}
+        for method, responses in self.responses.items():
+            data = max((r.data for r in responses), key=lambda data: float(data["racking_m"]))
+            heights = np.diff([level for level, _ in responses[0].case.box.slabs])
+            rows[method] = {"racking (cm)": 100 * float(data["racking_m"])}
+            for storey, drift, shear in zip(
+                data["storey"].values,
+                data["storey_drift_m"].values / heights,
+                data["upright_shear_kn"].values,
+                strict=True,
+            ):
+                rows[method] |= {f"storey {storey} drift (%)": 100 * drift, f"storey {storey} shear (kN/m)": shear}
+        largest = {f"largest mu_{i.upper()}": self.envelope(f"peak_mu_{i}").max() for i in "qm"}
+        return pd.DataFrame(rows).T.assign(**largest)
+
+    def member_checks(self, method: str) -> pd.DataFrame:
+        names = {
+            "peak_axial_kn": "axial (kN/m)",
+            "peak_shear_kn": "shear (kN/m)",
+            "shear_capacity_kn": "shear capacity (kN/m)",
+            "peak_moment_knm": "moment (kN m/m)",
+            "peak_mu_q": "mu_Q",
+            "peak_mu_m": "mu_M",
+        }
+        table = pd.DataFrame({label: self.envelope(variable)[method] for variable, label in names.items()})
+        states = ["uncracked", "cracked", "yielded", "CRUSHED"]
+        return table.assign(
+            shear=np.where(table["mu_Q"] < 1, "holds", "FAILS"),
+            bending=np.take(states, np.digitize(table["mu_M"], [1, 2, 3])),
+        )
+
+    def warnings(self) -> dict[str, list[str]]:
+        """Each message, with the methods that it is about."""
+        full = self.responses.get("acceleration")
+        racking = float(full[0].data["free_field_racking_m"]) if full else None
+        found: dict[str, list[str]] = {}
+        for method, responses in self.responses.items():
+            for message in dict.fromkeys(m for response in responses for m in out_of_range(response, racking)):
+                found.setdefault(message, []).append(method)
+        for method, error in self.failures.items():
+            found.setdefault(f"The analysis failed: {error}", []).append(method)
+        return found
+
+
+def compare(case: Case, motion: Motion, vertical: Motion | None = None) -> Comparison:
+    """A method that fails is reported, and the others go on. Only two methods take the vertical motion."""
+    analyses = {
+        (method, sign): Analysis(
+            case, method, motion.scaled(sign), vertical if method in ("dynamic", "ground_response") else None
+        )
+        for method in METHODS
+        for sign in ((1,) if method == "dynamic" else (1, -1))
+    }
+    outcomes = try_analyses(analyses)
+    errors = {method: outcome for (method, _), outcome in outcomes.items() if isinstance(outcome, Exception)}
+    if len(errors) == len(METHODS):
+        raise errors["dynamic"]
+    responses: dict[str, list[Response]] = {}
+    for (method, _), outcome in outcomes.items():
+        if isinstance(outcome, Response) and method not in errors:
+            responses.setdefault(method, []).append(outcome)
+    return Comparison(responses, {method: str(error) for method, error in errors.items()})
