@@ -8,7 +8,7 @@ reports: .venv/installed
 	$(BIN)/cutcover run $(if $(RECORDS),--records "$(RECORDS)") $(ARGS)
 
 test: .venv/installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

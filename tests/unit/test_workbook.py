@@ -9,10 +9,14 @@ import papermill
 import pytest
 import yaml
 
+from cutcover.cases import load_case
 from cutcover.errors import AnalysisError
+from cutcover.figures.section import mesh_figure
+from cutcover.figures.style import to_png
 from cutcover.studies.findings import Finding
 from cutcover.studies.published import published_claims, published_values
-from cutcover.workbook import scorecard
+from cutcover.tables import as_markdown_text, write_csv
+from cutcover.workbook import pages, scorecard
 from cutcover.workbook.parameters import PARAMETERS, checked, defaults, notebook_path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -94,6 +98,44 @@ def test_report_scores_every_id_and_labels_them(report):
     for page in report.glob("*.html"):
         assert not re.search(r'(src|href)="https?:', page.read_text())
     assert "<math" in (report / "site_response.html").read_text()
+
+
+def test_report_opens_paper_by_paper_and_links_every_study(report):
+    index = (report / "index.html").read_text()
+    places = [
+        index.index(text) for text in ("Sakai and Kiyomiya:", "Tateishi and Oka:", "Matsuo et al.:", "The studies")
+    ]
+    assert places == sorted(places) and "Calibrated</h3>" in index and "On stand-in motions" in index
+    for name in PARAMETERS:
+        assert f'href="{name}.html"' in index
+    for page in report.glob("*.html"):
+        for target in re.findall(r'(?:src|href)="(?!data:)([^"]+)"', page.read_text()):
+            assert (report / target).exists(), (page.name, target)
+    for name in list(PARAMETERS)[1:7]:
+        assert (report / f"{name}.html").read_text().count("<summary>worked answer") >= 2
+        assert (report / name / "explorer.png").exists()
+
+
+def test_every_figure_has_its_pdf_and_its_data(report):
+    figures = list(report.glob("*/*.png"))
+    assert len(figures) > 50
+    for figure in figures:
+        assert figure.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+        assert pd.read_csv(figure.with_suffix(".csv"), usecols=["x", "y"]).notna().any().all(), figure
+    drawn, scored = (pd.read_csv(report / "site_response" / f"{name}.csv") for name in ("beside_paper", "scorecard"))
+    assert sorted(drawn.query("series == 'computed'")["x"]) == sorted(scored["value"])
+
+
+def test_a_users_text_stays_text(tmp_path):
+    hostile = "<script>alert(1)</script> $\\bad{$ ![x](y) |"
+    assert (
+        "<script" not in (page := pages.markdown(as_markdown_text(hostile)))
+        and "<img" not in page
+        and "<math" not in page
+    )
+    assert to_png(mesh_figure(load_case("duct").replace({"name": hostile, "analysis.max_frequency_hz": 3})))
+    write_csv(pd.DataFrame({"=a": ["@b", -1.5]}, index=["+c", "d"]), tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_text().split() == [",'=a", "'+c,'@b", "d,-1.5"]
 
 
 def test_a_rerun_from_an_empty_cache_gives_the_same_scorecard(cutcover, report, tmp_path, monkeypatch):

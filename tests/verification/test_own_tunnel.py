@@ -39,10 +39,13 @@ def test_top_storey_carries_what_the_ground_puts_on_it_and_the_methods_agree(pul
         "ground.backfill": None,
         "ground.layers": [UNIFORM],
     }
-    case, motion = STATION.replace(light | {"analysis.max_frequency_hz": 12}), pulse(0.5, 0.5, seconds=14)
+    case, motion = (
+        STATION.replace(light | {"analysis.max_frequency_hz": 8, "analysis.side_width_m": 150}),
+        pulse(0.5, 0.5, seconds=14),
+    )
     static, dynamic = (analyze(case, method, motion).data for method in ("acceleration", "dynamic"))
     assert float(static["upright_shear_kn"][1]) == pytest.approx(float(static["storey_shear_kn"]), rel=0.05)
-    np.testing.assert_allclose(dynamic["storey_drift_m"], static["storey_drift_m"], rtol=0.05)
+    np.testing.assert_allclose(dynamic["storey_drift_m"], static["storey_drift_m"], rtol=0.02)
     assert float(static["storey_drift_m"].sum()) == pytest.approx(float(static["racking_m"]))
 
 
@@ -70,8 +73,8 @@ def test_derived_springs_are_near_the_closed_form_for_a_deep_cavity(pulse):
     joints = pushover.model.joints
     shear = (pushover.model.positions[joints.dofs[:, 2]] - [0, -30.3])[:, ::-1] / 2
     stiffness = (spring_moduli(pushover) * joints.area[:, None] * shear**2).sum() / 4**2
-    # That form is for a circle. A square's corners stiffen it, so it is a lower bound.
-    assert 1 < stiffness / (18 / 9.80665 * 150**2 / (3 - 4 * 0.3)) < 2
+    # That form is for a circle in endless ground, and this is a square.
+    assert stiffness == pytest.approx(18 / 9.80665 * 150**2 / (3 - 4 * 0.3), rel=0.2)
 
 
 @pytest.mark.parametrize(

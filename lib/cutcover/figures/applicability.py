@@ -14,7 +14,7 @@ def error_map_figure(results: pd.DataFrame, quantity: str) -> Figure:
     figure, axes = panels(len(STATIC), 2, 2 + 1.15 * len(STATIC), sharex=True, sharey=True)
     for line, method in zip(axes, STATIC, strict=True):
         for panel, contact in zip(line, ("bonded", "slip"), strict=True):
-            table = means.loc[contact, method].unstack(CELL[2:])
+            table = means[method].xs(contact).unstack(CELL[2:])
             levels = table.columns.get_level_values(0)
             table.columns = [f"{ratios[key]:.2g} | {key[0]:g}" for key in table.columns]
             cells = annotated_map(panel, table, 50.0, table < UNSAFE_PERCENT, "{:.0f}")
@@ -39,8 +39,8 @@ def springs_figure(results: pd.DataFrame) -> Figure:
     for panel, contact in zip(axes, ("bonded", "slip"), strict=True):
         for method, (label, colour, marker) in shown.items():
             panel.semilogx(
-                ratios[contact],
-                racking.loc[contact, method],
+                ratios.xs(contact),
+                racking[method].xs(contact),
                 marker,
                 color=colour,
                 markersize=4,

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
@@ -66,7 +67,8 @@ def aftermath_figure(losses: Mapping[str, ColumnLoss]) -> Figure:
     figure, axes = panels(2, 3, 5.6, sharex=True)
     start = min(loss.start for loss in losses.values())
     for number, (name, loss) in enumerate(losses.items()):
-        style = {"color": COLOURS[number // 2], "linestyle": ("-", "--")[number % 2], "label": name}
+        style: dict[str, Any] = {"color": COLOURS[number // 2], "linestyle": ("-", "--")[number % 2], "label": name}
+        style["linewidth"] = (2.8, 1.2)[number // 2]  # so that neither section hides the other
         shown = (loss.times > start - 1.5) & (loss.times < start + 3)
         axes[0, 0].plot(loss.times[shown], loss.column_force[shown], **style)
         axes[1, 0].plot(loss.times[shown], 100 * loss.sag[shown], **style)

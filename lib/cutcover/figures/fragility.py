@@ -19,7 +19,7 @@ def ida_figure(demands: pd.DataFrame, suite: Mapping[str, Motion]) -> Figure:
     for line, section in zip(axes, sections, strict=True):
         for panel, state in zip(line, LIMIT_STATES, strict=True):
             labelled = set()
-            for name, ratios in demands.loc[section, state].unstack().iterrows():
+            for name, ratios in demands[state].xs(section).unstack().iterrows():
                 kind = "stand-in" if suite[name].source == "stand-in" else "recorded or design wave"
                 style = {"color": "0.65", "linewidth": 0.7} if kind == "stand-in" else {"color": BLUE, "zorder": 3}
                 panel.semilogy(ratios.index, ratios, label=None if kind in labelled else kind, **style)

@@ -1,7 +1,8 @@
 """The response displacement method with springs derived from the finite element ground.
 
 The empty hole is given a pure shear, and is left free to shift and turn. Along each face and each axis,
-k = sum(reaction u) / sum(area u^2), so that the springs store the ground's energy in that racking shape.
+k = sum(reaction u) / sum(area u^2), so that the springs store the ground's energy in that racking shape, and
+turn a stiff box as the ground would.
 """
 
 import numpy as np
@@ -31,8 +32,9 @@ def spring_moduli(pushover: Pushover) -> Floats:
     followed = splu(stiffness[inside][:, inside].tocsc(), permc_spec="MMD_AT_PLUS_A").solve(coupling @ shapes)
     reactions = stiffness[hole][:, hole] @ shapes - coupling.T @ followed
     work = shapes.T @ reactions
-    balanced = model.lump(hole, reactions @ np.r_[1, -np.linalg.solve(work[1:, 1:], work[1:, 0])])
-    shear, areas = model.lump(hole, shapes[:, 0]), np.repeat(joints.area[:, None], 2, axis=1)
+    mix = np.r_[1, -np.linalg.solve(work[1:, 1:], work[1:, 0])]  # the shear, and the shift and turn that balance it
+    balanced, shear = model.lump(hole, reactions @ mix), model.lump(hole, shapes @ mix)
+    areas = np.repeat(joints.area[:, None], 2, axis=1)
     stored = (balanced * shear)[outer] * areas / model.lump(outer, areas)[outer]
     faces = np.where(joints.normal[:, X] != 0, 0, joints.normal[:, Y])  # the two walls are alike
     moduli = np.empty_like(stored)

@@ -1,5 +1,6 @@
 """The result of any method, and its file."""
 
+import threading
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from cutcover.errors import CutcoverWarning, InputError
 from cutcover.store import replacing
 
 FORMAT_VERSION = 1
+_NETCDF = threading.Lock()  # its library crashes when two threads use it at once
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,14 @@ class Response:
 
     def save(self, path: str | Path) -> None:
         """Write netCDF, whole or not at all."""
-        with replacing(path) as partial:
+        with replacing(path) as partial, _NETCDF:
             self.data.to_netcdf(partial, engine="netcdf4")
 
     @classmethod
     def load(cls, path: str | Path) -> "Response":
         try:
-            data = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+            with _NETCDF:
+                data = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
         except (OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{path}: is not a readable result ({error}).") from error
         if data.attrs.get("format_version") != FORMAT_VERSION:

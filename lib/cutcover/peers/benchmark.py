@@ -108,8 +108,12 @@ def _against_opensees(case: Case, motions: Pair) -> dict[str, Any]:
     """Short trials find its best set-ups, which then take the whole motion."""
     trial = trim(motions[0], 1.0, 1.04), trim(motions[1], 1.0, 1.04)
     once = [SetUp(element, ONCE, system) for element, system in product(("SSPquad", "quad"), _SYSTEMS)]
-    iterating = [SetUp("SSPquad", ("Newton",), system) for system in _SYSTEMS]
-    tried = {set_up: time_history(case, *trial, set_up).seconds_per_step for set_up in once + iterating}
+    # SSPquad is cheaper, but in yielding soil its Newton run may stall, and its peaks are more than 5 % from these.
+    iterating = [SetUp("bbarQuad", ("Newton",), system) for system in _SYSTEMS]
+    cheapest_newton = SetUp("SSPquad")
+    tried = {
+        set_up: time_history(case, *trial, set_up).seconds_per_step for set_up in [*once, *iterating, cheapest_newton]
+    }
     best = [min(set_ups, key=tried.__getitem__) for set_ups in (once, iterating)]
     fastest, newton = (time_history(case, *motions, set_up) for set_up in best)
     data, own = analyze(case, "dynamic", *motions).at_stations(), _step_seconds(case, motions)
@@ -121,6 +125,7 @@ def _against_opensees(case: Case, motions: Pair) -> dict[str, Any]:
         "speedup_opensees_fastest": fastest.seconds_per_step / own,
         "speedup_opensees_newton": newton.seconds_per_step / own,
         "speedup_opensees_newton_when_iterating": newton.seconds_per_step / converged,
+        "speedup_opensees_newton_sspquad_trial": tried[cheapest_newton] / own,
         "newton_peak_difference_percent": 100 * np.abs(found / reference - 1).max(),
         "step_ms": {
             "cutcover": 1e3 * own,
@@ -154,7 +159,7 @@ def _scaling(case: Case, motions: Pair, whole: Pair) -> dict[str, Any]:
 
 
 def benchmark() -> dict[str, Any]:
-    case, motions = problems.undrained_station().replace({"analysis.dt_s": 0.002}), problems.strong_part(2.0)
+    case, motions = problems.undrained_station().replace({"analysis.dt_s": 0.002}), problems.strong_part(1.5)
     whole = catalogue_motion("jma_ns"), catalogue_motion("jma_ud")
     results: dict[str, Any] = {"format_version": 1, "motion": whole[0].source}
     for part in (

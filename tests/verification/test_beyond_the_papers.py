@@ -1,0 +1,112 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from cutcover.cases import load_case
+from cutcover.errors import InputError
+from cutcover.methods import analyze
+from cutcover.methods.column_loss import lose_columns
+from cutcover.studies import applicability, fragility, robustness, sampling
+from cutcover.studies.daikai import station_case
+
+STATION = station_case("original", quick=True)
+
+
+def test_a_lost_column_ends_where_a_frame_that_never_had_one_stands(pulse):
+    """In elastic ground and members the path does not matter, so gravity on a frame with no column is the answer."""
+    unbreakable = {f"box.{member}.stirrup_ratio": 0.1 for member in ("roof", "base", "wall")}
+    case = STATION.replace(
+        unbreakable | {"analysis.soil": "elastic", "box.bending": "elastic", "box.partition.haunch_m": 0}
+    )
+    # Gravity has a fixed base and shaking has dashpots, so a slab of rock underneath makes the two alike.
+    rock = {"thickness_m": 20, "vs_m_s": 3000, "unit_weight_kn_m3": 22, "poisson": 0.25, "damping": 0.05}
+    case = case.replace({"ground.layers": [*(layer.model_dump() for layer in case.ground.layers), rock]})
+    loss = lose_columns(case, pulse(0.0, seconds=5), start=0.1, duration=2.0)
+    hair = {"box.partition.width_m": 1e-5, "box.partition.concrete_modulus_mpa": 1000, "box.shear": "elastic"}
+    kept = lose_columns(case, pulse(0.0, seconds=1), start=np.inf)
+    assert loss.column_force[0] > 500 and loss.column_force[-1] == 0 and not loss.stopped
+    assert np.abs(kept.sag).max() < 1e-8
+    without = analyze(case.replace(hair), "dynamic", pulse(0.0, seconds=0.1))
+    found = loss.response.data["moment_knm"].isel(time=-1)
+    expected = without.at_stations()["static_moment_knm"]
+    for station in "roof_1.left", "roof_1.right", "left_wall.top":
+        assert float(found.sel(station=station)) == pytest.approx(float(expected.sel(station=station)), rel=0.02)
+
+
+def test_a_collapse_is_stopped_and_marked_at_the_limit_of_the_theory(pulse):
+    loss = lose_columns(STATION, pulse(0.0, seconds=6), start=0.1)
+    assert loss.stopped and loss.sag[-2] <= STATION.box.roof.thickness_m / 2 < loss.sag[-1] and loss.times[-1] < 6
+    with pytest.raises(InputError, match="plastic"):
+        lose_columns(load_case("duct"), pulse(), start=1.0)
+
+
+def test_samples_fill_each_range_evenly_and_repeat_with_the_seed():
+    shares = sampling.draw([STATION], 20, seed=3)
+    assert shares.equals(sampling.draw([STATION], 20, seed=3)) and not shares.equals(
+        sampling.draw([STATION], 20, seed=4)
+    )
+    assert (np.arange(20) == np.sort(np.floor(20 * shares.to_numpy()), axis=0).T).all()
+    low, high = (sampling.sampled(STATION, dict.fromkeys(shares, share)) for share in (0.0, 1.0))
+    assert (low.box.wall.steel_strength_mpa, high.box.roof.steel_strength_mpa) == (235, 306)
+    assert (low.box.partition.steel_ratio, high.ground.backfill.width_m) == (0.05, 4)
+    assert low.ground.layers == high.ground.layers and high.analysis == STATION.analysis
+
+
+def test_sampling_statistics_against_known_answers():
+    row = sampling.frequencies(pd.DataFrame({"claim": [True] * 10})).iloc[0]
+    assert row["from (%)"] == pytest.approx(100 * 10 / (10 + 1.96**2), rel=1e-3)
+    shares = pd.DataFrame(np.random.default_rng(0).random((4000, 2)), columns=["a", "b"])
+    band = sampling.bands(shares, 0).loc["a"]
+    assert band["95 %"] == pytest.approx(0.95, abs=0.01) and band["error of median"] == pytest.approx(
+        0.5 / 4000**0.5, rel=0.3
+    )
+    found = sampling.influence(shares, pd.DataFrame({"value": -np.exp(shares["b"])}))["value"]
+    assert found.index[0] == "b" and found["b"] == pytest.approx(-1) and abs(found["a"]) < 0.05
+
+
+def test_a_failed_sample_is_counted_and_left_out():
+    outcomes = {0: {"run": RuntimeError("no equilibrium")}, 1: {}, 2: {}}
+    ensemble = robustness._ensemble(pd.DataFrame({"a": [0, 0.5, 1]}), outcomes, lambda n, _: ([], {"value": n}))
+    assert ensemble.failures == {0: "no equilibrium"} and list(ensemble.values["value"]) == [1, 2]
+
+
+def test_censored_fit_agrees_with_scipy():
+    values = np.random.default_rng(1).normal(0.3, 0.5, 40)
+    sides = np.select([values > 0.7, values < -0.3], [1, -1], 0)
+    clipped = np.clip(values, -0.3, 0.7)
+    expected = stats.norm.fit(
+        stats.CensoredData(clipped[sides == 0], left=clipped[sides < 0], right=clipped[sides > 0])
+    )
+    assert fragility.fit_censored(clipped, sides) == pytest.approx(expected, abs=1e-3)
+
+
+def test_fragility_recovers_a_known_lognormal():
+    levels, capacities = np.geomspace(0.05, 0.8, 8), 0.5 * np.exp(0.4 * stats.norm.ppf((np.arange(60) + 0.5) / 60))
+    index = pd.MultiIndex.from_product([["a"], range(60), levels], names=["section", "motion", "pgv"])
+    ratios = ((levels / capacities[:, None]) ** 1.5).ravel()
+    table = pd.DataFrame(dict(zip(fragility.LIMIT_STATES, (ratios, ratios, ratios / 100), strict=True)), index)
+    fitted, _, unreached = fragility.curves(table, 0).values()
+    assert (fitted.medians[0], fitted.betas[0]) == pytest.approx((0.5, 0.4), rel=0.02) and (fitted.sides == 1).any()
+    assert np.log(fitted.medians[1:]).std() == pytest.approx(0.4 / 60**0.5, rel=0.2)
+    assert not len(unreached.medians)
+    assert fragility.capacity(levels[:3], np.array([0.2, np.nan, 3.0])) == (0.05, 1)
+
+
+def test_a_users_suite_leaves_out_vertical_components(tmp_path, pulse):
+    wave = pulse().acceleration
+    for name in "ab":
+        np.savetxt(tmp_path / name, np.c_[pulse().time, wave, wave, wave], header="t NS(m/s2) EW(m/s2) UD(m/s2)")
+    assert list(fragility.motion_suite(20, folder=str(tmp_path))) == ["a NS", "a EW", "b NS", "b EW"]
+
+
+def test_an_underestimate_counts_as_unsafe_and_an_overestimate_does_not():
+    cells = [["bonded"], [4.2], [0.2], [0.1, 1.0], ["one", "two"], ["dynamic", *applicability.STATIC]]
+    index = pd.MultiIndex.from_product(cells, names=[*applicability.CELL, "motion", "method"])
+    values = index.get_level_values("method").map(
+        lambda m: {"springs": 0.6, "derived_springs": 1.1, "cosine": 1.5}.get(m, 1.0)
+    )
+    results = pd.DataFrame({"racking": values, "moment": values}, index)
+    unsafe = applicability.scoreboard(results).loc["bonded", "unsafe cells (%)"]
+    assert (unsafe["springs"], unsafe["cosine"]) == ("100.0 ± 0.0", "0.0 ± 0.0")
+    assert set(applicability.gap_closed(results)["share removed (%)"]) == {"75.0 ± 0.0"}
