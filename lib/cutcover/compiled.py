@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -20,7 +21,7 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 def _cache_folder(source_folder: Path) -> str:
     # numba notices a change to a function's own file only, not to the files of the kernels it calls.
     sources = (path.read_bytes() for path in sorted(source_folder.glob("*.py")))
-    digest = hashlib.sha256(b"".join(source for source in sources if b"@kernel" in source))
+    digest = hashlib.sha256(b"".join(source for source in sources if re.search(rb"@kernel|intrinsic", source)))
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("cutcover") / "compiled")
     return str(root / digest.hexdigest()[:16])
 

@@ -87,6 +87,8 @@ SAMPLES = {
     "index, and a row of units": table("No,t,acc,vel\n-,s,gal,cm/s\n", np.arange(40), TIMES, GALS, GALS / 7),
     "with velocity": table("Time [s]  Acceleration [g]  Velocity [cm/s]\n", TIMES, IN_G, GALS, separator="  "),
     "with notes": "t,a (gal),note\n" + table("", TIMES, GALS).replace("\n", ",as read\n"),
+    "a count and a step, then rows": "in gal\n40 0.01\n" + wrapped(GALS, "%9.3f", 3),
+    "a title with a year": table("gal\nKobe 1995\n", TIMES, GALS, separator=" "),
     "decimal commas": table("My record\nt;a (gal)\n", TIMES, GALS, separator=";").replace(".", ","),
     "decimal commas between spaces": table("t a (gal)\n", TIMES, GALS, separator=" ").replace(".", ","),
     "one column of decimal commas": table("dt=0.01\na (gal)\n", GALS).replace(".", ","),

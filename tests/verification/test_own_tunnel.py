@@ -131,3 +131,8 @@ def test_analyze_exports_csv_netcdf_and_vtk(cutcover, tmp_path):
         moved = grid.point_data["racked_displacement_m"][:, 0]
         assert abs(moved[top] - moved[foot]) == pytest.approx(racking, rel=1e-4)
         assert [block.type for block in grid.cells] == ["quad", "line"]
+
+
+def test_a_motion_of_hours_is_refused_before_anything_is_built(pulse):
+    with pytest.raises(InputError, match="limit of 3600 s"):
+        analyze(STATION, "dynamic", pulse(seconds=4000, dt=0.1))

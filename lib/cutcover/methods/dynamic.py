@@ -5,12 +5,15 @@ from copy import deepcopy
 from itertools import zip_longest
 
 from cutcover.cases import Case
+from cutcover.errors import InputError
 from cutcover.fem.together import advance_together
 from cutcover.ground.column import input_chunks
 from cutcover.methods.history import History
 from cutcover.methods.response import Response
 from cutcover.methods.shaking import Shaking, iterates
 from cutcover.motions import Motion
+
+MAX_DURATION = 3600  # s
 
 
 def steps_together(case: Case) -> bool:
@@ -21,6 +24,8 @@ def steps_together(case: Case) -> bool:
 def dynamic_together(case: Case, pairs: Sequence[tuple[Motion, Motion | None]]) -> list[Response]:
     """One horizontal and vertical pair or, if the case `steps_together`, up to `LANES` of them."""
     assert len(pairs) == 1 or steps_together(case)
+    if max(motion.time[-1] for pair in pairs for motion in pair if motion) > MAX_DURATION:
+        raise InputError(f"The motion lasts longer than the limit of {MAX_DURATION} s for a dynamic analysis. Trim it.")
     pairs = [(motion.as_outcrop(), vertical and vertical.as_outcrop()) for motion, vertical in pairs]
     inputs = [list(input_chunks(case.analysis.dt_s, *pair)) for pair in pairs]
     first = Shaking(case, pairs[0][0])

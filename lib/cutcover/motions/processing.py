@@ -38,8 +38,10 @@ def trim(motion: Motion, start: float, stop: float, *, taper: float = 0.0) -> Mo
 
 
 def _filtered(motion: Motion, cutoff_hz: float, kind: str, padding: int) -> Motion:
-    if not 0 < cutoff_hz < 0.5 / motion.dt:
-        raise InputError(f"The cut-off must lie between 0 and {0.5 / motion.dt:g} Hz, not {cutoff_hz:g}.")
+    if not 1e-6 / motion.dt < cutoff_hz < 0.5 / motion.dt:
+        raise InputError(
+            f"The cut-off must lie between {1e-6 / motion.dt:g} and {0.5 / motion.dt:g} Hz, not {cutoff_hz:g}."
+        )
     sections = signal.butter(4, cutoff_hz, kind, fs=1 / motion.dt, output="sos")
     padded = np.pad(motion.acceleration, padding)
     values = signal.sosfiltfilt(sections, padded, padlen=min(15, len(padded) - 1))

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+import dask
+
 from cutcover.errors import AnalysisError, CutcoverWarning
 from cutcover.methods import Response, analyze
 from cutcover.methods.registry import analyze_together
@@ -18,7 +20,8 @@ def check_version(wanted: str, *folders: str) -> None:
 
 
 def _netcdf(response: Response) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
+    # On a cluster xarray would otherwise ask the scheduler for a lock for each variable that it writes.
+    with tempfile.TemporaryDirectory() as folder, dask.config.set(scheduler="synchronous"):
         response.save(path := Path(folder) / "result.nc")
         return path.read_bytes()
 

@@ -33,6 +33,7 @@ def _heading_length(lines: Sequence[str]) -> int:
         cells, width = split_cells(lines[first - 1]), len(split_cells(lines[first]))
         numeric = [bool(numbers_in(cell)) for cell in cells]
         titled = numeric[:1] == [False] and any(unit_in(cell) or _TIME.search(cell) for cell in cells)
+        titled |= not re.search(r"[,;\t]|n/a|#\w|\?", lines[first - 1], re.IGNORECASE)  # such as "Kobe 1995"
         if len(cells) == width > 1 and sum(numeric) == width - 1 and not titled and "=" not in lines[first - 1]:
             raise not_numbers(lines[first - 1])
     return first
@@ -114,6 +115,9 @@ def read(lines: Sequence[str]) -> list[Series]:
     rows = _rows(lines[len(heading) :], heading) if len(heading) < 200 else []
     if len(rows) < 3:
         raise InputError("expected a known record format, or columns of acceleration with or without time.")
+    if len(rows[0]) <= 2 and rows[0][0] == sum(map(len, rows[1:])) and all(0 < step < 1 for step in rows[0][1:]):
+        counted = np.concatenate(rows[1:])  # after a line with their count, and perhaps the step
+        return [Series("acceleration", counted, (*rows[0][1:], _stated_step(heading))[0], unit_in("\n".join(heading)))]
     usual_unit = None
     if _deepsoil(rows):
         (count, _), *rows = rows
