@@ -56,7 +56,7 @@ def phasing_figure(table: pd.DataFrame) -> Figure:
                 rows[column],
                 marker,
                 color=colour,
-                label="as recorded" if polarity > 0 else "upside down",
+                label="right way up" if polarity > 0 else "upside down",
             )
         panel.plot(0, printed, label="paper", **PAPER)
         panel.axhline(0, color="black", linewidth=0.7)
