@@ -8,7 +8,7 @@ reports: .venv/installed
 	$(BIN)/cutcover run $(if $(RECORDS),--records "$(RECORDS)") $(ARGS)
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -22,7 +22,15 @@ def pytest_configure(config):
     os.environ.pop("CUTCOVER_RECORDS", None)
 
 
+def _turn(item):
+    """The whole report comes first, so that whatever runs a notebook again finds its analyses in the cache."""
+    if item.path.name == "test_workbook.py":
+        return 0
+    return 2 if item.path.suffix == ".ipynb" or item.path.name == "test_widgets.py" else 1
+
+
 def pytest_collection_modifyitems(items):
+    items.sort(key=_turn)
     if any((Path(__file__).parent / "data" / "records").glob("*")):
         for item in items:
             if item.path.suffix == ".ipynb":

@@ -35,7 +35,7 @@ dependencies:
   - hypothesis>=6.100
   - mypy>=1.11
   - pytest>=8.3
-  - pytest-xdist>=3.6
+  - pytest-xdist>=3.8
   - ruff>=0.6
   - pip
   - pip:

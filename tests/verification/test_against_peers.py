@@ -3,7 +3,7 @@ import pytest
 
 from cutcover import peers
 from cutcover.methods import analyze, analyze_together
-from cutcover.motions import catalogue_motion
+from cutcover.motions import catalogue_motion, trim
 from cutcover.studies import convergence, verification
 from cutcover.studies.closed_forms import CLOSED_FORMS
 from cutcover.studies.daikai import at_stations, station_case
@@ -53,7 +53,10 @@ def test_the_nonlinear_comparisons_are_nonlinear(opensees):
 
 
 def test_daikai_defaults_are_converged_to_five_percent(shared):
-    motions = [catalogue_motion(name, records=shared / "records") for name in ("jma_ns", "jma_ud")]
+    """On the strongest eight seconds; the verification notebook takes the whole record."""
+    motions = [
+        trim(catalogue_motion(name, records=shared / "records"), 2, 10, taper=0.3) for name in ("jma_ns", "jma_ud")
+    ]
     changes = convergence.changes_percent(convergence.refinement(station_case("original"), *motions))
     finer = changes[~changes.index.str.startswith("coarser")]
     assert len(finer) == 4 and finer.abs().max(axis=None) < 5, changes

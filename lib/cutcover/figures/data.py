@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 
 def _drawn(axes: Any) -> Iterator[tuple[object, np.ndarray, Any]]:
     """Each series' label, its points, and the value that colours them, if any."""
+    labels = {part: bars.get_label() for bars in axes.containers for part in bars.get_children()}
     for line in axes.lines:
-        yield line.get_label(), line.get_xydata(), np.nan
+        yield labels.get(line, line.get_label()), line.get_xydata(), np.nan
     for bars in axes.containers:
         if isinstance(bars, BarContainer):
             yield str(bars.get_label()), np.array([(bar.get_center()[0], bar.get_height()) for bar in bars]), np.nan
@@ -29,7 +30,8 @@ def _drawn(axes: Any) -> Iterator[tuple[object, np.ndarray, Any]]:
         elif isinstance(shapes, LineCollection | PolyCollection) and shapes.get_paths():
             outlines = [np.asarray(path.vertices) for path in shapes.get_paths()]
             counts = [len(outline) for outline in outlines]
-            yield shapes.get_label(), np.vstack(outlines), np.repeat(np.broadcast_to(values, len(counts)), counts)
+            label = f"{labels[shapes]}: ends of the bars" if shapes in labels else shapes.get_label()
+            yield label, np.vstack(outlines), np.repeat(np.broadcast_to(values, len(counts)), counts)
 
 
 def _ticks(axis: Any, points: np.ndarray) -> list[str] | str:

@@ -7,11 +7,16 @@ import numpy as np
 import pandas as pd
 
 from cutcover.cases import Case
+from cutcover.ground import natural_modes
+from cutcover.ground.column import Column, input_chunks
+from cutcover.ground.profile import divide
+from cutcover.ground.soil_elements import SoilSettings
 from cutcover.methods import METHODS, Response
 from cutcover.methods.free_field import ground_modulus
 from cutcover.motions import Motion
 from cutcover.runs import Analysis, run_batch
 from cutcover.studies.duct_free_field import quiet_free_field
+from cutcover.studies.static_vs_dynamic import SLIP_M
 from cutcover.studies.stiffness_reduction import shear_stiffness
 
 STATIC = [method for method in METHODS if method != "dynamic"]
@@ -22,24 +27,29 @@ _GRID = ("bonded", "slip"), (1.5, 4.2, 9.0), (0.08, 0.2, 0.35), (0.02, 0.1, 0.5,
 _QUICK_GRID = ("bonded", "slip"), (4.2,), (0.2,), (0.1, 2.5)
 
 
-def cell_case(duct: Case, contact: str, cover: float, factor: float) -> Case:
+def cell_case(duct: Case, contact: str, cover: float, factor: float, cohesion: float) -> Case:
     members = {name: getattr(duct.box, name) for name in ("roof", "base", "wall", "partition")}
     inertias = {f"box.{name}.inertia_m4": factor * member.inertia_m4 for name, member in members.items()}
-    return duct.replace(inertias | {"box.cover_m": cover, "contact.bonded": contact == "bonded"})
+    slipping = {"contact.bonded": False, "contact.cohesion_kpa": cohesion} if contact == "slip" else {}
+    return duct.replace(inertias | slipping | {"box.cover_m": cover})
 
 
 def _measures(response: Response) -> dict[str, float]:
     data = response.data
     moments = np.abs(data["racked_moment_knm"].values - data["static_moment_knm"].values)[~data["rigid"].values]
-    return {"racking": float(data["racking_m"]), "moment": moments.max(), "warned": float(bool(response.warnings))}
+    slipped = float((data["peak_slip_m"].values[data["face"].values != "base"] > SLIP_M).mean())
+    measures = {"racking": float(data["racking_m"]), "moment": moments.max(), "slipped": slipped}
+    return measures | {"warned": float(bool(response.warnings))}
 
 
-def survey(duct: Case, suite: Mapping[str, Motion], *, quick: bool = False, scheduler: str = "") -> pd.DataFrame:
+def survey(
+    duct: Case, suite: Mapping[str, Motion], cohesion: float, *, quick: bool = False, scheduler: str = ""
+) -> pd.DataFrame:
     """Racking, the largest seismic moment and Gs/Gg, by cell, motion and method. A failed run has its `error`."""
     analyses: dict[tuple, Analysis] = {}
     ratios = []
     for contact, cover, level, factor in product(*(_QUICK_GRID if quick else _GRID)):
-        case = cell_case(duct, contact, cover, factor)
+        case = cell_case(duct, contact, cover, factor, cohesion)
         stiffness = shear_stiffness(case)
         for name, motion in suite.items():
             scaled = motion.scaled(level / motion.pgv)
@@ -49,6 +59,27 @@ def survey(duct: Case, suite: Mapping[str, Motion], *, quick: bool = False, sche
     rows = [{"error": str(found)} if isinstance(found, Exception) else found | {"error": ""} for found in outcomes]
     index = pd.MultiIndex.from_tuples(analyses, names=[*CELL, "motion", "method"])
     return pd.DataFrame(rows, index).assign(gs_over_gg=ratios)
+
+
+def damping_bias(duct: Case, suite: Mapping[str, Motion], *, quick: bool = False) -> pd.DataFrame:
+    """The static methods' free-field racking against the dynamic analysis's own, in percent, with no box at all.
+
+    The first damps every frequency alike, and the second by Rayleigh's rule. The mean over the motions is given by
+    cover (rows) and peak velocity (columns).
+    """
+    (_, covers, levels, _), found = _QUICK_GRID if quick else _GRID, {}
+    for cover, level, name in product(covers, levels, suite):
+        case, motion = duct.replace({"box.cover_m": cover}), suite[name].scaled(level / suite[name].pgv)
+        snapshot, slabs = quiet_free_field(case, motion), [case.box.roof_depth, case.box.base_depth]
+        ground = snapshot.site.profile.sampled(divide([*snapshot.site.profile.boundaries, *slabs], 1.0))
+        hertz, second = 1 / natural_modes(ground).periods, case.analysis.rayleigh_second_hz
+        column = Column(
+            ground, case.analysis.dt_s, SoilSettings((hertz[0], hertz[2] if second == "third_mode" else second))
+        )
+        moved = column.advance(np.vstack(list(input_chunks(case.analysis.dt_s, motion, None))))[0][:, 0, :, 0]
+        racking = np.abs(np.diff(moved[:, ground.index_at(np.add(slabs, 1e-4))])).max()
+        found[cover, level, name] = 100 * (abs(snapshot.racking) / racking - 1)
+    return pd.Series(found).rename_axis([*CELL[1:3], "motion"]).groupby(CELL[1:3]).mean().unstack()
 
 
 def errors(results: pd.DataFrame, quantity: str, reference: str = "dynamic") -> pd.DataFrame:

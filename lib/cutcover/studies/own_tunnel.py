@@ -68,6 +68,9 @@ class Comparison:
         for method, responses in self.responses.items():
             for message in dict.fromkeys(m for response in responses for m in out_of_range(response, racking)):
                 found.setdefault(message, []).append(method)
+        rackings = self.summary()["racking (cm)"]
+        for method in rackings.index[rackings < 0.9 * rackings.get("dynamic", 0.0)]:
+            found.setdefault("The racking is more than 10 % below the dynamic analysis's.", []).append(method)
         for method, error in self.failures.items():
             found.setdefault(f"The analysis failed: {error}", []).append(method)
         return found

@@ -96,6 +96,7 @@ class Fragility(Sampled):
 
 class Applicability(Sampled):
     map_motions: int = Field(ge=2, le=25)
+    slip_kpa: float = Field(ge=1, le=200)
 
 
 PARAMETERS: dict[str, type[Common]] = {
