@@ -44,14 +44,14 @@ PRINTED = {
 @dataclass(frozen=True)
 class Ensemble:
     """By sample: the inputs' shares of their ranges, which claims held, and the headline values.
-    A sample with a failed run is in `failures` only. `warned` counts the runs that carry a warning."""
+    A sample with a failed run is in `failures` only. `warnings` has one for each run that carries any."""
 
     shares: pd.DataFrame
     holds: pd.DataFrame
     values: pd.DataFrame
     failures: dict[int, str]
     runs: int
-    warned: int
+    warnings: list[str]
 
 
 def _slim(response: Response) -> Response:
@@ -84,7 +84,7 @@ def _ensemble(shares: pd.DataFrame, outcomes: Mapping[int, Mapping], judge: Call
         pd.DataFrame({n: values for n, (_, values) in judged.items()}).T,
         {n: messages[0] for n, messages in errors.items() if messages},
         len(used),
-        sum(bool(run.warnings) for run in used),
+        [run.warnings[0] for run in used if run.warnings],
     )
 
 
