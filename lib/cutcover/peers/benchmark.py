@@ -75,16 +75,19 @@ def _peak_megabytes(motion: Motion, repeats: int) -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def _compiling_and_memory(motions: Pair, whole: Motion) -> dict[str, float]:
+def _memory(motions: Pair, whole: Motion) -> dict[str, float]:
     """In new processes, and before this one grows, since they inherit its high-water mark."""
     _in_new_process(_first_call, motions)
     base, long = (_in_new_process(_peak_megabytes, whole, repeats) for repeats in (1, 10))
+    return {"memory_growth_10x_duration": long / base, "peak_memory_mb": base, "peak_memory_10x_mb": long}
+
+
+def _compiling(motions: Pair) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NUMBA_CACHE_DIR"] = folder
-        compiling = _in_new_process(_first_call, motions)
+        seconds = _in_new_process(_first_call, motions)
         del os.environ["NUMBA_CACHE_DIR"]
-    memory = {"memory_growth_10x_duration": long / base, "peak_memory_mb": base, "peak_memory_10x_mb": long}
-    return memory | {"compile_s": compiling}
+    return {"compile_s": seconds}
 
 
 def _step_seconds(case: Case, motions: Pair) -> float:
@@ -163,10 +166,11 @@ def benchmark() -> dict[str, Any]:
     whole = catalogue_motion("jma_ns"), catalogue_motion("jma_ud")
     results: dict[str, Any] = {"format_version": 1, "motion": whole[0].source}
     for part in (
-        partial(_compiling_and_memory, motions, whole[0]),
-        partial(_against_opensees, case, motions),
+        partial(_memory, motions, whole[0]),
         partial(_scaling, case, motions, whole),
         partial(_against_pystrata, whole[0]),
+        partial(_against_opensees, case, motions),
+        partial(_compiling, motions),
     ):
         results |= (found := part())
         print(json.dumps(found), file=sys.stderr)
