@@ -50,6 +50,8 @@ def finished(tmp_path):
 
 
 def start(*command, **options):
+    # A shell's background job ignores Ctrl-C, and would pass that on.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
     return subprocess.Popen([BIN / command[0], *map(str, command[1:])], start_new_session=True, **options)
 
 
