@@ -1,4 +1,4 @@
-"""Constants for the kN, m, s, t system, and the array type used throughout."""
+"""Constants for the kN, m, s, t system, and the array types used throughout."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,3 +10,5 @@ WATER_UNIT_WEIGHT = GRAVITY  # kN/m3
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.uint32]  # unsigned, so that compiled code skips the test for negative indices

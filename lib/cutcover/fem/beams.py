@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutcover.compiled import kernel
-from cutcover.fem.factor import Indices
 from cutcover.fem.takeda import MEMORY_SIZE, takeda_moment, virgin_memory
-from cutcover.units import Floats, Ints
+from cutcover.units import Floats, Indices, Ints
 
 ELASTIC, TAKEDA, PLASTIC = 0, 1, 2
 # Columns of a beam's response. The slide is the shear strain plus the bending within the element.

@@ -5,22 +5,40 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cutcover.units import Floats, Ints
+from cutcover.units import Flags, Floats, Ints
 
 LEAF_SIZE = 14
+_LONGEST_MIDDLE_CUT = 8  # its unknowns squared, over all unknowns; a square grid has 2
 
 
 @dataclass(frozen=True)
 class Dissection:
-    """Unknowns in elimination order; front i eliminates `order[starts[i]:starts[i + 1]]` as one block."""
+    """Unknowns in elimination order; front i eliminates `order[starts[i]:starts[i + 1]]` as one block.
+
+    The `mirrored` fronts lie right of the middle. `ranks` order all unknowns alike on both sides, from the middle out.
+    """
 
     order: Ints
     starts: Ints
+    mirrored: Flags
+    ranks: Ints
 
 
 def dissect(pattern: sparse.csr_array, positions: Floats, unknowns: Ints, last: Ints) -> Dissection:
-    """Order `unknowns` by recursive bisection of their positions, then `last` as one dense front."""
+    """Order `unknowns` by recursive bisection of their positions, then `last` as one dense front.
+
+    The first cut is down the middle if that is short, and the two halves are then cut as mirror images.
+    """
     rows, columns = pattern.nonzero()
+    across = (positions[:, 0] - (positions[:, 0].min() + positions[:, 0].max()) / 2).round(6)
+    side = np.sign(across)
+    between = np.intersect1d(unknowns, rows[(side[rows] != side[columns]) & (side[columns] != 0)])
+    if len(between) ** 2 > _LONGEST_MIDDLE_CUT * len(unknowns):
+        side, between = np.zeros_like(side), between[:0]
+    else:
+        positions = np.c_[np.abs(across), positions[:, 1]]
+    ranks = np.argsort(np.lexsort(positions.T))
+    unknowns, between = (part[np.argsort(ranks[part])] for part in (np.setdiff1d(unknowns, between), between))
     fronts: list[Ints] = []
     inside = np.zeros(len(positions), dtype=bool)
     reach = np.empty(len(positions))
@@ -56,7 +74,8 @@ def dissect(pattern: sparse.csr_array, positions: Floats, unknowns: Ints, last: 
         if len(part):
             fronts.append(part)
 
-    split(unknowns, rows, columns)
-    if len(last):
-        fronts.append(last)
-    return Dissection(np.concatenate(fronts), np.cumsum([0, *map(len, fronts)]))
+    for half in -1, 0, 1:
+        split(unknowns[side[unknowns] == half], rows, columns)
+    fronts += [part for part in (between, last) if len(part)]
+    mirrored = np.array([side[front[0]] > 0 for front in fronts])
+    return Dissection(np.concatenate(fronts), np.cumsum([0, *map(len, fronts)]), mirrored, ranks)

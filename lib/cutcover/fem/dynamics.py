@@ -8,6 +8,7 @@ from scipy import sparse
 from cutcover.errors import AnalysisError
 from cutcover.fem.equilibrium import MAX_CUTS, MAX_ITERATIONS, TOLERANCE, new_iteration
 from cutcover.fem.factor import Factor
+from cutcover.fem.lanes import aligned
 from cutcover.fem.model import Model, Prestress, X, Y
 from cutcover.fem.newmark import (
     DAMPING_WORK,
@@ -85,13 +86,13 @@ class TimeStepper:
             np.array([model.inertia_load(direction, 1.0)[system.order] for direction in (X, Y)]),
             system.numbering[loaded],
         )
-        self.state = Kinematics(*(np.zeros(2 if name == "work" else model.size) for name in Kinematics._fields))
+        lengths = {"work": 2, "loads": 2 + len(loaded), "next_loads": 2 + len(loaded)}
+        self.state = Kinematics(*(aligned(np.zeros(lengths.get(name, model.size))) for name in Kinematics._fields))
         self._linear_soil = system.reordered(model.stiffness(float(model.quads.law is None), 0.0, 0.0))
         self._initial_work = system.element_work(self.state.u)
         self._watched, self._probe = system.numbering[watched], system.numbering[list(probe)]
-        self._recorded_quads = len(system.elements.soil.dofs) if record_soil else 0
+        self._recorded_quads = system.elements.soil.size if record_soil else 0
         self._peak, self._peak_u = np.zeros(1), np.zeros(model.size)
-        self._last_loads = np.zeros(2 + len(loaded))
         self._factors: dict[int, Factor] = {}
 
     @property
@@ -141,8 +142,7 @@ class TimeStepper:
         if self.iteration is None:
             step_fast(self.factor(), self.dynamics, self.system.elements, self.state, recording, self.dt, loads)
         else:
-            self._iterate(loads, self._last_loads, recording, self.time, cuts=0)
-        self._last_loads = loads[-1]
+            self._iterate(loads, recording, self.time, cuts=0)
         self.count_steps(len(loads))
         return recording
 
@@ -155,7 +155,7 @@ class TimeStepper:
                 f"{self.system.place_of(self.state.u)}. Use a shorter time step, or iterate."
             )
 
-    def _iterate(self, loads: Floats, before: Floats, recording: Recording, start: float, cuts: int) -> None:
+    def _iterate(self, loads: Floats, recording: Recording, start: float, cuts: int) -> None:
         assert self.iteration is not None
         dt, elements, step = self.dt / 2**cuts, self.system.elements, 0
         arguments = (
@@ -176,10 +176,9 @@ class TimeStepper:
                     f"{self.system.place_of(self.iteration.residual)}."
                 )
             self.cuts += 1
-            earlier = loads[step - 1] if step else before
-            halves = np.array([(earlier + loads[step]) / 2, loads[step]])
+            halves = np.array([(self.state.loads + loads[step]) / 2, loads[step]])
             # The probe's peak is judged at whole steps only, like everything else that is recorded.
             unused = self.new_recording(2)._replace(peak=np.full(1, np.inf))
-            self._iterate(halves, earlier, unused, start + step * dt, cuts + 1)
+            self._iterate(halves, unused, start + step * dt, cuts + 1)
             record_step(recording, elements, self.state, step)
             step += 1

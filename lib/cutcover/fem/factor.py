@@ -1,12 +1,11 @@
-"""Multifrontal block LDL^T factorisation, stored for the fastest possible repeated solves.
+"""A factorised matrix, laid out for the fastest possible repeated solves.
 
-Each front keeps one dense block [A^-1 | -A^-1 B], A being its pivot block and B its coupling to later
-unknowns, so a solve is a sweep of small matrix-vector products. Stopping the forward sweep before the last
-front leaves that front's statically condensed system. On a regular grid many fronts have the same block, and they
-share one copy, which keeps a large factor in the processor's cache.
+A solve is a sweep of small matrix-vector products, one for each front. Two fronts that share a block, and do not wait
+for one another, go as a pair. Blocks lie in the order of their use, so a sweep streams each from memory once.
+Stopping the forward sweep before the last front leaves that front's statically condensed system.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,197 +13,159 @@ from scipy import sparse
 
 from cutcover.compiled import kernel
 from cutcover.errors import AnalysisError
-from cutcover.units import Floats, Ints
+from cutcover.fem.elimination import eliminate
+from cutcover.fem.lanes import LANES, aligned, gather, load, scatter, scatter_add, store, sums, zero
+from cutcover.units import Flags, Floats, Indices, Ints
 
-Indices = NDArray[np.uint32]  # unsigned, so that compiled code skips the test for negative indices
-_ROUND_OFF = 1e-11
+_BITS = 1 << np.arange(LANES)
+SIGNS = np.where(np.arange(2**LANES)[:, None] & _BITS, -1.0, 1.0)
 
 
 class Factor(NamedTuple):
+    """A front's unknowns go in rows of four: its own, then the later ones that it touches. Each of the two lists
+    fills its last row by repeating its last unknown, and the block has zeros there."""
+
     starts: Ints
-    index_starts: Ints
-    indices: Indices  # of each front: its own unknowns, then the later ones it touches
+    first_pairs: Ints  # the earliest pair that holds this front or a later one
+    pairs: Ints  # two fronts, or one and -1
+    own_rows: Ints
+    row_starts: Ints
+    indices: Indices  # (row, front of the pair, lane)
+    flips: NDArray[np.uint8]  # (row, front of the pair): which row of SIGNS takes it to the block's side of the mirror
     block_starts: Ints
-    blocks: Floats
-    scratch: Floats
+    blocks: Floats  # in squares of 4 x 4
+    known: Floats  # working space, shaped like `indices`
 
 
-@kernel
-def _front_unknowns(indptr: Ints, columns: Ints, starts: Ints, labels: Ints) -> tuple[list[Indices], Ints, Ints]:
-    """The unknowns of each front, and the tree of fronts as each one's first child and next sibling."""
-    count = len(starts) - 1
-    child, sibling, seen = np.full(count, -1), np.full(count, -1), np.full(starts[count], -1)
-    fronts: list[Indices] = []
-    found = np.empty(starts[count], np.uint32)
-    for front in range(count):
-        first, stop = starts[front], starts[front + 1]
-        for entry in range(indptr[first], indptr[stop]):
-            seen[columns[entry]] = front
-        other = child[front]
-        while other >= 0:
-            for unknown in fronts[other]:
-                seen[unknown] = front
-            other = sibling[other]
-        width = 0
-        for unknown in range(first, starts[count]):
-            if unknown < stop or seen[unknown] == front:
-                found[width] = unknown
-                width += 1
-        if width > stop - first:
-            parent = front
-            while starts[parent + 1] <= found[stop - first]:
-                parent += 1
-            sibling[front], child[parent] = child[parent], front
-        for i in range(stop - first + 1, width):
-            j = i
-            while j > stop - first and labels[found[j - 1]] > labels[found[j]]:
-                found[j - 1], found[j], j = found[j], found[j - 1], j - 1
-        fronts.append(found[:width].copy())
-    return fronts, child, sibling
+def _paired(heights: Ints, block_of: Ints) -> Ints:
+    """Fronts of one height in the tree do not depend on one another."""
+    order = np.lexsort((block_of, heights))
+    new_kind = np.r_[True, (np.diff(heights[order]) != 0) | (np.diff(block_of[order]) != 0)]
+    second = (np.arange(len(order)) - np.flatnonzero(new_kind)[new_kind.cumsum() - 1]) % 2
+    pairs = np.full(((1 - second).sum(), 2), -1)
+    pairs[(1 - second).cumsum() - 1, second] = order
+    return pairs
 
 
-@kernel
-def _pivot(dense: Floats, size: int) -> bool:
-    """Gauss-Jordan on [[A, B], [B^T, D]], in place: the first rows become [A^-1 | -A^-1 B], and D its Schur
-    complement. False if A is not positive definite."""
-    row = np.empty(len(dense))
-    for k in range(size):
-        if not dense[k, k] > 0:
-            return False
-        inverse = 1 / dense[k, k]
-        dense[k, k] = -1.0
-        for j in range(len(row)):
-            row[j] = -inverse * dense[k, j]
-        for i in range(len(row)):
-            multiple, dense[i, k] = dense[i, k], 0.0
-            for j in range(len(row)):
-                dense[i, j] += multiple * row[j]
-        for j in range(len(row)):
-            dense[k, j] = row[j]
-    return True
+def _rows(count: Any) -> Any:
+    return -(-count // LANES)
 
 
-@kernel
-def _same_block(a: Floats, b: Floats) -> bool:
-    for i in range(len(a)):
-        for j in range(a.shape[1]):
-            scale = a[i, i] if j < len(a) else 1.0
-            if abs(a[i, j] - b[i, j]) > _ROUND_OFF * scale:
-                return False
-    return True
+def _in_squares(block: Floats) -> Floats:
+    size, width = block.shape
+    own = LANES * _rows(size)
+    padded = np.zeros((own, own + LANES * _rows(width - size)))
+    padded[:size, :size], padded[:size, own : own + width - size] = block[:, :size], block[:, size:]
+    return padded.reshape(_rows(size), LANES, -1, LANES).transpose(0, 2, 1, 3).reshape(-1, LANES)
 
 
-@kernel
-def _eliminate(
-    indptr: Ints, columns: Ints, values: Floats, starts: Ints, labels: Ints
-) -> tuple[list[Indices], list[Floats], Ints, bool]:
-    """Each front's unknowns, the distinct blocks, which of them each front has, and whether all went well."""
-    fronts, child, sibling = _front_unknowns(indptr, columns, starts, labels)
-    blocks: list[Floats] = []
-    pending: list[Floats] = []
-    place, block_of, shapes = np.empty_like(indptr), np.empty_like(child), np.empty_like(child)
-    for front, unknowns in enumerate(fronts):
-        first, size = starts[front], starts[front + 1] - starts[front]
-        dense = np.zeros((len(unknowns), len(unknowns)))
-        for i, unknown in enumerate(unknowns):
-            place[unknown] = i
-        for i in range(size):
-            for entry in range(indptr[first + i], indptr[first + i + 1]):
-                if columns[entry] >= first:
-                    dense[i, place[columns[entry]]] = dense[place[columns[entry]], i] = values[entry]
-        other = child[front]
-        while other >= 0:
-            update, theirs, own = pending[other], fronts[other], starts[other + 1] - starts[other]
-            for i in range(own, len(theirs)):
-                for j in range(own, len(theirs)):
-                    dense[place[theirs[i]], place[theirs[j]]] += update[i, j]
-            pending[other], other = np.zeros((0, 0)), sibling[other]
-        if not _pivot(dense, size):
-            return fronts, blocks, block_of, False
-        pending.append(dense)
-        twin, shapes[len(blocks)] = 0, size * len(indptr) + len(dense)
-        while twin < len(blocks) and not (
-            shapes[twin] == shapes[len(blocks)] and _same_block(blocks[twin], dense[:size])
-        ):
-            twin += 1
-        if twin == len(blocks):
-            blocks.append(dense[:size].copy())
-        block_of[front] = twin
-    return fronts, blocks, block_of, True
+def _pair_indices(fronts: list[Indices], sizes: Ints, pairs: Ints) -> tuple[Ints, Ints, Indices]:
+    """Where each pair's rows start, the two fronts of each row, and the rows. A lone front is listed twice."""
+    widths, filled = np.array([len(front) for front in fronts]), np.where(pairs < 0, pairs[:, :1], pairs)
+    counts = (_rows(sizes) + _rows(widths - sizes))[pairs[:, 0]]
+    row_starts, owners = np.r_[0, counts.cumsum()], np.repeat(filled, counts, axis=0)
+    size, width = sizes[owners[:, :1]], widths[owners[:, :1]]
+    slots = LANES * (np.arange(len(owners)) - np.repeat(row_starts[:-1], counts))[:, None] + np.arange(LANES)
+    later = slots - LANES * _rows(size)
+    places = np.where(later < 0, np.minimum(slots, size - 1), np.minimum(size + later, width - 1))
+    return row_starts, owners, np.concatenate(fronts)[(widths.cumsum() - widths)[owners, None] + places[:, None]]
 
 
-def factorise(matrix: sparse.csr_array, starts: Ints, labels: Ints | None = None) -> Factor:
+def factorise(
+    matrix: sparse.csr_array,
+    starts: Ints,
+    labels: Ints | None = None,
+    mirrored: Flags | None = None,
+    odd: Flags | None = None,
+) -> Factor:
     """Factorise a symmetric positive definite matrix that is already in elimination order.
 
-    A front lists its later unknowns by `labels`. If those follow the grid, like fronts get equal blocks.
+    A front lists its later unknowns by `labels`. If those follow the grid, like fronts get equal blocks. So do the
+    `mirrored` fronts and their images, given the unknowns that are `odd`, or change sign in a mirror. These three
+    affect speed alone.
     """
     labels = np.arange(starts[-1]) if labels is None else labels
-    fronts, blocks, block_of, held = _eliminate(
-        matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data, starts, labels
+    mirrored = np.zeros(len(starts) - 1, dtype=bool) if mirrored is None else mirrored
+    odd = np.zeros(starts[-1], dtype=bool) if odd is None else odd
+    fronts, blocks, block_of, heights, held = eliminate(
+        matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data, starts, labels, mirrored, odd
     )
     if not held:
         raise AnalysisError("The model is a mechanism: some part of it is not held in place.")
+    pairs, sizes = _paired(heights, block_of), np.diff(starts)
+    row_starts, owners, indices = _pair_indices(fronts, sizes, pairs)
+    pair_of = np.argsort(pairs, axis=None)[-len(fronts) :] // 2
+    squares = {block: _in_squares(blocks[block]) for block in dict.fromkeys(block_of[pairs[:, 0]])}
+    block_starts = np.empty(len(blocks), dtype=np.int64)
+    block_starts[list(squares)] = np.cumsum([0, *map(len, squares.values())])[:-1]
     return Factor(
         starts,
-        np.cumsum([0, *map(len, fronts)]),
-        np.concatenate(fronts),
-        np.cumsum([0, *(block.size for block in blocks)])[block_of],
-        np.concatenate(blocks, axis=None),
-        np.zeros(max(map(len, fronts))),
+        np.minimum.accumulate(np.r_[len(pairs), pair_of[::-1]])[::-1].copy(),
+        pairs,
+        _rows(sizes[pairs[:, 0]]),
+        row_starts,
+        indices,
+        ((mirrored[owners, None] & odd[indices]) @ _BITS).astype(np.uint8),
+        block_starts[block_of[pairs[:, 0]]],
+        aligned(np.concatenate(list(squares.values()))),
+        aligned(np.zeros((np.diff(row_starts).max(), 2, LANES))),
     )
 
 
 @kernel
 def sweep_forward(factor: Factor, x: Floats, first_front: int, stop_front: int) -> None:
     """Eliminate the given fronts from the right-hand side `x`, in place."""
-    blocks, indices, total = factor.blocks, factor.indices, factor.scratch
-    for front in range(first_front, stop_front):
-        start = factor.starts[front]
-        size = factor.starts[front + 1] - start
-        width = factor.index_starts[front + 1] - factor.index_starts[front]
-        later = np.uint64(width - size)
-        origin = factor.block_starts[front] + size
-        for j in range(later):
-            total[j] = 0.0
-        # Four rows at a time: the loops are short, so their overhead is what counts.
-        for i in range(0, size - 3, 4):
-            a = np.uint64(origin + i * width)
-            b, c, d = a + np.uint64(width), a + np.uint64(2 * width), a + np.uint64(3 * width)
-            xa, xb, xc, xd = x[start + i], x[start + i + 1], x[start + i + 2], x[start + i + 3]
-            for j in range(later):
-                total[j] += blocks[a + j] * xa + blocks[b + j] * xb + blocks[c + j] * xc + blocks[d + j] * xd
-        for i in range(size - size % 4, size):
-            a, xa = np.uint64(origin + i * width), x[start + i]
-            for j in range(later):
-                total[j] += blocks[a + j] * xa
-        targets = np.uint64(factor.index_starts[front] + size)
-        for j in range(later):
-            x[indices[targets + j]] += total[j]
+    _, first_pairs, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, known = factor
+    for pair in range(first_pairs[first_front], len(pairs)):
+        wanted = first_front <= pairs[pair, 0] < stop_front, first_front <= pairs[pair, 1] < stop_front
+        own, start, rows = own_rows[pair], row_starts[pair], row_starts[pair + 1] - row_starts[pair]
+        if own == rows or not (wanted[0] or wanted[1]):
+            continue
+        for i in range(own):
+            for k in range(2):
+                signs = load(SIGNS, flips[np.uint64(start + i), k])
+                store(known, 2 * i + k, gather(x, indices, 2 * (start + i) + k) * signs)
+        for j in range(2 * own, 2 * rows):
+            store(known, j, zero())
+        for i in range(np.uint64(own)):
+            p0, p1, p2, p3 = known[i, 0, 0], known[i, 0, 1], known[i, 0, 2], known[i, 0, 3]
+            q0, q1, q2, q3 = known[i, 1, 0], known[i, 1, 1], known[i, 1, 2], known[i, 1, 3]
+            origin = block_starts[pair] + LANES * np.int64(i) * rows
+            for j in range(own, rows):
+                at = origin + LANES * j
+                a, b, c, d = load(blocks, at), load(blocks, at + 1), load(blocks, at + 2), load(blocks, at + 3)
+                store(known, 2 * j, load(known, 2 * j) + a * p0 + b * p1 + c * p2 + d * p3)
+                store(known, 2 * j + 1, load(known, 2 * j + 1) + a * q0 + b * q1 + c * q2 + d * q3)
+        for j in range(own, rows):
+            for k in range(2):
+                if wanted[k]:
+                    signs = load(SIGNS, flips[np.uint64(start + j), k])
+                    scatter_add(x, indices, 2 * (start + j) + k, load(known, 2 * j + k) * signs)
 
 
 @kernel
 def sweep_backward(factor: Factor, x: Floats, first_front: int, stop_front: int) -> None:
     """Solve for the given fronts, last to first, once the later unknowns in `x` are known."""
-    blocks, indices, known = factor.blocks, factor.indices, factor.scratch
-    for front in range(stop_front - 1, first_front - 1, -1):
-        start = factor.starts[front]
-        size = factor.starts[front + 1] - start
-        width = factor.index_starts[front + 1] - factor.index_starts[front]
-        origin, sources = factor.block_starts[front], np.uint64(factor.index_starts[front])
-        for j in range(np.uint64(width)):
-            known[j] = x[indices[sources + j]]
-        for i in range(0, size - 3, 4):
-            a = np.uint64(origin + i * width)
-            b, c, d = a + np.uint64(width), a + np.uint64(2 * width), a + np.uint64(3 * width)
-            xa = xb = xc = xd = 0.0
-            for j in range(np.uint64(width)):
-                xa += blocks[a + j] * known[j]
-                xb += blocks[b + j] * known[j]
-                xc += blocks[c + j] * known[j]
-                xd += blocks[d + j] * known[j]
-            x[start + i], x[start + i + 1], x[start + i + 2], x[start + i + 3] = xa, xb, xc, xd
-        for i in range(size - size % 4, size):
-            a, xa = np.uint64(origin + i * width), 0.0
-            for j in range(np.uint64(width)):
-                xa += blocks[a + j] * known[j]
-            x[start + i] = xa
+    _, first_pairs, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, known = factor
+    for pair in range(len(pairs) - 1, first_pairs[first_front] - 1, -1):
+        wanted = first_front <= pairs[pair, 0] < stop_front, first_front <= pairs[pair, 1] < stop_front
+        own, start, rows = own_rows[pair], row_starts[pair], row_starts[pair + 1] - row_starts[pair]
+        if not (wanted[0] or wanted[1]):
+            continue
+        for j in range(rows):
+            for k in range(2):
+                signs = load(SIGNS, flips[np.uint64(start + j), k])
+                store(known, 2 * j + k, gather(x, indices, 2 * (start + j) + k) * signs)
+        for i in range(own):
+            p0 = p1 = p2 = p3 = q0 = q1 = q2 = q3 = zero()
+            origin = block_starts[pair] + LANES * i * rows
+            for j in range(rows):
+                at, p, q = origin + LANES * j, load(known, 2 * j), load(known, 2 * j + 1)
+                a, b, c, d = load(blocks, at), load(blocks, at + 1), load(blocks, at + 2), load(blocks, at + 3)
+                p0, p1, p2, p3 = p0 + a * p, p1 + b * p, p2 + c * p, p3 + d * p
+                q0, q1, q2, q3 = q0 + a * q, q1 + b * q, q2 + c * q, q3 + d * q
+            row = np.uint64(start + i)
+            if wanted[0]:
+                scatter(x, indices, 2 * (start + i), sums(p0, p1, p2, p3) * load(SIGNS, flips[row, 0]))
+            if wanted[1]:
+                scatter(x, indices, 2 * (start + i) + 1, sums(q0, q1, q2, q3) * load(SIGNS, flips[row, 1]))

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutcover.compiled import kernel
-from cutcover.fem.factor import Indices
-from cutcover.units import Floats, Ints
+from cutcover.units import Floats, Indices, Ints
 
 PRESSURE, TRACTION, GAP, SLIDE, SLIP = range(5)  # columns of a joint's response; slip is the plastic slide
 # Cohesion fades as the pressure vanishes; a jump in strength at opening would leave no equilibrium to find.

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from cutcover.compiled import kernel
 from cutcover.fem.equilibrium import Iteration, equilibrate
-from cutcover.fem.factor import Factor, Indices, sweep_backward, sweep_forward
+from cutcover.fem.factor import Factor, sweep_backward, sweep_forward
+from cutcover.fem.soil_points import write_pseudo_stress
 from cutcover.fem.system import Elements, pseudo_force
-from cutcover.units import Floats
+from cutcover.units import Floats, Indices
 
 INPUT_WORK, DAMPING_WORK = 0, 1
 
@@ -35,15 +36,14 @@ class Kinematics(NamedTuple):
     a: Floats
     damped_u: Floats  # C u
     damped_v: Floats  # C v
-    load: Floats
+    loads: Floats  # of the last step, as `begin_step` takes them
     force: Floats
     force_rate: Floats
     work: Floats
     next_u: Floats
-    next_load: Floats
+    next_loads: Floats
     next_force: Floats
     right_side: Floats
-    scratch: Floats
 
 
 class Recording(NamedTuple):
@@ -60,19 +60,26 @@ class Recording(NamedTuple):
 
 
 @kernel
+def _copy(target: Floats, source: Floats) -> None:
+    flat_target, flat_source = target.ravel(), source.ravel()
+    for i in range(len(flat_source)):
+        flat_target[i] = flat_source[i]
+
+
+@kernel
 def begin_step(dynamics: Dynamics, state: Kinematics, dt: float, loads: Floats) -> None:
     """Form the right-hand side and the predictor. `loads` is the frame's acceleration, then nodal loads."""
-    u, v, a, load, mass = state.u, state.v, state.a, state.next_load, dynamics.mass
-    inertia_x, inertia_y, along_x, along_y = dynamics.inertia[0], dynamics.inertia[1], loads[0], loads[1]
-    for i in range(len(u)):
-        load[i] = inertia_x[i] * along_x + inertia_y[i] * along_y
-    for k in range(len(dynamics.loaded)):
-        load[dynamics.loaded[k]] += loads[2 + k]
+    u, v, a, mass = state.u, state.v, state.a, dynamics.mass
     predictor, right_side, damped_u, damped_v = state.next_u, state.right_side, state.damped_u, state.damped_v
+    inertia_x, inertia_y, along_x, along_y = dynamics.inertia[0], dynamics.inertia[1], loads[0], loads[1]
     for i in range(len(u)):
         predictor[i] = u[i] + dt * v[i] + dt * dt / 4 * a[i]
     for i in range(len(u)):
-        right_side[i] = load[i] + 4 / (dt * dt) * mass[i] * predictor[i] + 2 / dt * damped_u[i] + damped_v[i]
+        load = inertia_x[i] * along_x + inertia_y[i] * along_y
+        right_side[i] = load + 4 / (dt * dt) * mass[i] * predictor[i] + 2 / dt * damped_u[i] + damped_v[i]
+    for k in range(len(dynamics.loaded)):
+        right_side[dynamics.loaded[k]] += loads[2 + k]
+    _copy(state.next_loads, loads)
 
 
 @kernel
@@ -85,35 +92,41 @@ def split_operator(elements: Elements, state: Kinematics, free_count: int) -> No
 
 
 @kernel
+def _supply(dynamics: Dynamics, state: Kinematics, free_count: int) -> None:
+    """Count the loads' work over the step."""
+    u, next_u, last, loads = state.u, state.next_u, state.loads, state.next_loads
+    inertia_x, inertia_y = dynamics.inertia[0], dynamics.inertia[1]
+    along_x, along_y, supplied = last[0] + loads[0], last[1] + loads[1], 0.0
+    for i in range(free_count):
+        supplied += (next_u[i] - u[i]) * (inertia_x[i] * along_x + inertia_y[i] * along_y)
+    for k, dof in enumerate(dynamics.loaded):
+        if dof < free_count:
+            supplied += (next_u[dof] - u[dof]) * (last[2 + k] + loads[2 + k])
+    _copy(last, loads)
+    state.work[INPUT_WORK] += supplied / 2
+
+
+@kernel
 def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: int) -> None:
-    """Accept `next_u`: update the rates, the damping forces and the work done."""
-    u, v, a, next_u, damped = state.u, state.v, state.a, state.next_u, state.scratch
-    mass, diagonal, right_side, force = (
-        dynamics.mass,
-        dynamics.diagonal_damping,
-        state.right_side,
-        state.next_force,
-    )
-    damped_u, damped_v, load, next_load = state.damped_u, state.damped_v, state.load, state.next_load
+    """Accept `next_u`: update the rates, the damping forces and the work done. `right_side` is used up."""
+    _supply(dynamics, state, free_count)
+    u, v, a, next_u, force = state.u, state.v, state.a, state.next_u, state.next_force
+    mass, diagonal, damped_u, damped_v = dynamics.mass, dynamics.diagonal_damping, state.damped_u, state.damped_v
     rate = 2 / dt
-    damped[:] = 0.0
+    share = dynamics.stiffness_damping / (1 + rate * dynamics.stiffness_damping)
+    damped = state.right_side
+    for i in range(free_count):
+        partial = diagonal[i] * next_u[i]
+        damped[i] = partial + share * (damped[i] + force[i] - rate * (rate * mass[i] * next_u[i] + partial))
     rows, columns, values = dynamics.other_rows, dynamics.other_columns, dynamics.other_values
     for k in range(len(values)):
-        damped[rows[k]] += values[k] * next_u[columns[k]]
-    share = dynamics.stiffness_damping / (1 + rate * dynamics.stiffness_damping)
+        damped[rows[k]] += (1 - share * rate) * values[k] * next_u[columns[k]]
+    lost = 0.0
     for i in range(free_count):
-        partial = damped[i] + diagonal[i] * next_u[i]
-        damped[i] = partial + share * (right_side[i] + force[i] - rate * (rate * mass[i] * next_u[i] + partial))
-    supplied = lost = 0.0
-    for i in range(free_count):
-        supplied += (next_u[i] - u[i]) * (load[i] + next_load[i])
-        lost += (next_u[i] - u[i]) * (damped[i] - damped_u[i])
-    state.work[INPUT_WORK] += supplied / 2
+        change = damped[i] - damped_u[i]
+        lost += (next_u[i] - u[i]) * change
+        damped_u[i], damped_v[i] = damped[i], rate * change - damped_v[i]
     state.work[DAMPING_WORK] += lost / dt
-    for i in range(free_count):
-        damped_v[i] = rate * (damped[i] - damped_u[i]) - damped_v[i]
-        damped_u[i] = damped[i]
-        load[i] = next_load[i]
     for i in range(free_count):
         velocity = rate * (next_u[i] - u[i]) - v[i]
         a[i] = rate * (velocity - v[i]) - a[i]
@@ -121,23 +134,13 @@ def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: in
 
 
 @kernel
-def _copy(target: Floats, source: Floats) -> None:
-    flat_target, flat_source = target.ravel(), source.ravel()
-    for i in range(len(flat_source)):
-        flat_target[i] = flat_source[i]
-
-
-@kernel
 def record_step(recording: Recording, elements: Elements, state: Kinematics, step: int) -> None:
-    motion, pseudo, deviator = recording.motion, recording.pseudo_stress, elements.soil.pseudo_deviator
+    motion = recording.motion
     for k, dof in enumerate(recording.watched):
         motion[step, 0, k], motion[step, 1, k], motion[step, 2, k] = state.u[dof], state.v[dof], state.a[dof]
     _copy(recording.beams[step], elements.beams.response)
     _copy(recording.joints[step], elements.joints.response)
-    for e in range(pseudo.shape[2]):
-        pseudo[step, 0, e] = elements.soil.pseudo_mean[e]
-        for c in range(2):
-            pseudo[step, 1 + c, e] = (deviator[c, 0, e] + deviator[c, 1, e] + deviator[c, 2, e] + deviator[c, 3, e]) / 4
+    write_pseudo_stress(elements.soil, recording.pseudo_stress[step])
     probed = abs(state.u[recording.probe[0]] - state.u[recording.probe[1]])
     if probed > recording.peak[0]:
         recording.peak[0] = probed

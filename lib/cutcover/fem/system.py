@@ -10,7 +10,7 @@ from cutcover.fem.beams import BeamHistory, BeamState, add_beam_forces
 from cutcover.fem.dissection import dissect
 from cutcover.fem.factor import Factor, factorise
 from cutcover.fem.joints import JointState, add_joint_forces
-from cutcover.fem.model import Model, Prestress
+from cutcover.fem.model import Model, Prestress, Y
 from cutcover.fem.quads import QuadState, add_soil_forces, soil_stress, soil_work
 from cutcover.units import Floats
 
@@ -47,7 +47,7 @@ class System:
         condense = condense and model.quads.law is None
         last = np.intersect1d(model.nonlinear_unknowns(), free) if condense else free[:0]
         dissection = dissect(stiffness, model.positions, np.setdiff1d(free, last), last)
-        self.starts = dissection.starts
+        self.starts, self._dissection = dissection.starts, dissection
         self.first_iterating_front = len(self.starts) - 1 - bool(len(last)) if condense else 0
         self.free_count = len(free)
         self.order = np.concatenate([dissection.order, fixed])
@@ -71,7 +71,9 @@ class System:
         return matrix[self.order][:, self.order]
 
     def factorise(self, matrix: sparse.csr_array) -> Factor:
-        return factorise(matrix[: self.free_count, : self.free_count], self.starts, self.order)
+        free, cuts = self.order[: self.free_count], self._dissection
+        odd = self.model.directions[free] != Y
+        return factorise(matrix[: len(free), : len(free)], self.starts, cuts.ranks[free], cuts.mirrored, odd)
 
     def holding_load(self) -> Floats:
         """The constant load that balances the prestress, in the model's numbering."""
@@ -81,7 +83,7 @@ class System:
         """The present state, for a later stage to start from."""
         soil, beams, joints, _ = self.elements
         return Prestress(
-            soil_stress(soil) if len(soil.dofs) else None,
+            soil_stress(soil) if soil.size else None,
             BeamHistory(beams.response.copy(), beams.memory.copy()),
             joints.response.copy(),
         )

@@ -6,54 +6,74 @@ import numpy as np
 
 from cutcover.compiled import kernel
 from cutcover.fem.dynamics import TimeStepper
-from cutcover.fem.factor import Factor
-from cutcover.fem.lanes import LANES, load, multiply_add, store, zero
+from cutcover.fem.factor import SIGNS, Factor
+from cutcover.fem.lanes import LANES, aligned, load, store, zero
 from cutcover.fem.newmark import Dynamics, Kinematics, Recording, begin_step, finish_step, record_step, split_operator
 from cutcover.fem.system import Elements
 from cutcover.units import Floats
 
 
 @kernel
-def _solve_lanes(factor: Factor, x: Floats, known: Floats) -> None:
-    """`sweep_forward`, then `sweep_backward`, on the columns of `x`."""
-    blocks, indices, fronts = factor.blocks, factor.indices, len(factor.starts) - 1
-    for front in range(fronts):
-        start, size = factor.starts[front], factor.starts[front + 1] - factor.starts[front]
-        sources, origin = factor.index_starts[front], factor.block_starts[front]
-        width = factor.index_starts[front + 1] - sources
-        for i in range(0, size - 3, 4):
-            a = np.uint64(origin + i * width)
-            b, c, d = a + np.uint64(width), a + np.uint64(2 * width), a + np.uint64(3 * width)
-            xa, xb, xc, xd = load(x, start + i), load(x, start + i + 1), load(x, start + i + 2), load(x, start + i + 3)
-            for j in range(np.uint64(size), np.uint64(width)):
-                target = indices[np.uint64(sources) + j]
-                total = multiply_add(multiply_add(load(x, target), blocks[a + j], xa), blocks[b + j], xb)
-                store(x, target, multiply_add(multiply_add(total, blocks[c + j], xc), blocks[d + j], xd))
-        for i in range(size - size % 4, size):
-            a, xa = np.uint64(origin + i * width), load(x, start + i)
-            for j in range(np.uint64(size), np.uint64(width)):
-                target = indices[np.uint64(sources) + j]
-                store(x, target, multiply_add(load(x, target), blocks[a + j], xa))
-    for front in range(fronts - 1, -1, -1):
-        start, size = factor.starts[front], factor.starts[front + 1] - factor.starts[front]
-        sources, origin = factor.index_starts[front], factor.block_starts[front]
-        width = factor.index_starts[front + 1] - sources
-        for j in range(np.uint64(width)):
-            store(known, j, load(x, indices[np.uint64(sources) + j]))
-        for i in range(0, size, 4):
-            # Past the last row, that row is done again: four sums at once cost no more than one.
-            second, third, fourth = min(i + 1, size - 1), min(i + 2, size - 1), min(i + 3, size - 1)
-            a, b = np.uint64(origin + i * width), np.uint64(origin + second * width)
-            c, d = np.uint64(origin + third * width), np.uint64(origin + fourth * width)
-            xa = xb = xc = xd = zero()
-            for j in range(np.uint64(width)):
-                value = load(known, j)
-                xa, xb = multiply_add(xa, blocks[a + j], value), multiply_add(xb, blocks[b + j], value)
-                xc, xd = multiply_add(xc, blocks[c + j], value), multiply_add(xd, blocks[d + j], value)
-            store(x, start + i, xa)
-            store(x, start + second, xb)
-            store(x, start + third, xc)
-            store(x, start + fourth, xd)
+def _column(blocks: Floats, row: np.uint64, n: int) -> tuple[float, float, float, float]:
+    """Of the square that starts at `row`."""
+    return blocks[row, n], blocks[row + np.uint64(1), n], blocks[row + np.uint64(2), n], blocks[row + np.uint64(3), n]
+
+
+@kernel
+def _forward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
+    """`sweep_forward` on the columns of `x`. The lanes hold motions, so `known` has a row for each index."""
+    _, _, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, _ = factor
+    for pair in range(len(pairs)):
+        own, start, rows = own_rows[pair], row_starts[pair], row_starts[pair + 1] - row_starts[pair]
+        for j in range(own):
+            for k in range(2):
+                row = np.uint64(start + j)
+                for n in range(4):
+                    store(known, 8 * j + 4 * k + n, load(x, indices[row, k, n]) * SIGNS[flips[row, k], n])
+        for j in range(8 * own, 8 * rows):
+            store(known, j, zero())
+        for i in range(own):
+            p0, p1, p2, p3 = load(known, 8 * i), load(known, 8 * i + 1), load(known, 8 * i + 2), load(known, 8 * i + 3)
+            q0, q1 = load(known, 8 * i + 4), load(known, 8 * i + 5)
+            q2, q3 = load(known, 8 * i + 6), load(known, 8 * i + 7)
+            for j in range(own, rows):
+                at = np.uint64(block_starts[pair] + 4 * (i * rows + j))
+                for n in range(4):
+                    a, b, c, d = _column(blocks, at, n)
+                    store(known, 8 * j + n, load(known, 8 * j + n) + a * p0 + b * p1 + c * p2 + d * p3)
+                    store(known, 8 * j + 4 + n, load(known, 8 * j + 4 + n) + a * q0 + b * q1 + c * q2 + d * q3)
+        for j in range(own, rows):
+            for k in range(1 + (pairs[pair, 1] >= 0)):
+                row = np.uint64(start + j)
+                for n in range(4):
+                    target = indices[row, k, n]
+                    store(x, target, load(x, target) + load(known, 8 * j + 4 * k + n) * SIGNS[flips[row, k], n])
+
+
+@kernel
+def _backward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
+    """`sweep_backward` likewise."""
+    _, _, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, _ = factor
+    for pair in range(len(pairs) - 1, -1, -1):
+        own, start, rows = own_rows[pair], row_starts[pair], row_starts[pair + 1] - row_starts[pair]
+        for j in range(rows):
+            for k in range(2):
+                row = np.uint64(start + j)
+                for n in range(4):
+                    store(known, 8 * j + 4 * k + n, load(x, indices[row, k, n]) * SIGNS[flips[row, k], n])
+        for i in range(own):
+            p0 = p1 = p2 = p3 = q0 = q1 = q2 = q3 = zero()
+            for j in range(rows):
+                at = np.uint64(block_starts[pair] + 4 * (i * rows + j))
+                for n in range(4):
+                    a, b, c, d = _column(blocks, at, n)
+                    p, q = load(known, 8 * j + n), load(known, 8 * j + 4 + n)
+                    p0, p1, p2, p3 = p0 + a * p, p1 + b * p, p2 + c * p, p3 + d * p
+                    q0, q1, q2, q3 = q0 + a * q, q1 + b * q, q2 + c * q, q3 + d * q
+            row = np.uint64(start + i)
+            for n in range(3, -1, -1):  # where an index repeats, its first place counts
+                store(x, indices[row, 0, n], (p0, p1, p2, p3)[n] * SIGNS[flips[row, 0], n])
+                store(x, indices[row, 1, n], (q0, q1, q2, q3)[n] * SIGNS[flips[row, 1], n])
 
 
 @kernel
@@ -65,9 +85,10 @@ def _step_lanes(
     recordings: tuple[Recording, ...],
     dt: float,
     loads: Floats,
+    x: Floats,
+    known: Floats,
 ) -> None:
-    free_count = factor.starts[-1]
-    x, known = np.zeros((free_count, LANES)), np.zeros((len(factor.scratch), LANES))
+    free_count = len(x)
     for step in range(loads.shape[1]):
         for lane in range(len(loads)):
             state = states[lane]
@@ -75,7 +96,8 @@ def _step_lanes(
             split_operator(elements[lane], state, free_count)
             for i in range(free_count):
                 x[i, lane] = state.next_u[i]
-        _solve_lanes(factor, x, known)
+        _forward_lanes(factor, x, known)
+        _backward_lanes(factor, x, known)
         for lane in range(len(loads)):
             state = states[lane]
             for i in range(free_count):
@@ -93,7 +115,9 @@ def advance_together(steppers: Sequence[TimeStepper], loads: Sequence[Floats]) -
     parts = [(s.system.elements, s.state, recording) for s, recording in zip(steppers, recordings, strict=True)]
     # Tuples of one length, so that the kernel is compiled once. The filling is not stepped.
     elements, states, records = zip(*parts, *parts[:1] * (LANES - len(parts)), strict=True)
-    _step_lanes(first.factor(), first.dynamics, elements, states, records, first.dt, np.array(loads, dtype=float))
+    factor = first.factor()
+    x, known = (aligned(np.zeros((rows, LANES))) for rows in (factor.starts[-1], factor.known.size))
+    _step_lanes(factor, first.dynamics, elements, states, records, first.dt, np.array(loads, dtype=float), x, known)
     for stepper in steppers:
         stepper.count_steps(steps)
     return recordings

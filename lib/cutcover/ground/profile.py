@@ -85,7 +85,7 @@ class Profile:
         for layer, strain in zip(self.layers, np.asarray(strains).tolist(), strict=True):
             ratio, damping = layer.curves.at(strain) if layer.curves else (1.0, 0.0)
             rows.append((layer.shear_modulus * ratio, layer.damping + damping))
-        return np.transpose(rows)
+        return np.array(rows).T
 
     def at_strains(self, strains: Floats) -> "Profile":
         """Linear layers with those properties."""

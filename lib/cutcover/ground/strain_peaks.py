@@ -104,15 +104,14 @@ class StrainPeaks:
     def __init__(
         self, profile: Profile, omega: Floats, spectrum: np.ndarray, kind: MotionKind, form: ModulusForm
     ) -> None:
-        self._rock, self._form = profile.half_space, form
-        self._density = np.append(profile.values("density"), self._rock.density)
+        rock, self._form = profile.half_space, form
+        self._density = np.append(profile.values("density"), rock.density)
+        self._moduli = complex_modulus(np.full(len(self._density), rock.shear_modulus), np.array(rock.damping), form)
         self._arguments = profile.values("thickness"), omega, 1j * spectrum / omega, _WEIGHTS[kind]
         self._spectra = np.empty((len(profile.layers), len(omega)), dtype=complex)
 
     def __call__(self, modulus: Floats, damping: Floats) -> Floats:
-        moduli = complex_modulus(
-            np.append(modulus, self._rock.shear_modulus), np.append(damping, self._rock.damping), self._form
-        )
-        impedance = np.sqrt(self._density * moduli)
+        self._moduli[:-1] = complex_modulus(modulus, damping, self._form)
+        impedance = np.sqrt(self._density * self._moduli)
         _strain_spectra(self._density / impedance, impedance[:-1] / impedance[1:], *self._arguments, self._spectra)
         return _peaks(fft.irfft(self._spectra))

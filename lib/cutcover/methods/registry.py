@@ -34,10 +34,14 @@ _WITH_VERTICAL = {"dynamic": dynamic, "ground_response": ground_response}
 METHODS = (*_WITH_VERTICAL, *_HORIZONTAL)
 
 
-def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = None) -> Response:
-    """Run one method. The motions act at the top of the half-space."""
+def check_method(method: str) -> None:
     if method not in METHODS:
         raise InputError(f"Unknown method {method!r}. Choose from {', '.join(METHODS)}.")
+
+
+def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = None) -> Response:
+    """Run one method. The motions act at the top of the half-space."""
+    check_method(method)
     if vertical and method in _HORIZONTAL:
         raise InputError(f"The method {method} takes horizontal motion only. Use dynamic or ground_response.")
     with warnings.catch_warnings():

@@ -30,6 +30,12 @@ def _shaken_ground(case: Case, motion: Motion) -> tuple[Profile, Profile | None,
     return unbreakable(profile), backfill and unbreakable(backfill), notes
 
 
+def rayleigh_hz(case: Case, ground: Profile) -> tuple[float, float]:
+    """The two frequencies at which the case's damping ratios hold in this ground."""
+    modes, second = 1 / natural_modes(ground).periods, case.analysis.rayleigh_second_hz
+    return modes[0], modes[2] if second == "third_mode" else second
+
+
 def iterates(case: Case) -> bool:
     """Stiff contact springs switch too sharply for the fast path."""
     return case.analysis.iterate or not case.contact.bonded
@@ -46,9 +52,8 @@ class Shaking:
         self.case, self.rest, dt = case, gravity_stage(case), case.analysis.dt_s
         self.profile, backfill, self.notes = _shaken_ground(case, motion)
         mesh, iterate = self.rest.mesh, iterates(case)
-        modes, second = 1 / natural_modes(self.profile).periods, case.analysis.rayleigh_second_hz
         settings = SoilSettings(
-            (modes[0], modes[2] if second == "third_mode" else second),
+            rayleigh_hz(case, self.profile),
             case.analysis.stiffness_damping,
             water_table(case),
             case.analysis.soil == "ramberg_osgood",

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
 from tqdm import tqdm
 
 from cutcover import store
@@ -89,3 +90,12 @@ def run_batch(
     Without a `scheduler` this starts processes, so a script must call it under `if __name__ == "__main__":`.
     """
     return _outcomes(analyses, partial(dask_cluster, scheduler), keep)
+
+
+def batch_table(
+    analyses: Mapping[tuple, Analysis], keep: Callable[[Response], dict[str, Any]], names: list[str], scheduler: str
+) -> pd.DataFrame:
+    """`run_batch` as a table, indexed by the keys' parts under `names`. A failed run has only its `error`."""
+    outcomes = run_batch(analyses, keep, scheduler=scheduler).values()
+    rows = [{"error": str(found)} if isinstance(found, Exception) else found | {"error": ""} for found in outcomes]
+    return pd.DataFrame(rows, pd.MultiIndex.from_tuples(analyses, names=names))

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from cutcover.cases import Case
-from cutcover.ground import natural_modes
 from cutcover.ground.column import Column, input_chunks
 from cutcover.ground.profile import divide
 from cutcover.ground.soil_elements import SoilSettings
 from cutcover.methods import METHODS, Response
 from cutcover.methods.free_field import ground_modulus
+from cutcover.methods.shaking import rayleigh_hz
 from cutcover.motions import Motion
-from cutcover.runs import Analysis, run_batch
+from cutcover.runs import Analysis
+from cutcover.runs.parallel import batch_table
 from cutcover.studies.duct_free_field import quiet_free_field
 from cutcover.studies.static_vs_dynamic import SLIP_M
 from cutcover.studies.stiffness_reduction import shear_stiffness
@@ -55,10 +56,7 @@ def survey(
             scaled = motion.scaled(level / motion.pgv)
             ratios += [stiffness / ground_modulus(case, quiet_free_field(case, scaled))] * len(METHODS)
             analyses |= {(contact, cover, level, factor, name, m): Analysis(case, m, scaled) for m in METHODS}
-    outcomes = run_batch(analyses, _measures, scheduler=scheduler).values()
-    rows = [{"error": str(found)} if isinstance(found, Exception) else found | {"error": ""} for found in outcomes]
-    index = pd.MultiIndex.from_tuples(analyses, names=[*CELL, "motion", "method"])
-    return pd.DataFrame(rows, index).assign(gs_over_gg=ratios)
+    return batch_table(analyses, _measures, [*CELL, "motion", "method"], scheduler).assign(gs_over_gg=ratios)
 
 
 def damping_bias(duct: Case, suite: Mapping[str, Motion], *, quick: bool = False) -> pd.DataFrame:
@@ -72,10 +70,7 @@ def damping_bias(duct: Case, suite: Mapping[str, Motion], *, quick: bool = False
         case, motion = duct.replace({"box.cover_m": cover}), suite[name].scaled(level / suite[name].pgv)
         snapshot, slabs = quiet_free_field(case, motion), [case.box.roof_depth, case.box.base_depth]
         ground = snapshot.site.profile.sampled(divide([*snapshot.site.profile.boundaries, *slabs], 1.0))
-        hertz, second = 1 / natural_modes(ground).periods, case.analysis.rayleigh_second_hz
-        column = Column(
-            ground, case.analysis.dt_s, SoilSettings((hertz[0], hertz[2] if second == "third_mode" else second))
-        )
+        column = Column(ground, case.analysis.dt_s, SoilSettings(rayleigh_hz(case, ground)))
         moved = column.advance(np.vstack(list(input_chunks(case.analysis.dt_s, motion, None))))[0][:, 0, :, 0]
         racking = np.abs(np.diff(moved[:, ground.index_at(np.add(slabs, 1e-4))])).max()
         found[cover, level, name] = 100 * (abs(snapshot.racking) / racking - 1)

@@ -16,7 +16,8 @@ from cutcover.errors import InputError
 from cutcover.methods import Response
 from cutcover.motions import Motion, catalogue_motion, read_record
 from cutcover.motions.catalogue import stand_in
-from cutcover.runs import Analysis, run_batch
+from cutcover.runs import Analysis
+from cutcover.runs.parallel import batch_table
 from cutcover.units import Floats
 
 RECORDED = "jma_ns", "takatori_ns", "railway_l2", "jma_ew", "takatori_ew"
@@ -65,9 +66,7 @@ def incremental(
         for name, motion in suite.items()
         for level in levels
     }
-    outcomes = run_batch(analyses, _demands, scheduler=scheduler).values()
-    rows = [{"error": str(found)} if isinstance(found, Exception) else found | {"error": ""} for found in outcomes]
-    return pd.DataFrame(rows, pd.MultiIndex.from_tuples(analyses, names=["section", "motion", "pgv (m/s)"]))
+    return batch_table(analyses, _demands, ["section", "motion", "pgv (m/s)"], scheduler)
 
 
 def capacity(levels: Floats, ratios: Floats) -> tuple[float, int]:

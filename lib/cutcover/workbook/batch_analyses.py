@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import Field
 
 from cutcover.cases import load_case
-from cutcover.errors import InputError
-from cutcover.methods import METHODS, Response
+from cutcover.methods import Response
+from cutcover.methods.registry import check_method
 from cutcover.motions import named_motion
 from cutcover.motions.motion import MotionKind
 from cutcover.runs import Analysis, run_batch
@@ -52,8 +52,7 @@ class AnalysisRuns:
 
     def prepare(self, values: Mapping[str, Any]) -> Analysis:
         run = validated(_Run, {key: value for key, value in values.items() if "." not in key}, "The run")
-        if run.method not in METHODS:
-            raise InputError(f"Unknown method {run.method!r}. Choose from {', '.join(METHODS)}.")
+        check_method(run.method)
         case = self._case(beside(self._folder, run.case)).replace({k: v for k, v in values.items() if "." in k})
         records = self._records or (run.records and str(self._folder / run.records))
         reading = {"records": records, "seed": run.seed, "dt": run.dt, "unit": run.unit, "kind": run.kind}
