@@ -16,6 +16,7 @@ from cutcover.ground.soil_elements import SoilSettings, soil_quads
 from cutcover.methods import analyze
 from cutcover.methods.gravity import gravity_stage
 from cutcover.methods.open_boundaries import OpenBoundaries
+from cutcover.methods.shaking import Shaking
 from cutcover.motions import catalogue_motion
 from cutcover.runs import Analysis, run_analyses
 from cutcover.studies.daikai import at_stations, station_case
@@ -42,6 +43,15 @@ def test_model_stays_at_rest_after_gravity(pulse):
     data = analyze(COARSE, "dynamic", pulse(0.0, seconds=2)).data
     assert data["surface_pga_gal"].max() < 1e-3
     np.testing.assert_allclose(data["peak_moment_knm"], np.abs(data["static_moment_knm"]), atol=1e-3)
+
+
+def test_round_off_does_not_build_up_in_the_rigid_zones(pulse):
+    """Long after the pulse the box is still, and 40,000 steps must not have set its stiffest beams rattling."""
+    motion = pulse(8.0, 2.0, seconds=20)
+    stepper = (shaking := Shaking(COARSE.replace({"analysis.dt_s": 0.0005}), motion)).stepper
+    for chunk in input_chunks(stepper.dt, motion, None):
+        shear = stepper.advance(shaking.boundaries.loads(chunk)).beams[:, :, SHEAR]
+    assert np.abs(np.diff(shear, axis=0)).max() < 0.02 * np.abs(shear).max()
 
 
 @pytest.mark.parametrize(("across", "up"), [(8.0, 0.0), (0.0, 4.0), (8.0, 4.0)])

@@ -24,6 +24,7 @@ from cutcover.fem.system import System
 from cutcover.units import Floats, Ints
 
 _NO_DOFS = np.zeros(0, dtype=np.int64)
+_REFRESH_STEPS = 200
 
 
 def rayleigh_factors(damping: Floats | float, first_hz: float, second_hz: float) -> Floats:
@@ -66,7 +67,7 @@ class TimeStepper:
         max_iterations: int = MAX_ITERATIONS,
     ) -> None:
         self.model, self.dt, self.stage = model, float(dt), stage
-        self.steps = self.cuts = 0
+        self.steps = self.cuts = self._refreshed_at = 0
         self.system = system = System(model, prestress, condense=iterate)
         self.iteration = new_iteration(system, tolerance, max_iterations) if iterate else None
         soil_factors, beam_factors = model.quads.rayleigh[:, 1], model.beams.rayleigh[:, 1]
@@ -154,6 +155,16 @@ class TimeStepper:
                 f"The stage '{self.stage}' diverged before t = {self.time:.3f} s, near "
                 f"{self.system.place_of(self.state.u)}. Use a shorter time step, or iterate."
             )
+        if self.steps - self._refreshed_at >= _REFRESH_STEPS:
+            self._refresh_damping_force()
+
+    def _refresh_damping_force(self) -> None:
+        """The steps carry C v forward by recurrence, blind to the round-off in v. In a very stiff member that
+        round-off would go undamped, and grow into forces that change sign at every step."""
+        dynamics, v = self.dynamics, self.state.v
+        common = dynamics.stiffness_damping * (self.system.stiffness @ v)
+        self.state.damped_v[:] = dynamics.diagonal_damping * v + common + self._other_damping @ v
+        self._refreshed_at = self.steps
 
     def _iterate(self, loads: Floats, recording: Recording, start: float, cuts: int) -> None:
         assert self.iteration is not None
