@@ -7,6 +7,7 @@ from scipy.sparse.linalg import spsolve
 from cutcover.errors import AnalysisError
 from cutcover.fem import Beams, Joints, Model, Prestress, Quads, TimeStepper, dynamics, solve_static
 from cutcover.fem.beams import MOMENT, SHEAR
+from cutcover.fem.quads import add_soil_forces, soil_stress
 from cutcover.fem.soil_laws import mohr_coulomb
 
 SHEAR_MODULUS = 1000.0
@@ -148,3 +149,36 @@ def test_a_time_step_that_still_fails_names_the_stage_time_and_place():
     stepper = TimeStepper(model, 0.01, prestress=weight, iterate=True, max_iterations=1, tolerance=1e-12)
     with pytest.raises(AnalysisError, match=r"'shaking' at t = .* x = "):
         stepper.advance(np.tile([5.0, 0.0], (100, 1)))
+
+
+@pytest.mark.parametrize("count", [1, 4, 6, 7])
+def test_soil_force_kept_over_many_cycles_is_that_of_the_stresses(count):
+    """Elements yield, open and rest by turns. The counts leave the last tile of four full or not."""
+    model = block(np.cumsum([0, *np.linspace(0.5, 2, count)]), [0, 0.7], 0.3, cohesion=2.0, angle=30.0)
+    quads, random, u = model.quads, np.random.default_rng(0), np.zeros(model.size)
+    state, opened = quads.state(np.arange(model.size, dtype=np.uint32), None), False
+    apex = 2.0 / np.tan(np.radians(30))
+    for _ in range(300):
+        u = 0.9 * u + random.normal(size=model.size) * 10 ** random.uniform(-6, -2)
+        trial, force = np.zeros((2, model.size))
+        add_soil_forces(state, 3 * u, np.zeros(model.size), False)
+        add_soil_forces(state, u, trial, False)
+        add_soil_forces(state, u, force, True)
+        mean, deviator = soil_stress(state)
+        opened |= (mean > apex).any()
+        carried = np.minimum(mean, apex)
+        assert (np.hypot(*deviator) <= (apex - carried) / 2 + 1e-9).all()
+        stress = np.stack([np.broadcast_to(carried, (4, count)), *deviator]) * quads.width * quads.height / 4
+        resisting = model.lump(quads.dofs, np.einsum("epcd,cpe->ed", quads.strain_operators(), stress))
+        np.testing.assert_allclose(model.stiffness() @ u - force, resisting, atol=1e-9)
+        np.testing.assert_allclose(trial, force, atol=1e-9)
+    assert opened
+    assert state.dissipated[0] > 0
+
+
+def test_soil_does_not_take_a_nan_for_an_elastic_strain():
+    model = block([0, 1, 2], [0, 1], 0.3)
+    force, u = np.zeros((2, model.size))
+    u[0] = np.nan
+    add_soil_forces(model.quads.state(np.arange(model.size, dtype=np.uint32), None), u, force, False)
+    assert np.isnan(force[0])

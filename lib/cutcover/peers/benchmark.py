@@ -35,6 +35,7 @@ from cutcover.peers import HOW_TO_INSTALL, installed, problems
 from cutcover.peers.opensees import ONCE, SetUp, time_history
 from cutcover.peers.strata import Strata
 from cutcover.store import replacing
+from cutcover.units import Floats
 
 Pair = tuple[Motion, Motion]
 REQUIRED = {"speedup_opensees_fastest": 20, "speedup_opensees_newton": 100, "speedup_pystrata": 5}
@@ -93,18 +94,18 @@ def _compiling(motions: Pair) -> dict[str, float]:
 def _step_seconds(case: Case, motions: Pair) -> float:
     """With the free-field column and all that a response records; without the set-up, as for OpenSees."""
     chunks = list(input_chunks(case.analysis.dt_s, *motions))
-    steps = sum(map(len, chunks))
+    steps, shaking = sum(map(len, chunks)), Shaking(case, motions[0])
+    history, stepper = History(shaking, steps), shaking.stepper
+    stepper.factor()
+    began = time.process_time()
+    for chunk in chunks:
+        history.add(chunk, stepper.advance(shaking.boundaries.loads(chunk)))
+    return (time.process_time() - began) / steps
 
-    def timed() -> float:
-        shaking = Shaking(case, motions[0])
-        history, stepper = History(shaking, steps), shaking.stepper
-        stepper.factor()
-        began = time.process_time()
-        for chunk in chunks:
-            history.add(chunk, stepper.advance(shaking.boundaries.loads(chunk)))
-        return (time.process_time() - began) / steps
 
-    return float(np.median([timed() for _ in range(5)]))
+def _steps_by_turns(cases: list[Case], motions: Pair) -> Floats:
+    """`_step_seconds` as (round, case). Taking turns, the cases meet the same load on the machine."""
+    return np.array([[_step_seconds(case, motions) for case in cases] for _ in range(5)])
 
 
 def _against_opensees(case: Case, motions: Pair) -> dict[str, Any]:
@@ -119,8 +120,8 @@ def _against_opensees(case: Case, motions: Pair) -> dict[str, Any]:
     }
     best = [min(set_ups, key=tried.__getitem__) for set_ups in (once, iterating)]
     fastest, newton = (time_history(case, *motions, set_up) for set_up in best)
-    data, own = analyze(case, "dynamic", *motions).at_stations(), _step_seconds(case, motions)
-    converged = _step_seconds(case.replace({"analysis.iterate": True}), motions)
+    data = analyze(case, "dynamic", *motions).at_stations()
+    own, converged = np.median(_steps_by_turns([case, case.replace({"analysis.iterate": True})], motions), axis=0)
     peaks = [float(data[f"peak_{name}"].max()) for name in ("axial_kn", "shear_kn", "moment_knm")]
     found = np.r_[data["racking_m"], data["surface_pga_gal"], peaks]
     reference = np.r_[newton.racking_m, newton.surface_pga_gal, newton.forces.max(axis=0)]
@@ -149,13 +150,16 @@ def _against_pystrata(motion: Motion) -> dict[str, Any]:
 
 
 def _scaling(case: Case, motions: Pair, whole: Pair) -> dict[str, Any]:
-    fine, elements = case.replace({"analysis.dt_s": 0.0005}), len(build_mesh(case).cells)
-    base = _step_seconds(fine, motions)
+    base = fine = case.replace({"analysis.dt_s": 0.0005})
+    elements = len(build_mesh(case).cells)
     while len(build_mesh(fine).cells) < 10 * elements:
         fine = fine.replace({"analysis.max_frequency_hz": fine.analysis.max_frequency_hz + 1})
+    seconds = _steps_by_turns([base, fine], motions)
+    growth = seconds[:, 1] / seconds[:, 0]
     alone, together = (_seconds(partial(dynamic_together, case, [whole] * count), 3) for count in (1, 4))
     return {
-        "step_cost_growth_10x": _step_seconds(fine, (trim(motions[0], 0, 0.6), trim(motions[1], 0, 0.6))) / base,
+        "step_cost_growth_10x": np.median(growth),
+        "step_cost_growth_10x_range": [growth.min(), growth.max()],
         "elements": [elements, len(build_mesh(fine).cells)],
         "throughput_four_motions_together": 4 * alone / together,
     }
