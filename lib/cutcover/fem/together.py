@@ -10,7 +10,7 @@ from cutcover.fem.factor import SIGNS, Factor
 from cutcover.fem.lanes import LANES, aligned, load, store, zero
 from cutcover.fem.newmark import Dynamics, Kinematics, Recording, begin_step, finish_step, record_step, split_operator
 from cutcover.fem.system import Elements
-from cutcover.units import Floats
+from cutcover.units import Floats, Indices
 
 
 @kernel
@@ -20,16 +20,21 @@ def _column(blocks: Floats, row: np.uint64, n: int) -> tuple[float, float, float
 
 
 @kernel
+def _read_rows(x: Floats, indices: Indices, flips: np.ndarray, start: int, count: int, known: Floats) -> None:
+    for j in range(count):
+        for k in range(2):
+            row = np.uint64(start + j)
+            for n in range(4):
+                store(known, 8 * j + 4 * k + n, load(x, indices[row, k, n]) * SIGNS[flips[row, k], n])
+
+
+@kernel
 def _forward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
     """`sweep_forward` on the columns of `x`. The lanes hold motions, so `known` has a row for each index."""
     _, _, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, _ = factor
     for pair in range(len(pairs)):
         own, start, rows = own_rows[pair], row_starts[pair], row_starts[pair + 1] - row_starts[pair]
-        for j in range(own):
-            for k in range(2):
-                row = np.uint64(start + j)
-                for n in range(4):
-                    store(known, 8 * j + 4 * k + n, load(x, indices[row, k, n]) * SIGNS[flips[row, k], n])
+        _read_rows(x, indices, flips, start, own, known)
         for j in range(8 * own, 8 * rows):
             store(known, j, zero())
         for i in range(own):
@@ -56,11 +61,7 @@ def _backward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
     _, _, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, _ = factor
     for pair in range(len(pairs) - 1, -1, -1):
         own, start, rows = own_rows[pair], row_starts[pair], row_starts[pair + 1] - row_starts[pair]
-        for j in range(rows):
-            for k in range(2):
-                row = np.uint64(start + j)
-                for n in range(4):
-                    store(known, 8 * j + 4 * k + n, load(x, indices[row, k, n]) * SIGNS[flips[row, k], n])
+        _read_rows(x, indices, flips, start, rows, known)
         for i in range(own):
             p0 = p1 = p2 = p3 = q0 = q1 = q2 = q3 = zero()
             for j in range(rows):
