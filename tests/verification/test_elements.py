@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse.linalg import spsolve
 
 from cutcover.errors import AnalysisError
-from cutcover.fem import Beams, Joints, Model, Prestress, Quads, TimeStepper, dynamics, solve_static
+from cutcover.fem import Beams, Joints, Model, Prestress, Quads, TimeStepper, dynamics, solve_static, statics
 from cutcover.fem.beams import MOMENT, SHEAR
 from cutcover.fem.quads import add_soil_forces, soil_stress
 from cutcover.fem.soil_laws import mohr_coulomb
@@ -182,3 +182,15 @@ def test_soil_does_not_take_a_nan_for_an_elastic_strain():
     u[0] = np.nan
     add_soil_forces(model.quads.state(np.arange(model.size, dtype=np.uint32), None), u, force, False)
     assert np.isnan(force[0])
+
+
+def test_the_smallest_static_step_iterates_longer_unless_a_limit_is_given(monkeypatch):
+    model = block(np.linspace(0, 4, 5), np.linspace(0, 1, 3), 0.3, cohesion=1.0)
+    model = replace(model, fixed=np.flatnonzero(model.positions[:, 0] == 0))
+    load = 0.16 * edge_load(model, 0, 4, 1)
+    expected = solve_static(model, load, steps=1, tolerance=1e-8).displacement
+    with pytest.raises(AnalysisError, match="No equilibrium"):
+        solve_static(model, load, steps=1, tolerance=1e-8, max_iterations=3)
+    monkeypatch.setattr(statics, "MAX_ITERATIONS", 3)
+    found = solve_static(model, load, steps=1, tolerance=1e-8).displacement
+    np.testing.assert_allclose(found, expected, atol=0.01 * np.abs(expected).max())

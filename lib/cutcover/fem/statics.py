@@ -31,12 +31,17 @@ def solve_static(
     steps: int = 20,
     stage: str = "static loading",
     tolerance: float = TOLERANCE,
-    max_iterations: int = MAX_ITERATIONS,
+    max_iterations: int | None = None,
 ) -> StaticSolution:
-    """Apply `load` in `steps` increments. One that does not converge is halved and tried again."""
+    """Apply `load` in `steps` increments. One that does not converge is halved and tried again.
+
+    Unless `max_iterations` is given, the smallest increment gets ten times the usual number: a slipping contact can
+    converge too slowly for that, however small the step.
+    """
     system = System(model, prestress, condense=True)
     factor = system.factorise(system.stiffness)
-    work = new_iteration(system, tolerance, max_iterations)
+    work = new_iteration(system, tolerance, MAX_ITERATIONS if max_iterations is None else max_iterations)
+    last_try = work._replace(max_iterations=10 * MAX_ITERATIONS) if max_iterations is None else work
     elements, ordered_load = system.elements, load[system.order]
     if model.quads.law is None and not len(model.nonlinear_unknowns()):
         steps = 1
@@ -47,7 +52,7 @@ def solve_static(
         target, depth = pending.pop()
         increment = target - factors[-1]
         u, trial_force = target * ordered_load, force + increment * force_rate
-        if equilibrate(factor, elements, work, u, trial_force):
+        if equilibrate(factor, elements, last_try if depth == MAX_CUTS else work, u, trial_force):
             force, force_rate = trial_force, (trial_force - force) / increment
             factors.append(target)
             beams.append(elements.beams.response.copy())
