@@ -1,4 +1,4 @@
-"""The decorator that compiles the inner loops, and keeps their machine code."""
+"""The decorators that compile the inner loops, and keep their machine code."""
 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -9,6 +9,7 @@ import numba
 from filelock import FileLock
 from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.types import unliteral
 
 from cutcover.paths import compiled_dir
 
@@ -47,10 +48,25 @@ def _taking_turns(compile_for: Callable[[Any], Any], lock: Path) -> Callable[[An
     return in_turn
 
 
+def _whatever_the_constants(compile_for: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """numba would compile a kernel, and all that it calls, again for each constant that another kernel passes."""
+    return lambda kinds: compile_for(tuple(map(unliteral, kinds)) if isinstance(kinds, tuple) else kinds)
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and keep the machine code until a kernel in its package changes."""
+    return _compiled(function, allocates=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that makes no array, and so need not count references. It compiles and runs sooner."""
+    return _compiled(function, allocates=False)
+
+
+def _compiled(function: Function, *, allocates: bool) -> Function:
     options: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(**options)(function)
+    dispatcher: Any = numba.njit(**options, _nrt=allocates)(function)
+    dispatcher.compile = _whatever_the_constants(dispatcher.compile)
     config: Any = numba.config
     folder = compiled_dir(function.__module__.removeprefix("cutcover.").partition(".")[0])
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)

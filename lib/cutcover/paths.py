@@ -48,5 +48,5 @@ def compiled_dir(package: str) -> Path:
     """Named for all the kernels of that package and their tables. numba itself notices a change to a function's own
     file only, not to the files of the kernels that it calls."""
     sources = (path.read_bytes() for path in sorted((PACKAGE_DIR / package).rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if re.search(rb"@kernel|intrinsic|NamedTuple", text)))
+    digest = hashlib.sha256(b"".join(text for text in sources if re.search(rb"@\w*kernel|intrinsic|NamedTuple", text)))
     return compiled_root() / digest.hexdigest()[:16]

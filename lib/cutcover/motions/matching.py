@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import signal
+import scipy  # its `signal` is slow to import, and loads on first use
 
 from cutcover.errors import AnalysisError
 from cutcover.motions.motion import Motion
@@ -67,8 +67,8 @@ def _matched(motion: Motion, wanted: Floats, keep_long_periods: bool) -> Floats:
     count = len(motion.acceleration)
     motion = _scaled_as_a_whole(motion, wanted) if keep_long_periods else motion
     kept = motion.acceleration * keep_long_periods
-    fade = signal.windows.tukey(count, 1.0 / (count * _DT))
-    impulses = np.array([oscillator_acceleration(signal.unit_impulse(count), _DT, t, _DAMPING) for t in _PERIODS])
+    fade = scipy.signal.windows.tukey(count, 1.0 / (count * _DT))
+    impulses = np.array([oscillator_acceleration(scipy.signal.unit_impulse(count), _DT, t, _DAMPING) for t in _PERIODS])
     best, least = motion, np.inf
     for attempt in range(60):
         if attempt < 4:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from scipy import signal
+import scipy  # its `signal` is slow to import, and loads on first use
 
 from cutcover.errors import InputError
 from cutcover.motions.motion import Motion, least_trusted
@@ -24,7 +24,9 @@ def resample(motion: Motion, dt: float) -> Motion:
     ratio = Fraction(motion.dt / dt).limit_denominator(1000)
     if not ratio or abs(ratio * dt / motion.dt - 1) > 1e-4:
         raise InputError(f"Cannot resample from {motion.dt} s to {dt} s. Choose steps in a simple ratio.")
-    values = signal.resample_poly(motion.acceleration, ratio.numerator, ratio.denominator)
+    if ratio == 1:
+        return replace(motion, dt=dt)
+    values = scipy.signal.resample_poly(motion.acceleration, ratio.numerator, ratio.denominator)
     return replace(motion, acceleration=values, dt=dt)
 
 
@@ -33,7 +35,7 @@ def trim(motion: Motion, start: float, stop: float, *, taper: float = 0.0) -> Mo
     if not 0 <= start < min(stop, motion.time[-1]):
         raise InputError(f"Cannot trim a motion of {motion.time[-1]:g} s to {start:g}-{stop:g} s.")
     values = motion.acceleration[round(start / motion.dt) : round(min(stop, 2 * motion.time[-1]) / motion.dt)]
-    window = signal.windows.tukey(len(values), 2 * taper / (max(len(values), 1) * motion.dt))
+    window = scipy.signal.windows.tukey(len(values), 2 * taper / (max(len(values), 1) * motion.dt))
     return replace(motion, acceleration=values * window)
 
 
@@ -42,9 +44,9 @@ def _filtered(motion: Motion, cutoff_hz: float, kind: str, padding: int) -> Moti
         raise InputError(
             f"The cut-off must lie between {1e-6 / motion.dt:g} and {0.5 / motion.dt:g} Hz, not {cutoff_hz:g}."
         )
-    sections = signal.butter(4, cutoff_hz, kind, fs=1 / motion.dt, output="sos")
+    sections = scipy.signal.butter(4, cutoff_hz, kind, fs=1 / motion.dt, output="sos")
     padded = np.pad(motion.acceleration, padding)
-    values = signal.sosfiltfilt(sections, padded, padlen=min(15, len(padded) - 1))
+    values = scipy.signal.sosfiltfilt(sections, padded, padlen=min(15, len(padded) - 1))
     return replace(motion, acceleration=values[padding : len(values) - padding])
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import signal
 
+from cutcover.compiled import kernel
 from cutcover.errors import InputError
 from cutcover.motions.design_spectra import design_spectrum
 from cutcover.motions.motion import Motion
@@ -16,6 +16,16 @@ __all__ = ["design_spectrum", "oscillator_acceleration", "response_spectrum"]
 _LONGEST_STEP = 0.005
 
 
+@kernel
+def _one_mode(values: Floats, weight: complex, last_weight: complex, decay: complex) -> Floats:
+    """A complex mode plus its conjugate. scipy's `lfilter` takes three times as long."""
+    response, mode, last = np.empty(len(values)), 0j, 0.0
+    for i in range(len(values)):
+        mode, last = weight * values[i] + last_weight * last + decay * mode, values[i]
+        response[i] = 2 * mode.real
+    return response
+
+
 def oscillator_acceleration(values: Floats, dt: float, period: float, damping: float, pseudo: bool = False) -> Floats:
     """An oscillator's absolute acceleration, or its spring's part, exact for input that is linear between samples."""
     omega = 2 * np.pi / period
@@ -24,7 +34,7 @@ def oscillator_acceleration(values: Floats, dt: float, period: float, damping: f
     decay = np.exp(pole * dt)
     mean_decay = (decay - 1) / (pole * dt)
     weights = np.array([mean_decay - 1, decay - mean_decay]) * residue / pole
-    return 2 * signal.lfilter(weights, [1, -decay], values).real
+    return _one_mode(np.array(values, dtype=float), weights[0], weights[1], decay)
 
 
 def response_spectrum(motion: Motion, periods: ArrayLike, damping: float = 0.05, *, pseudo: bool = False) -> Floats:

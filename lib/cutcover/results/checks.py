@@ -1,6 +1,7 @@
 """Demand over capacity, member by member. Gravity is included, and there is no safety factor."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,20 @@ import xarray as xr
 from cutcover.cases.lines import Line, member_lines
 from cutcover.errors import InputError
 from cutcover.results.files import case_in
-from cutcover.sections import interaction_curve
+from cutcover.sections import Rectangle, interaction_curve
 from cutcover.sections.interaction import share_of_capacity
 from cutcover.units import Floats
 
 _STATES = "uncracked", "cracked", "yielded", "crushed"
+
+
+@lru_cache(maxsize=256)
+def _distinct_curves(line: Line, *places: tuple[float, ...]) -> list[tuple[Floats, list[int]]]:
+    """Each interaction curve of a member, with the beams that have it. `places` are their starts, stops and `along`."""
+    beams: dict[Rectangle, list[int]] = {}
+    for beam, (start, stop, along) in enumerate(zip(*places, strict=True)):
+        beams.setdefault(line.section(start, stop, line.ends[1] + along), []).append(beam)
+    return [(interaction_curve(section) / line.member.spacing_m, own) for section, own in beams.items()]
 
 
 class MemberDemand(NamedTuple):
@@ -26,11 +36,13 @@ class MemberDemand(NamedTuple):
     elastic: bool  # in bending
     slides: bool  # in shear
 
+    def _curves(self) -> list[tuple[Floats, list[int]]]:
+        ends = self.data["ends_m"][:, :, self.line.axis]
+        return _distinct_curves(self.line, *(tuple(values.tolist()) for values in (*ends.T, self.along)))
+
     def curve(self, beam: int) -> Floats:
         """The interaction curve of a beam's section: (compression, moment)."""
-        ends = self.data["ends_m"][beam, :, self.line.axis]
-        section = self.line.section(ends[0], ends[1], self.line.ends[1] + self.along[beam])
-        return interaction_curve(section) / self.line.member.spacing_m
+        return next(curve.copy() for curve, beams in self._curves() if beam % len(self.along) in beams)
 
     def pairs(self) -> Floats:
         """Compression and moment at the four instants when either is highest or lowest: (beam, instant, 2)."""
@@ -39,7 +51,11 @@ class MemberDemand(NamedTuple):
         return np.stack([-axial.T, moment.T], axis=-1)
 
     def interaction_ratios(self) -> Floats:
-        return np.array([share_of_capacity(self.curve(beam), pairs) for beam, pairs in enumerate(self.pairs())])
+        pairs = self.pairs()
+        ratios = np.empty(pairs.shape[:2])
+        for curve, beams in self._curves():
+            ratios[beams] = share_of_capacity(curve, pairs[beams])
+        return ratios
 
     def limits(self, quantity: str) -> Floats:
         """The capacities that go with `envelope_<quantity>`, with their signs: (highest/lowest, beam)."""

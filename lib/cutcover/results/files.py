@@ -40,7 +40,8 @@ class Result(Shown):
 
     def summary(self) -> dict[str, float]:
         """Every result that is one number, by name."""
-        return {str(name): float(value) for name, value in self.data.data_vars.items() if not value.dims}
+        variables = self.data.variables
+        return {str(name): float(variables[name].values) for name in self.data.data_vars if not variables[name].dims}
 
     def save(self, path: str | Path) -> None:
         """Write netCDF, whole or not at all."""

@@ -30,6 +30,6 @@ def unpacked(content: bytes) -> xr.Dataset:
     heading, found = json.loads(content[len(_MARK) : start]), {}
     for name, dims, shape, kind, attrs, _ in heading["variables"]:
         values = np.frombuffer(content, kind, math.prod(shape), start).reshape(shape)
-        found[name], start = xr.Variable(dims, values.copy(), attrs), start + values.nbytes
+        found[name], start = xr.Variable(dims, values.copy(), attrs, fastpath=bool(dims)), start + values.nbytes
     coordinates = {name: found.pop(name) for name, *_, is_coordinate in heading["variables"] if is_coordinate}
     return xr.Dataset(found, coordinates, heading["attrs"])

@@ -29,7 +29,7 @@ def out_of_range(response: Response, free_field_racking: float | None = None) ->
     case, data, method = response.case, response.data, response.data.attrs["method"]
     box, profile, static = case.box, case.ground.profile(), method != "dynamic"
     speeds, (top, foot) = profile.values("vs"), profile.index_at([box.roof_depth, box.base_depth - 1e-3])
-    beside, mu_m = speeds[top : foot + 1], float(data["peak_mu_m"].max())
+    beside, mu_m = speeds[top : foot + 1], float(data["peak_mu_m"].values.max())
     equivalent_linear = static or case.analysis.soil == "equivalent_linear"
     elastic = box.bending == "elastic" or method == "racking_ratio"
     one_mode = float(data["free_field_racking_m"]) if method in ("modal_inertia", "cosine") else None
@@ -59,7 +59,7 @@ def out_of_range(response: Response, free_field_racking: float | None = None) ->
         "One load at the roof cannot share the racking out among storeys.": method == "racking_ratio" and box.floors,
         "Elastic members pass their yield moment. Set box.bending = 'takeda'.": box.bending == "elastic" and mu_m >= 2,
         "A member passes its shear capacity and goes on carrying load. A real one may not.": (
-            float(data["peak_mu_q"].max()) >= 1
+            float(data["peak_mu_q"].values.max()) >= 1
         ),
         "A member passes crushing, beyond which its backbone is extrapolated.": mu_m >= 3 and not elastic,
         "A haunch yields in bending, and the checks do not look inside haunches.": _haunch_yields(response),

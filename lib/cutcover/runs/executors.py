@@ -12,7 +12,9 @@ from loky import cpu_count, get_reusable_executor
 from cutcover.errors import InputError
 
 SHARE = "CUTCOVER_SHARE"  # a file in which the runner keeps the number of workers that each notebook may have
-_ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+# glibc would give each large array's memory back when it is freed, and fetch it again page by page.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+WORKER_SETTINGS = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1") | KEEP_MEMORY
 
 
 def worker_count() -> int:
@@ -33,7 +35,7 @@ def local_pool() -> Iterator[Executor]:
         with ThreadPoolExecutor(1) as thread:
             yield thread
     else:
-        yield get_reusable_executor(worker_count(), timeout=60, env=_ONE_THREAD)
+        yield get_reusable_executor(worker_count(), timeout=60, env=WORKER_SETTINGS)
 
 
 @contextmanager
@@ -48,8 +50,7 @@ def dask_cluster(scheduler: str = "") -> Iterator[Executor]:
 
     with ExitStack() as stack:
         if not scheduler:
-            # Dask's default gives freed memory back at once, which slows array code down.
-            stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": _ONE_THREAD}))
+            stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": WORKER_SETTINGS}))
             cluster = LocalCluster(
                 n_workers=worker_count(),
                 threads_per_worker=1,

@@ -15,7 +15,7 @@ from cutcover.errors import AnalysisError, CutcoverError, warn_of
 from cutcover.fem.solvers.lanes import LANES
 from cutcover.methods.dynamic import steps_together
 from cutcover.results import Response
-from cutcover.runs.cache import Analysis, cache_path, cached, result_in, setting_key
+from cutcover.runs.cache import COLLAPSE, Analysis, cache_path, cached, case_key, result_in, setting_key
 from cutcover.runs.executors import dask_cluster, local_pool, scheduler_lost, worker_count
 from cutcover.runs.progress import counting
 from cutcover.runs.worker import compute
@@ -25,6 +25,8 @@ Kept = TypeVar("Kept")
 Pool = Callable[[], AbstractContextManager[Executor]]
 Outcomes = list[bytes | Exception]
 Task = Callable[[], Outcomes]
+_TASKS_PER_WORKER = 8
+_MOST_STATIC_RUNS = 20  # in one task, whose results are cached only when it ends
 
 
 def _ended(executor: Executor, tasks: Mapping[tuple[Path, ...], Task]) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
@@ -81,14 +83,21 @@ def fill_cache(tasks: Mapping[tuple[Path, ...], Task], pool: Pool) -> Iterator[t
     return ((path, None if isinstance(outcome, bytes) else outcome) for path, outcome in computed(tasks, pool))
 
 
+def _company(analysis: Analysis, runs_per_worker: int) -> tuple[Hashable, int]:
+    """What the analyses of one task have in common, and how many it may hold while every worker stays busy. Dynamic
+    ones share a factorisation, and static ones a gravity stage."""
+    if analysis.method not in ("dynamic", COLLAPSE):
+        return case_key(analysis.case), min(max(runs_per_worker // _TASKS_PER_WORKER, 1), _MOST_STATIC_RUNS)
+    shares = analysis.method == "dynamic" and steps_together(analysis.case) and runs_per_worker >= LANES
+    return setting_key(analysis), LANES if shares else 1
+
+
 def _tasks(missing: Mapping[Path, Analysis]) -> dict[tuple[Path, ...], Task]:
-    """Analyses that can share a factorisation go together, once there are enough to keep every core busy."""
-    groups: dict[Hashable, list[Path]] = {}
+    groups: dict[tuple[Hashable, int], list[Path]] = {}
+    runs_per_worker = len(missing) // worker_count()
     for path, analysis in missing.items():
-        shares = analysis.method == "dynamic" and steps_together(analysis.case)
-        groups.setdefault(setting_key(analysis) if shares else path, []).append(path)
-    size = LANES if len(missing) >= LANES * worker_count() else 1
-    parts = (tuple(group[first : first + size]) for group in groups.values() for first in range(0, len(group), size))
+        groups.setdefault(_company(analysis, runs_per_worker), []).append(path)
+    parts = (tuple(paths[i : i + size]) for (_, size), paths in groups.items() for i in range(0, len(paths), size))
     return {paths: partial(compute, [missing[path] for path in paths], store.code_version()) for paths in parts}
 
 

@@ -17,9 +17,11 @@ def check_version(wanted: str, *folders: str) -> None:
 
 
 def compute(analyses: Sequence[Analysis], version: str) -> list[bytes | Exception]:
-    """The packed result, or the error, of one analysis or of several that step together."""
+    """The packed result, or the error, of each analysis. Several dynamic ones must have one case, and step together."""
     check_version(version)
     first = analyses[0]
+    if len(analyses) > 1 and first.method != "dynamic":
+        return [compute([analysis], version)[0] for analysis in analyses]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", CutcoverWarning)  # they travel in the response

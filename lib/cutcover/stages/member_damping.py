@@ -1,7 +1,7 @@
 """The members' stiffness-proportional damping forces, which the reported forces leave out."""
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy  # its `signal` is slow to import, and loads on first use
 
 from cutcover.fem import Beams
 from cutcover.fem.elements.beams import CURVATURE, MOMENT, SHEAR, SLIDE
@@ -35,5 +35,7 @@ class MemberDamping:
             rates = np.abs(np.diff(strain, axis=0)).max(axis=0, initial=0) / self._dt
             self.peaks[:, index] = np.maximum(self.peaks[:, index], rates * self._viscosity[:, index])
         driving = self._coupling * (response[:, :, MOMENT] - response[:, :, SHEAR] * beams.offset - self._at_rest)
-        lacking, self._filter_state = lfilter(*self._trapezoid_rule, driving, axis=0, zi=self._filter_state)
+        lacking, self._filter_state = scipy.signal.lfilter(
+            *self._trapezoid_rule, driving, axis=0, zi=self._filter_state
+        )
         return lacking

@@ -41,15 +41,15 @@ class _Run(Table):
 def _results(response: Response | Collapse) -> dict[str, Any]:
     data = response.data
     if isinstance(response, Collapse):
-        found = {"peak_shear_ratio": float(data["peak_shear_ratio"].max()), "verdict": response.verdict()}
+        found = {"peak_shear_ratio": float(data["peak_shear_ratio"].values.max()), "verdict": response.verdict()}
         return (
             response.summary()
             | found
             | {"motion_source": data.attrs["source"], "warnings": " ".join(response.warnings)}
         )
-    peaks = {name: float(data[name].max()) for name in ("peak_mu_q", "peak_mu_m")}
+    peaks = {name: float(data[name].values.max()) for name in ("peak_mu_q", "peak_mu_m")}
     if "surface_pga_gal" in data:
-        peaks["surface_pga_gal"] = float(data["surface_pga_gal"][0])
+        peaks["surface_pga_gal"] = float(data["surface_pga_gal"].values[0])
     checks = response.checks()
     governing = {"largest_ratio": float(checks["ratio"].iloc[0]), "governing": " ".join(checks.index[0])}
     labels = governing | {"motion_source": data.attrs["source"], "warnings": " ".join(out_of_range(response))}

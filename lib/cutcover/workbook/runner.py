@@ -11,7 +11,7 @@ import pandas as pd
 
 from cutcover.errors import CutcoverError, InputError, warn_of
 from cutcover.motions.catalogue import STOOD_IN
-from cutcover.runs.executors import SHARE
+from cutcover.runs.executors import KEEP_MEMORY, SHARE
 from cutcover.runs.progress import RELAY, Steps, stepping
 from cutcover.workbook import book, manifest, reuse, scorecard
 from cutcover.workbook.declarations import Common, check
@@ -61,7 +61,7 @@ def _execute(notebook: Notebook, values: Mapping[str, Any], entry: Path, folder:
     # The notebook's own folder is searched last, for the modules that JupyterLab would find there.
     modules = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(notebook.path.parent)]))
     environment = {"CUTCOVER_FOLDER": str(notebook.folder or ""), "PYTHONPATH": modules, READS: str(notes)}
-    environment |= {RELAY: str(steps.relay(notebook.name)), SHARE: str(steps.scratch / _SHARE)}
+    environment |= {RELAY: str(steps.relay(notebook.name)), SHARE: str(steps.scratch / _SHARE)} | KEEP_MEMORY
     environment["OPENBLAS_NUM_THREADS"] = os.environ.get("OPENBLAS_NUM_THREADS", "1")
     said: list[str] = []
 

@@ -12,7 +12,7 @@ from threading import Lock
 from typing import TypeVar
 
 from cutcover.paths import compiled_dir
-from cutcover.runs.executors import worker_count
+from cutcover.runs.executors import WORKER_SETTINGS, worker_count
 from cutcover.store import replacing
 from cutcover.workbook.execution import kill_kernels
 
@@ -60,7 +60,7 @@ def compiling_ahead(wanted: bool) -> Iterator[None]:
         yield
         return
     command, quiet = [sys.executable, "-P", "-m", "cutcover.fem.solvers.ahead"], subprocess.DEVNULL
-    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=os.environ | WORKER_SETTINGS)
     try:
         yield
     finally:

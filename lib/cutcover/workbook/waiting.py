@@ -16,6 +16,7 @@ from typing import Any
 import click
 
 from cutcover.peers.scores import record
+from cutcover.runs.executors import WORKER_SETTINGS
 
 ALLOWED = {
     "quick_over_release": 0.6,
@@ -85,9 +86,7 @@ def _batch(scratch: Path) -> dict[str, Any]:
         for low, step, count in zip((2, 0.1), (0.1, 0.01), _BATCH_SIDE, strict=True)
     )
     (sweep := scratch / "sweep.toml").write_text(f"{_SWEEP}box.cover_m = {covers}\nscale = {scales}\n")
-    bare = float(
-        subprocess.check_output([sys.executable, "-c", _BARE, sweep], env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
-    )
+    bare = float(subprocess.check_output([sys.executable, "-c", _BARE, sweep], env=os.environ | WORKER_SETTINGS))
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     _wall([_OURS, "batch", sweep], scratch, cold=False)
     each = (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before) / (len(covers) * len(scales))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.fem.laws.takeda import MEMORY_SIZE, curvature_in_series, takeda_moment, virgin_memory
 from cutcover.units import Floats, Indices, Ints
 
@@ -157,7 +157,7 @@ class BeamState(NamedTuple):
     work: Floats
 
 
-@kernel
+@lean_kernel
 def _deformation(dofs: Indices, operators: Floats, u: Floats, e: int) -> tuple[float, float, float]:
     stretch = slide = bend = 0.0
     for i in range(6):
@@ -168,7 +168,7 @@ def _deformation(dofs: Indices, operators: Floats, u: Floats, e: int) -> tuple[f
     return stretch, slide, bend
 
 
-@kernel
+@lean_kernel
 def write_beam_response(state: BeamState, u: Floats, out: Floats) -> None:
     """The committed response, carried on elastically to `u`. After a step that did not iterate, these are the forces
     that are in equilibrium; those at its predictor can be far off in a short, stiff beam."""
@@ -183,7 +183,7 @@ def write_beam_response(state: BeamState, u: Floats, out: Floats) -> None:
         out[e, SHEAR_STRAIN] = response[e, SHEAR_STRAIN] + sheared
 
 
-@kernel
+@lean_kernel
 def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the pseudo-force at displacement `u`; with `commit`, keep the new response."""
     dofs, operators, rigidities, response = state.dofs, state.operators, state.rigidities, state.response

@@ -7,7 +7,7 @@ pass one another.
 
 import math
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.laws.shear_failure import (
     FLEXURE_SHEAR_RATIO,
@@ -24,7 +24,7 @@ from cutcover.units import Floats
 LEAST_DRIFT_TO_COLLAPSE = 0.001  # over which the strength falls, however early the axial failure is due
 
 
-@kernel
+@lean_kernel
 def slipping_shear(beam: Floats, slide: float) -> tuple[float, float]:
     """The shear and the new slip. A crack slides back freely at first, and has its strength again at its widest."""
     stiffness, slip, limit = beam[at.STIFFNESS + 1], beam[at.SLIP], beam[at.SHEAR_LIMIT]
@@ -36,7 +36,7 @@ def slipping_shear(beam: Floats, slide: float) -> tuple[float, float]:
     return carried, slip + (shear - carried) / stiffness
 
 
-@kernel
+@lean_kernel
 def giving_way(beam: Floats, stretch: float, bend: float) -> tuple[float, float]:
     """The axial force and the moment of a beam that has failed axially."""
     axial = beam[at.FORCES] + beam[at.STIFFNESS] * (stretch - beam[at.DEFORMED])
@@ -45,7 +45,7 @@ def giving_way(beam: Floats, stretch: float, bend: float) -> tuple[float, float]
     return min(max(axial, -most_axial), most_axial), min(max(moment, -most_moment), most_moment)
 
 
-@kernel
+@lean_kernel
 def _read(site: Floats, beams: Floats) -> None:
     """Shear is taken across the member's ends, as a testing machine takes it, and not across its bent axis."""
     first, last = beams[int(site[at.FROM])], beams[int(site[at.TO])]
@@ -63,7 +63,7 @@ def _read(site: Floats, beams: Floats) -> None:
         site[at.SITE_COMPRESSION] -= weight * (beam[at.FORCES] - beam[at.FORCES + 1] * lean)
 
 
-@kernel
+@lean_kernel
 def _shear_span(site: Floats, beams: Floats) -> float:
     """From the face to where the moment would vanish. In a column, M/V would count the moment of its load too."""
     slope = abs(site[at.SITE_SHEAR])
@@ -72,13 +72,13 @@ def _shear_span(site: Floats, beams: Floats) -> float:
     return abs(beams[int(site[at.FACE]), at.FORCES + 2]) / (slope + 1e-9)
 
 
-@kernel
+@lean_kernel
 def _web(site: Floats) -> Web:
     w = at.WEB
     return Web(site[w], site[w + 1], site[w + 2], site[w + 3], site[w + 4], site[w + 5])
 
 
-@kernel
+@lean_kernel
 def _strength(site: Floats, span: float, ductility: float) -> float:
     if site[at.FORMULA] == at.SEZEN_MOEHLE:
         strength = sezen_moehle(_web(site), span, site[at.SITE_COMPRESSION], ductility)
@@ -89,7 +89,7 @@ def _strength(site: Floats, span: float, ductility: float) -> float:
     return site[at.STRENGTH_FACTOR] * strength
 
 
-@kernel
+@lean_kernel
 def _rotation_held(site: Floats, span: float) -> tuple[float, float]:
     """The plastic rotation for which the member keeps its strength, and its bending over its shear strength."""
     web, compression = _web(site), site[at.SITE_COMPRESSION]
@@ -100,7 +100,7 @@ def _rotation_held(site: Floats, span: float) -> tuple[float, float]:
     return site[at.DRIFT_FACTOR] * rotation_held(axial_ratio, site[at.STIRRUP_RATIO], ratio), ratio
 
 
-@kernel
+@lean_kernel
 def _check_whole(site: Floats, beams: Floats, step: float) -> None:
     """A member fails when its shear reaches its strength. Once its bars have yielded, its shear may fall as fast as its
     strength does; so one that is not far stronger in shear than in bending also fails when its rotation is spent."""
@@ -119,7 +119,7 @@ def _check_whole(site: Floats, beams: Floats, step: float) -> None:
         beam[at.SHEAR_LIMIT], beam[at.PINCHED] = site[at.FAILED_OWN_SHEAR], not cased
 
 
-@kernel
+@lean_kernel
 def _weaken(site: Floats, beam: Floats, step: float) -> None:
     if site[at.AXIAL_STEP] < math.inf:
         moved = math.hypot(beam[at.DEFORMED] - beam[at.AT_FAILURE + 2], beam[at.DEFORMED + 1] - beam[at.AT_FAILURE + 3])
@@ -136,7 +136,7 @@ def _weaken(site: Floats, beam: Floats, step: float) -> None:
         beam[at.AT_FAILURE + 2], beam[at.AT_FAILURE + 3] = beam[at.DEFORMED], beam[at.DEFORMED + 1]
 
 
-@kernel
+@lean_kernel
 def check_sites(sites: Floats, beams: Floats, step: float) -> None:
     """Read the committed beams, and set the limits that hold from the next step on."""
     for index in range(len(sites)):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.elements.cracks import check_sites, giving_way, slipping_shear
 from cutcover.fem.elements.fibre_matrices import reference_stiffness
@@ -52,13 +52,13 @@ class Fibres:
         return FibreState(numbering[self.dofs], tables, self.gauges, self.stiffness(), np.zeros(2))
 
 
-@kernel
+@lean_kernel
 def _axes(beam: Floats, turn: float) -> tuple[float, float]:
     cos, sin = math.cos(turn), math.sin(turn)
     return beam[at.COS] * cos - beam[at.SIN] * sin, beam[at.SIN] * cos + beam[at.COS] * sin
 
 
-@kernel
+@lean_kernel
 def _deform(beam: Floats) -> None:
     """From the posture to the trial stretch, slide and bend."""
     p, length = at.POSTURE, beam[at.BEFORE] + beam[at.AFTER]
@@ -70,7 +70,7 @@ def _deform(beam: Floats) -> None:
     beam[at.TRIAL + 2] = bend
 
 
-@kernel
+@lean_kernel
 def _concrete(
     beam: Floats, strips: Floats, local: tuple[float, float], gauge: tuple[float, float], commit: bool
 ) -> tuple[float, float]:
@@ -99,7 +99,7 @@ def _concrete(
     return axial, moment
 
 
-@kernel
+@lean_kernel
 def _steel(
     beam: Floats, bars: Floats, local: tuple[float, float], gauge: tuple[float, float], commit: bool
 ) -> tuple[float, float]:
@@ -117,7 +117,7 @@ def _steel(
     return axial, moment
 
 
-@kernel
+@lean_kernel
 def _note_damage(beam: Floats, strips: Floats, bars: Floats, step: float) -> None:
     """The first two layers of bars are those at the faces."""
     reached = (
@@ -131,7 +131,7 @@ def _note_damage(beam: Floats, strips: Floats, bars: Floats, step: float) -> Non
             beam[at.FIRST_STEP + kind] = min(beam[at.FIRST_STEP + kind], step)
 
 
-@kernel
+@lean_kernel
 def add_fibre_forces(state: FibreState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the pseudo-force at displacement `u`; with `commit`, keep the new response."""
     dofs, gauges, matrices, totals = state.dofs, state.gauges, state.matrices, state.totals

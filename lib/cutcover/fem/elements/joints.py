@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.units import Floats, Indices, Ints
 
 PRESSURE, TRACTION, GAP, SLIDE, SLIP = range(5)  # columns of a joint's response; slip is the plastic slide
@@ -93,7 +93,7 @@ class JointState(NamedTuple):
     work: Floats
 
 
-@kernel
+@lean_kernel
 def add_joint_forces(state: JointState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the pseudo-force at displacement `u`; with `commit`, keep the new response."""
     dofs, response, stiffness = state.dofs, state.response, state.stiffness

@@ -4,7 +4,7 @@ Whatever weakens a fibre follows its `gauge` strain, which is the mean over a fi
 takes the same work however short the beams are (a nonlocal law, after Pijaudier-Cabot and Bazant, 1987).
 """
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 
 HARDENING = 0.01  # of the bars' modulus
 SPALLING_STRAIN = 0.004
@@ -12,7 +12,7 @@ _FULLY_CRACKED = 10.0  # times the cracking strain
 _BREAKING_OVER = 0.1  # of the rupture strain
 
 
-@kernel
+@lean_kernel
 def concrete_stress(
     strain: float, plastic: float, opened: float, modulus: float, peak: float, crushed: float, tensile: float
 ) -> tuple[float, float, float]:
@@ -30,13 +30,13 @@ def concrete_stress(
     return (secant if elastic > 0 else modulus) * elastic, plastic, opened
 
 
-@kernel
+@lean_kernel
 def tension_left(gauge: float, cracking_strain: float) -> float:
     """The share of its tensile strength that concrete keeps between cracks."""
     return min(max((_FULLY_CRACKED - gauge / cracking_strain) / (_FULLY_CRACKED - 1), 0.0), 1.0)
 
 
-@kernel
+@lean_kernel
 def steel_stress(strain: float, plastic: float, modulus: float, strength: float) -> tuple[float, float]:
     """The stress and the new plastic strain: bilinear, with kinematic hardening."""
     soft = (1 - HARDENING) * modulus
@@ -45,7 +45,7 @@ def steel_stress(strain: float, plastic: float, modulus: float, strength: float)
     return HARDENING * modulus * strain + soft * (strain - plastic), plastic
 
 
-@kernel
+@lean_kernel
 def bar_left(gauge: float, rupture_strain: float) -> float:
     """1 for a whole bar, and 0 for a broken one."""
     return min(max(1 - (gauge / rupture_strain - 1) / _BREAKING_OVER, 0.0), 1.0)

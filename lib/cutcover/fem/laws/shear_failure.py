@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.units import MPA
 
 FLEXURE_SHEAR_RATIO = 0.6  # of bending over shear strength, above which ASCE 41 expects a shear failure in the end
@@ -22,7 +22,7 @@ class Web(NamedTuple):
     stirrup_stress: float
 
 
-@kernel
+@lean_kernel
 def sezen_moehle(web: Web, span: float, compression: float, ductility: float) -> float:
     """Sezen and Moehle (2004): k (Av fy d/s + 0.8 T sqrt(1 + P/T)/(a/d)), with T = 0.5 sqrt(fc) Ag in MPa.
 
@@ -33,7 +33,7 @@ def sezen_moehle(web: Web, span: float, compression: float, ductility: float) ->
     return min(max(1.15 - 0.075 * ductility, 0.7), 1.0) * (web.stirrup_stress * web.width * web.depth + concrete)
 
 
-@kernel
+@lean_kernel
 def biskinis(web: Web, span: float, compression: float, ductility: float) -> float:
     """Biskinis, Roupakias and Fardis (2004), in diagonal tension. It is Eurocode 8-3's, without the safety factor:
 
@@ -50,13 +50,13 @@ def biskinis(web: Web, span: float, compression: float, ductility: float) -> flo
     return strut + kept * (concrete * math.sqrt(web.concrete_strength * MPA) * area + stirrups)
 
 
-@kernel
+@lean_kernel
 def filled_box(web: Web) -> float:
     """A steel box filled with concrete, by AISC 360-22: 0.6 fy Av + 0.06 Ac sqrt(fc) in ksi, which is 0.158 in MPa."""
     return (0.6 * web.stirrup_stress + 0.158 * math.sqrt(web.concrete_strength * MPA)) * web.width * web.height
 
 
-@kernel
+@lean_kernel
 def rotation_held(axial_ratio: float, stirrup_ratio: float, bending_over_shear: float) -> float:
     """The plastic rotation over which a column keeps its strength: `a` of ASCE 41-17, Table 10-8. The last argument is
     the shear at its plastic moment, over its shear strength."""
@@ -64,7 +64,7 @@ def rotation_held(axial_ratio: float, stirrup_ratio: float, bending_over_shear: 
     return max(0.042 - 0.043 * max(axial_ratio, 0.1) + 0.63 * stirrups - 0.023 * shear, 0.0)
 
 
-@kernel
+@lean_kernel
 def axial_failure_drift(hoops: float, compression: float) -> float:
     """Elwood and Moehle (2005): 0.04 (1 + tan^2 t)/(tan t + P/(Fsw tan t)), with t = 65 degrees.
 

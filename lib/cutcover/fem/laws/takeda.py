@@ -12,7 +12,7 @@ A backbone is (side, curvature or moment, cracking/yield/ultimate), in magnitude
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.units import Floats
 
 _UNLOADING_POWER = 0.4
@@ -33,7 +33,7 @@ def virgin_memory(backbones: Floats) -> Floats:
     return memory
 
 
-@kernel
+@lean_kernel
 def _extend_backbone(backbone: Floats, memory: Floats, side: int, curvature: float) -> float:
     yield_curvature = backbone[side, 0, 1]
     branch = 0 if curvature < yield_curvature else 1
@@ -51,7 +51,7 @@ def _extend_backbone(backbone: Floats, memory: Floats, side: int, curvature: flo
     return moment
 
 
-@kernel
+@lean_kernel
 def takeda_moment(backbone: Floats, memory: Floats, curvature: float) -> float:
     """Move straight to `curvature`, updating `memory`, and give the moment there."""
     if curvature == memory[_CURVATURE]:
@@ -87,14 +87,14 @@ def takeda_moment(backbone: Floats, memory: Floats, curvature: float) -> float:
     return sign * y
 
 
-@kernel
+@lean_kernel
 def _tried(backbone: Floats, memory: Floats, scratch: Floats, curvature: float) -> float:
     for i in range(MEMORY_SIZE):
         scratch[i] = memory[i]
     return takeda_moment(backbone, scratch, curvature)
 
 
-@kernel
+@lean_kernel
 def curvature_in_series(
     backbone: Floats, memory: Floats, scratch: Floats, rigidity: float, restraint: float, trial: float
 ) -> tuple[float, float]:

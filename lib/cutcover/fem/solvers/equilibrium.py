@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.fem.solvers.factor import Factor, sweep_backward, sweep_forward
 from cutcover.fem.solvers.system import Elements, System, pseudo_force
 from cutcover.units import Floats
@@ -57,7 +57,7 @@ def new_iteration(system: System, tolerance: float, max_iterations: int) -> Iter
     )
 
 
-@kernel
+@lean_kernel
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -65,13 +65,13 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def _subtract(target: Floats, factor: float, source: Floats) -> None:
     for i in range(len(target)):
         target[i] -= factor * source[i]
 
 
-@kernel
+@lean_kernel
 def _orthonormalise(changes: Floats, newest: int) -> bool:
     """Gram-Schmidt on the newest change; false if it adds nothing to the earlier ones."""
     change = changes[newest]
@@ -87,7 +87,7 @@ def _orthonormalise(changes: Floats, newest: int) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def equilibrate(factor: Factor, elements: Elements, work: Iteration, u: Floats, force: Floats) -> bool:
     """`u` holds b on entry and the solution on success; `force` a guess of p, then p itself.
 

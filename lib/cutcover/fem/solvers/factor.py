@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.errors import AnalysisError
 from cutcover.fem.solvers.elimination import eliminate
 from cutcover.fem.solvers.lanes import LANES, aligned, gather, load, scatter, scatter_add, store, sums, zero
@@ -112,7 +112,7 @@ def factorise(
     )
 
 
-@kernel
+@lean_kernel
 def sweep_forward(factor: Factor, x: Floats, first_front: int, stop_front: int) -> None:
     """Eliminate the given fronts from the right-hand side `x`, in place."""
     _, first_pairs, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, known = factor
@@ -143,7 +143,7 @@ def sweep_forward(factor: Factor, x: Floats, first_front: int, stop_front: int) 
                     scatter_add(x, indices, 2 * (start + j) + k, load(known, 2 * j + k) * signs)
 
 
-@kernel
+@lean_kernel
 def sweep_backward(factor: Factor, x: Floats, first_front: int, stop_front: int) -> None:
     """Solve for the given fronts, last to first, once the later unknowns in `x` are known."""
     _, first_pairs, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, known = factor

@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.units import Floats
 
 LANES = 4
@@ -200,8 +200,8 @@ sums: Any = intrinsic(_sums)
 any_above: Any = intrinsic(_any_above)
 
 
-@kernel
+@lean_kernel
 def copy_values(target: Floats, source: Floats) -> None:
-    flat_target, flat_source = target.ravel(), source.ravel()
+    flat_target, flat_source = target.reshape(-1), source.reshape(-1)
     for i in range(len(flat_source)):
         flat_target[i] = flat_source[i]

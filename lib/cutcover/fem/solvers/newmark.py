@@ -12,7 +12,7 @@ frictional strength, that noise grows. So the confining pressure is extrapolated
 
 from typing import NamedTuple
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.fem.elements.beams import write_beam_response
 from cutcover.fem.elements.fibre_tables import SITE_SHEAR
 from cutcover.fem.solvers.equilibrium import Iteration, equilibrate
@@ -72,7 +72,7 @@ class Recording(NamedTuple):
         return self._replace(**{name: getattr(self, name)[steps] for name in by_step})
 
 
-@kernel
+@lean_kernel
 def begin_step(dynamics: Dynamics, state: Kinematics, dt: float, loads: Floats) -> None:
     """Form the right-hand side and the predictor. `loads` is the frame's acceleration, then nodal loads."""
     u, v, a, mass = state.u, state.v, state.a, dynamics.mass
@@ -88,7 +88,7 @@ def begin_step(dynamics: Dynamics, state: Kinematics, dt: float, loads: Floats) 
     copy_values(state.next_loads, loads)
 
 
-@kernel
+@lean_kernel
 def split_operator(elements: Elements, state: Kinematics, free_count: int) -> None:
     """Commit the elements at the predictor, and leave the system to solve in `next_u`."""
     u, force, right_side = state.next_u, state.next_force, state.right_side
@@ -100,7 +100,7 @@ def split_operator(elements: Elements, state: Kinematics, free_count: int) -> No
         u[i] = right_side[i] + force[i]
 
 
-@kernel
+@lean_kernel
 def _supply(dynamics: Dynamics, state: Kinematics, free_count: int) -> None:
     """Count the loads' work over the step."""
     u, next_u, last, loads = state.u, state.next_u, state.loads, state.next_loads
@@ -115,7 +115,7 @@ def _supply(dynamics: Dynamics, state: Kinematics, free_count: int) -> None:
     state.work[INPUT_WORK] += supplied / 2
 
 
-@kernel
+@lean_kernel
 def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: int) -> None:
     """Accept `next_u`: update the rates, the damping forces and the work done. `right_side` is used up."""
     _supply(dynamics, state, free_count)
@@ -142,7 +142,7 @@ def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: in
         u[i], v[i] = next_u[i], velocity
 
 
-@kernel
+@lean_kernel
 def record_step(recording: Recording, elements: Elements, state: Kinematics, step: int) -> None:
     motion = recording.motion
     for k, dof in enumerate(recording.watched):
@@ -159,7 +159,7 @@ def record_step(recording: Recording, elements: Elements, state: Kinematics, ste
         copy_values(recording.peak_u, state.u)
 
 
-@kernel
+@lean_kernel
 def step_fast(
     factor: Factor,
     dynamics: Dynamics,
@@ -179,7 +179,7 @@ def step_fast(
         record_step(recording, elements, state, step)
 
 
-@kernel
+@lean_kernel
 def step_iterating(
     factor: Factor,
     dynamics: Dynamics,

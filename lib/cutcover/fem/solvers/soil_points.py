@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover.compiled import kernel, lean_kernel
 from cutcover.fem.elements.quads import ETA, GAUSS, XI, Quads, SoilStress
 from cutcover.fem.laws.soil_laws import UNLIMITED, SoilLaw
 from cutcover.fem.solvers.lanes import (
@@ -74,7 +74,7 @@ def soil_state(quads: Quads, numbering: Indices, stress: SoilStress | None) -> Q
     return QuadState(count, tiled(dofs.T), tiles, np.zeros(size), force, np.zeros(1), np.zeros(0))
 
 
-@kernel
+@lean_kernel
 def _strains(dofs: Indices, tiles: Floats, u: Floats, tile: int) -> tuple[Any, Any, Any]:
     """The mean stress before the cut-off at the apex, then ex - ey and gxy at the four Gauss points."""
     row, first = 8 * tile, tile * tiles.shape[1]
@@ -95,13 +95,13 @@ def _strains(dofs: Indices, tiles: Floats, u: Floats, tile: int) -> tuple[Any, A
     )
 
 
-@kernel
+@lean_kernel
 def _trial_stress(tiles: Floats, spring: int, point: int, stretch: Any, shear: Any) -> tuple[Any, Any]:
     modulus, relaxed = load(tiles, spring + MODULUS), spring + RELAXED + point
     return modulus * stretch[point] - load(tiles, relaxed), modulus * shear[point] - load(tiles, relaxed + 4)
 
 
-@kernel
+@lean_kernel
 def _add_changes(state: QuadState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the change of pseudo-force from the last commit to `u`."""
     dofs, tiles, dissipated = state.dofs, state.tiles, zero()
@@ -153,7 +153,7 @@ def _add_changes(state: QuadState, u: Floats, force: Floats, commit: bool) -> No
         state.dissipated[0] += summed(dissipated)
 
 
-@kernel
+@lean_kernel
 def add_soil_forces(state: QuadState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the pseudo-force at displacement `u`; with `commit`, keep the new plastic strain."""
     committed_u, committed_force = state.u, state.force
@@ -164,7 +164,7 @@ def add_soil_forces(state: QuadState, u: Floats, force: Floats, commit: bool) ->
         copy_values(committed_u, u[: len(committed_u)])
 
 
-@kernel
+@lean_kernel
 def write_pseudo_stress(state: QuadState, out: Floats) -> None:
     """The committed pseudo-stress at the centres, as (mean/s1/s2, element)."""
     tiles = state.tiles

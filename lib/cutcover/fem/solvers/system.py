@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.fem.elements.beams import BeamHistory, BeamState, add_beam_forces
 from cutcover.fem.elements.fibre_tables import FibreState
 from cutcover.fem.elements.fibres import add_fibre_forces
@@ -27,7 +27,7 @@ class Elements(NamedTuple):
     fibres: FibreState
 
 
-@kernel
+@lean_kernel
 def pseudo_force(elements: Elements, u: Floats, force: Floats, commit: bool) -> None:
     """Write into `force` the change of p since the start of the stage."""
     initial = elements.initial_force

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover.compiled import lean_kernel
 from cutcover.fem.solvers.dynamics import TimeStepper
 from cutcover.fem.solvers.factor import SIGNS, Factor
 from cutcover.fem.solvers.lanes import LANES, aligned, load, store, zero
@@ -21,13 +21,13 @@ from cutcover.fem.solvers.system import Elements
 from cutcover.units import Floats, Indices
 
 
-@kernel
+@lean_kernel
 def _column(blocks: Floats, row: np.uint64, n: int) -> tuple[float, float, float, float]:
     """Of the square that starts at `row`."""
     return blocks[row, n], blocks[row + np.uint64(1), n], blocks[row + np.uint64(2), n], blocks[row + np.uint64(3), n]
 
 
-@kernel
+@lean_kernel
 def _read_rows(x: Floats, indices: Indices, flips: np.ndarray, start: int, count: int, known: Floats) -> None:
     for j in range(count):
         for k in range(2):
@@ -36,7 +36,7 @@ def _read_rows(x: Floats, indices: Indices, flips: np.ndarray, start: int, count
                 store(known, 8 * j + 4 * k + n, load(x, indices[row, k, n]) * SIGNS[flips[row, k], n])
 
 
-@kernel
+@lean_kernel
 def _forward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
     """`sweep_forward` on the columns of `x`. The lanes hold motions, so `known` has a row for each index."""
     _, _, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, _ = factor
@@ -63,7 +63,7 @@ def _forward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
                     store(x, target, load(x, target) + load(known, 8 * j + 4 * k + n) * SIGNS[flips[row, k], n])
 
 
-@kernel
+@lean_kernel
 def _backward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
     """`sweep_backward` likewise."""
     _, _, pairs, own_rows, row_starts, indices, flips, block_starts, blocks, _ = factor
@@ -85,7 +85,7 @@ def _backward_lanes(factor: Factor, x: Floats, known: Floats) -> None:
                 store(x, indices[row, 1, n], (q0, q1, q2, q3)[n] * SIGNS[flips[row, 1], n])
 
 
-@kernel
+@lean_kernel
 def _step_lanes(
     factor: Factor,
     dynamics: Dynamics,
