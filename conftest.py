@@ -13,6 +13,7 @@ from click.testing import CliRunner
 
 from cutcover.cases import load_case
 from cutcover.motions import Motion, read_motion
+from cutcover.runs.executors import KEEP_MEMORY
 from cutcover.workbook.cli import main
 
 SHARED = Path(__file__).resolve().parents[1] / "shared"
@@ -24,7 +25,7 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):  # parallel workers inherit the one cache
         cache = tempfile.TemporaryDirectory()
         config.add_cleanup(cache.cleanup)
-        os.environ.update(CUTCOVER_CACHE=cache.name, CUTCOVER_QUICK="1", OPENBLAS_NUM_THREADS="1")
+        os.environ.update(CUTCOVER_CACHE=cache.name, CUTCOVER_QUICK="1", OPENBLAS_NUM_THREADS="1", **KEEP_MEMORY)
     for name in "CUTCOVER_RECORDS", "CUTCOVER_FOLDER":
         os.environ.pop(name, None)
 

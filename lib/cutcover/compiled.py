@@ -65,7 +65,8 @@ def lean_kernel(function: Function) -> Function:
 
 def _compiled(function: Function, *, allocates: bool) -> Function:
     options: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(**options, _nrt=allocates)(function)
+    options["_nrt"] = allocates
+    dispatcher: Any = numba.njit(**options)(function)
     dispatcher.compile = _whatever_the_constants(dispatcher.compile)
     config: Any = numba.config
     folder = compiled_dir(function.__module__.removeprefix("cutcover.").partition(".")[0])

@@ -3,16 +3,24 @@
 import errno
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import time
+import warnings
+from functools import partial
 from pathlib import Path
 
 import nbformat
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
+import cutcover as cc
 from cutcover import cache_size, store
+from cutcover.runs import Analysis, parallel
+from cutcover.runs.worker import compute
 from cutcover.workbook import book, folders
 from cutcover.workbook.batch_notebooks import NotebookRuns
 
@@ -50,6 +58,49 @@ def test_help_imports_no_numerical_library():
     code = "import sys, cutcover.workbook.cli as c; c.main(['--help'], standalone_mode=False); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "collapse" in printed and not {"numpy", "pandas", "pydantic"} & set(printed.split())
+
+
+def test_the_commands_can_be_listed_before_any_is_called():
+    code = "from cutcover.workbook.cli import main; print(*main.commands, main.commands['run'].name)"
+    assert {"run", "batch", "analyze"} <= set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+
+
+def test_static_runs_that_travel_together_give_what_each_gives_alone_and_fail_alone(cache, pulse, monkeypatch):
+    cases = [cc.load_case("duct").refined(0.25).replace({"box.cover_m": cover}) for cover in (2.0, 3.0)]
+    scales = *np.linspace(0.2, 1, 4), 1e9
+    runs = {
+        (case.box.cover_m, method, scale): Analysis(case, method, pulse(scale, 1.5))
+        for case in cases
+        for method in ("springs", "acceleration")
+        for scale in scales
+    }
+    sent = []
+    monkeypatch.setattr(parallel, "compute", lambda group, version: sent.append(group) or compute(group, version))
+    found = parallel.try_analyses(runs)
+    assert len(sent) == len(runs) / 2
+    for key, run in runs.items():
+        if key[2] == 1e9:
+            assert isinstance(found[key], cc.AnalysisError)
+        else:
+            with warnings.catch_warnings(action="ignore", category=cc.CutcoverWarning):
+                assert found[key].summary() == pytest.approx(cc.analyze(run.case, run.method, run.motion).summary())
+
+
+def test_ctrl_c_stops_the_kernels_of_a_run_and_leaves_no_report(cache, tmp_path, monkeypatch):
+    monkeypatch.setenv("CUTCOVER_WORKERS", "2")
+    for name in "ab":
+        code = f"import os, pathlib, time; pathlib.Path(f'{name}.{{os.getpid()}}.pid').touch(); time.sleep(600)"
+        nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), tmp_path / f"{name}.ipynb")
+    command = [Path(sys.executable).with_name("cutcover"), "run", "a.ipynb", "b.ipynb", "--out", "out"]
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job would ignore it
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heeding) as run:
+        while len(started := list(tmp_path.glob("*.pid"))) < 2 and run.poll() is None:
+            time.sleep(0.1)
+        run.send_signal(signal.SIGINT)
+        said = run.communicate(timeout=120)[1]
+    assert len(started) == 2 and run.returncode == 1 and "Traceback" not in said
+    assert not any(psutil.pid_exists(int(path.suffixes[0][1:])) for path in started)
+    assert not list(tmp_path.glob("out/*"))
 
 
 def test_the_cache_keeps_within_its_limit_and_keeps_what_was_used_last(cutcover, cache, monkeypatch):

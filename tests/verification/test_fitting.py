@@ -67,7 +67,8 @@ def test_failed_trials_are_stepped_round_and_an_unfinished_fit_is_marked():
             cc.AnalysisError("no") if t["level"] > 4.5 else found for t, found in zip(trials, line(trials), strict=True)
         ]
 
-    assert estimate(LINE, fragile, noisy(2, 4.0, 1.0)).values["level"] == pytest.approx(4, abs=0.3)
+    with pytest.warns(cc.CutcoverWarning, match="baseline is the first random trial"):
+        assert estimate(LINE, fragile, noisy(2, 4.0, 1.0)).values["level"] == pytest.approx(4, abs=0.3)
     with pytest.raises(cc.AnalysisError, match="never"):
         estimate(LINE, lambda trials: [cc.AnalysisError("never")] * len(trials), noisy(2, 4.0, 1.0))
     with pytest.warns(cc.CutcoverWarning, match="still moving"):

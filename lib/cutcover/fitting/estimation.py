@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
+import scipy  # its `stats` is slow to import, and loads on first use
+from scipy import optimize, special
 
 from cutcover.errors import AnalysisError, InputError, warn_of
 from cutcover.store import replacing
@@ -30,7 +31,7 @@ Predict = Callable[[Sequence[Values]], Sequence[pd.Series | Exception]]  # for m
 _PRIOR_WEIGHT = 12**0.5
 _STEP = 0.03  # of a range: long enough to step over the roughness that meshing leaves
 _FAILED = 1e4  # errors, for each result of a trial that failed
-_Z = float(stats.norm.ppf(0.95))
+_Z = float(special.ndtri(0.95))
 _IDENTIFIED = 0.5  # the widest interval, as a share of the range, that tells us something
 
 
@@ -174,7 +175,7 @@ def estimate(
     if not unknowns or measured.empty or not (np.isfinite(measured).all(axis=None) and (measured["error"] > 0).all()):
         raise InputError("A fit needs an unknown and a measurement, each with a finite value and a positive error.")
     problem, count = _Problem(unknowns, predict, measured), len(unknowns)
-    starts = [np.full(count, 0.5), *stats.qmc.LatinHypercube(count, seed=seed).random(count + 2)]
+    starts = [np.full(count, 0.5), *scipy.stats.qmc.LatinHypercube(count, seed=seed).random(count + 2)]
     outcomes = problem.predicted(starts)
     if all(isinstance(found, Exception) for found in outcomes):
         assert isinstance(outcomes[0], Exception)
@@ -188,6 +189,8 @@ def estimate(
     covariance = np.linalg.inv(slopes.T @ slopes / scatter + _PRIOR_WEIGHT**2 * np.eye(count))
     baseline = next(found for found in outcomes if not isinstance(found, Exception))
     results = measured.assign(fitted=problem.predicted([descent.x])[0], baseline=baseline)
+    if baseline is not outcomes[0]:
+        warn_of(["The model fails in the middle of the ranges, so the baseline is the first random trial that ran."])
     if not descent.success:
         warn_of([f"The fit was still moving after {max_steps} steps. Narrow the ranges, or allow more steps."])
     return Fit(dict(unknowns), descent.x, covariance, results, bool(descent.success), len(problem.tried), seed)

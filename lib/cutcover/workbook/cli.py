@@ -1,7 +1,9 @@
 """The `cutcover` command. A subcommand is imported only when it is called, since the solvers take seconds."""
 
+import gc
 import sys
 import warnings
+from collections.abc import MutableMapping
 from importlib import import_module
 from typing import Any
 
@@ -25,20 +27,32 @@ _CATALOGUE = "cutcover.motions.catalogue"
 
 
 class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted({*_COMMANDS, *self.commands})
+    @property
+    def commands(self) -> MutableMapping[str, click.Command]:
+        """Asking for them all imports them all."""
+        for name in _COMMANDS:
+            self._command(name)
+        return self._imported
+
+    @commands.setter
+    def commands(self, commands: MutableMapping[str, click.Command]) -> None:
+        self._imported = commands
+
+    def _command(self, name: str) -> click.Command | None:
+        if name in _COMMANDS and name not in self._imported:
+            self._imported[name] = getattr(import_module(f"cutcover.workbook.commands.{_COMMANDS[name][0]}"), name)
+        return self._imported.get(name)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in _COMMANDS and cmd_name not in self.commands:
-            self.add_command(getattr(import_module(f"cutcover.workbook.commands.{_COMMANDS[cmd_name][0]}"), cmd_name))
-        return self.commands.get(cmd_name)
+        return self._command(cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        lines = {name: command.get_short_help_str() for name, command in self.commands.items()}
+        lines = {name: command.get_short_help_str() for name, command in self._imported.items()}
         with formatter.section("Commands"):
             formatter.write_dl(sorted((lines | {name: line for name, (_, line) in _COMMANDS.items()}).items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        gc.set_threshold(100_000)  # importing and analysing make many objects, and little garbage
         if _CATALOGUE in sys.modules:
             sys.modules[_CATALOGUE].STOOD_IN.clear()
         with warnings.catch_warnings():

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cutcover.errors import CutcoverError, InputError, warn_of
 from cutcover.motions.catalogue import STOOD_IN
-from cutcover.runs.executors import KEEP_MEMORY, SHARE
+from cutcover.runs.executors import KEEP_MEMORY, SHARE, worker_count
 from cutcover.runs.progress import RELAY, Steps, stepping
 from cutcover.workbook import book, manifest, reuse, scorecard
 from cutcover.workbook.declarations import Common, check
@@ -23,6 +23,7 @@ from cutcover.workbook.notebooks import Notebook, all_notebooks, find_notebook, 
 from cutcover.workbook.side_by_side import compiling_ahead, side_by_side
 
 _SHARE = "share"
+_START_EARLY = "verification"  # were it last, a core would idle through its long runs of OpenSees
 _FLAGS = "quick", "records"
 
 
@@ -98,6 +99,8 @@ def _run_or_reuse(
         except CutcoverError as error:
             failures[job[0].name] = error
 
+    if worker_count() > 1:  # the far end starts at once
+        left.sort(key=lambda job: job[0].name == _START_EARLY)
     with compiling_ahead(sum(notebook.report_name is not None for notebook, *_ in left) > 1):
         side_by_side(left, work, steps.scratch / _SHARE)
     if errors := [failures[notebook.name] for notebook, *_ in jobs if notebook.name in failures]:
