@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -117,9 +117,14 @@ def _rows(member: MemberDemand) -> dict[str, dict[str, object]]:
     return rows | {"N with M": _row(member, member.interaction_ratios(), member.pairs()[..., 1], "kN m/m")}
 
 
+def check_rows(data: xr.Dataset) -> dict[tuple[str, str], dict[str, Any]]:
+    """By member and check."""
+    return {(member.line.name, check): row for member in member_demands(data) for check, row in _rows(member).items()}
+
+
 def check_members(data: xr.Dataset) -> pd.DataFrame:
     """A row for each member and check, with the largest ratio first."""
-    rows = {(member.line.name, check): row for member in member_demands(data) for check, row in _rows(member).items()}
+    rows = check_rows(data)
     table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["member", "check"]))
     return table.sort_values("ratio", ascending=False, kind="stable")
 

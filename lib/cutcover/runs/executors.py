@@ -15,6 +15,13 @@ SHARE = "CUTCOVER_SHARE"  # a file in which the runner keeps the number of worke
 # glibc would give each large array's memory back when it is freed, and fetch it again page by page.
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 WORKER_SETTINGS = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1") | KEEP_MEMORY
+# With no dashboard, nobody reads Dask's samples of itself.
+_LOCAL_CLUSTER = {
+    "distributed.nanny.pre-spawn-environ": WORKER_SETTINGS,
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+}
 
 
 def worker_count() -> int:
@@ -50,7 +57,7 @@ def dask_cluster(scheduler: str = "") -> Iterator[Executor]:
 
     with ExitStack() as stack:
         if not scheduler:
-            stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": WORKER_SETTINGS}))
+            stack.enter_context(dask.config.set(_LOCAL_CLUSTER))
             cluster = LocalCluster(
                 n_workers=worker_count(),
                 threads_per_worker=1,

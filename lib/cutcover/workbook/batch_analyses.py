@@ -8,11 +8,12 @@ from typing import Any
 from pydantic import Field
 
 from cutcover.analysis.registry import check_method
-from cutcover.cases import load_case
+from cutcover.cases import Case, load_case
 from cutcover.motions import named_motion
 from cutcover.motions.motion import MotionKind
 from cutcover.paths import named_cases, own_folder
 from cutcover.results import Collapse, Response, out_of_range
+from cutcover.results.checks import check_rows
 from cutcover.runs import Analysis, run_batch, try_analyses
 from cutcover.runs.cache import COLLAPSE
 from cutcover.validation import Table, validated
@@ -50,8 +51,8 @@ def _results(response: Response | Collapse) -> dict[str, Any]:
     peaks = {name: float(data[name].values.max()) for name in ("peak_mu_q", "peak_mu_m")}
     if "surface_pga_gal" in data:
         peaks["surface_pga_gal"] = float(data["surface_pga_gal"].values[0])
-    checks = response.checks()
-    governing = {"largest_ratio": float(checks["ratio"].iloc[0]), "governing": " ".join(checks.index[0])}
+    place, worst = max(check_rows(data).items(), key=lambda row: row[1]["ratio"])
+    governing = {"largest_ratio": worst["ratio"], "governing": " ".join(place)}
     labels = governing | {"motion_source": data.attrs["source"], "warnings": " ".join(out_of_range(response))}
     return response.summary() | peaks | labels
 
@@ -61,6 +62,7 @@ class AnalysisRuns:
         self._folder, self._records = folder, records
         self._named = named_cases(folder)
         self._case: Callable[..., Any] = cache(load_case)
+        self._changed: dict[str, Case] = {}
         self._motion: Callable[..., Any] = cache(named_motion)
 
     def whose_files(self) -> str:
@@ -75,7 +77,8 @@ class AnalysisRuns:
             if key.endswith((".curves", ".layers")) and isinstance(value, str):
                 changes[key] = beside(self._folder, value)
         source = beside(self._folder, run.case)
-        case = self._case(self._named.get(source, source)).replace(changes)
+        if (key := repr([source, changes])) not in self._changed:
+            self._changed[key] = self._case(self._named.get(source, source)).replace(changes)
         records = self._records or (run.records and str(self._folder / run.records))
         reading = {"records": records, "seed": run.seed, "dt": run.dt, "unit": run.unit, "kind": run.kind}
         parts = (run.motion, run.component, 1.0), (run.vertical, run.vertical_component, run.vertical_scale)
@@ -83,7 +86,7 @@ class AnalysisRuns:
             self._motion(beside(self._folder, name), component=component, **reading).scaled(run.scale * factor)
             for name, component, factor in parts[: 1 + bool(run.vertical)]
         ]
-        return Analysis(case, run.method, *motions)
+        return Analysis(self._changed[key], run.method, *motions)
 
     def run(self, prepared: Mapping[int, Analysis], scheduler: str) -> Mapping[int, dict[str, Any] | Exception]:
         return run_batch(prepared, _results, scheduler=scheduler)
