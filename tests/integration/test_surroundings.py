@@ -19,7 +19,7 @@ import pytest
 
 import cutcover as cc
 from cutcover import cache_size, store
-from cutcover.runs import Analysis, parallel
+from cutcover.runs import Analysis, executors, parallel
 from cutcover.runs.worker import compute
 from cutcover.workbook import book, folders
 from cutcover.workbook.batch_notebooks import NotebookRuns
@@ -84,6 +84,19 @@ def test_static_runs_that_travel_together_give_what_each_gives_alone_and_fail_al
         else:
             with warnings.catch_warnings(action="ignore", category=cc.CutcoverWarning):
                 assert found[key].summary() == pytest.approx(cc.analyze(run.case, run.method, run.motion).summary())
+
+
+def test_work_on_one_core_spreads_when_its_share_grows(cache, tmp_path, monkeypatch):
+    (share := tmp_path / "share").write_text("1")
+    monkeypatch.setenv(executors.SHARE, str(share))
+    monkeypatch.setattr(parallel, "_WORTH_A_POOL_S", 0)
+    tasks = {(cache / "arrays" / f"{number}.npy",): lambda: [str(os.getpid()).encode()] for number in range(6)}
+    ended = []
+    for path, pid in parallel.computed(tasks, executors.local_pool):
+        ended.append((path, int(pid) == os.getpid()))
+        share.write_text(str(min(len(ended), 2)))
+    assert sorted((path,) for path, _ in ended) == list(tasks)
+    assert [here for _, here in ended] == [True, True, False, False, False, False]
 
 
 def test_ctrl_c_stops_the_kernels_of_a_run_and_leaves_no_report(cache, tmp_path, monkeypatch):

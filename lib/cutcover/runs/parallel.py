@@ -1,7 +1,8 @@
 """Independent analyses on many cores. Each result is cached the moment that it arrives."""
 
+import time
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing
 from functools import partial
 from pathlib import Path
@@ -25,11 +26,13 @@ Kept = TypeVar("Kept")
 Pool = Callable[[], AbstractContextManager[Executor]]
 Outcomes = list[bytes | Exception]
 Task = Callable[[], Outcomes]
+Tasks = Mapping[tuple[Path, ...], Task]
+_WORTH_A_POOL_S = 20
 _TASKS_PER_WORKER = 8
 _MOST_STATIC_RUNS = 20  # in one task, whose results are cached only when it ends
 
 
-def _ended(executor: Executor, tasks: Mapping[tuple[Path, ...], Task]) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
+def _ended(executor: Executor, tasks: Tasks) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
     """Each task's outcomes as it ends. If a cluster's scheduler dies, the rest end with that as their error."""
     waiting: dict[Future, tuple[Path, ...]] = {}
     ended: SimpleQueue[Future] = SimpleQueue()
@@ -64,12 +67,28 @@ def _ended(executor: Executor, tasks: Mapping[tuple[Path, ...], Task]) -> Genera
             future.cancel()
 
 
-def computed(tasks: Mapping[tuple[Path, ...], Task], pool: Pool) -> Iterator[tuple[Path, bytes | Exception]]:
+def _on_every_free_core(tasks: Tasks, pool: Pool) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
+    """`_ended`. Work that began on one core moves to a pool once other notebooks end, if enough of it is left."""
+    left, began = dict(tasks), time.monotonic()
+    while left:
+        alone = worker_count() == 1
+        with pool() as executor, closing(_ended(executor, dict(left))) as ending:
+            may_move = alone and isinstance(executor, ThreadPoolExecutor)
+            for paths, outcomes in ending:
+                del left[paths]
+                yield paths, outcomes
+                remaining = (time.monotonic() - began) * len(left) / (len(tasks) - len(left))
+                # The task that is under way will be done again, so a few long ones stay.
+                if may_move and len(left) > 3 and remaining > _WORTH_A_POOL_S and worker_count() > 1:
+                    break
+
+
+def computed(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, bytes | Exception]]:
     """Run each task, which gives a payload or an error for each of its cache entries. Store them as they end, and give
     them too, since the cache may fail to keep them."""
     if not tasks:
         return
-    with pool() as executor, counting(sum(map(len, tasks))) as count, closing(_ended(executor, tasks)) as ending:
+    with counting(sum(map(len, tasks))) as count, closing(_on_every_free_core(tasks, pool)) as ending:
         for paths, outcomes in ending:
             for path, outcome in zip(paths, outcomes, strict=True):
                 if isinstance(outcome, bytes):
@@ -78,7 +97,7 @@ def computed(tasks: Mapping[tuple[Path, ...], Task], pool: Pool) -> Iterator[tup
                 yield path, outcome
 
 
-def fill_cache(tasks: Mapping[tuple[Path, ...], Task], pool: Pool) -> Iterator[tuple[Path, Exception | None]]:
+def fill_cache(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, Exception | None]]:
     """`computed`, with None in place of a payload."""
     return ((path, None if isinstance(outcome, bytes) else outcome) for path, outcome in computed(tasks, pool))
 

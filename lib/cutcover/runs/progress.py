@@ -12,13 +12,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 RELAY = "CUTCOVER_PROGRESS"  # a file through which a notebook's kernel tells the command that runs it how far it is
-_LOG_EVERY_S = 300
+_LOG_EVERY_S, _RELAY_EVERY_S = 300, 0.5
 
 
 @contextmanager
 def counting(total: int) -> Iterator[Callable[[], None]]:
     """Gives the function to call as each run ends."""
-    relay, done, logged = os.environ.get(RELAY), 0, time.monotonic()
+    relay, done, logged, relayed = os.environ.get(RELAY), 0, time.monotonic(), float("-inf")
     shown = not relay and (sys.stderr.isatty() or "ipykernel" in sys.modules)
 
     def pass_on(text: str) -> None:
@@ -27,10 +27,12 @@ def counting(total: int) -> Iterator[Callable[[], None]]:
                 Path(relay).write_text(text)
 
     def count() -> None:
-        nonlocal done, logged
+        nonlocal done, logged, relayed
         done += 1
         bar.update()
-        pass_on(f"run {done} of {total}")
+        if time.monotonic() - relayed > _RELAY_EVERY_S:
+            pass_on(f"run {done} of {total}")
+            relayed = time.monotonic()
         if not (shown or relay) and time.monotonic() - logged > _LOG_EVERY_S:
             print(f"{done} of {total} runs are done.", file=sys.stderr)
             logged = time.monotonic()

@@ -26,7 +26,7 @@ ALLOWED = {
     "batch_over_bare": 1.5,
 }
 _OURS = Path(sys.executable).with_name("cutcover")
-_RELEASED_SIZES = "-p", "suite_size", "20", "-p", "collapse", "false"  # its fragility had 20 motions, and no collapse
+_RELEASED_SIZES = "-p", "duct_samples", "16", "-p", "suite_size", "20", "-p", "collapse", "false"
 _BATCH_SIDE = 25, 20  # covers and scales
 _SWEEP = """format_version = 1
 [fixed]

@@ -26,7 +26,7 @@ class Dissection:
     ranks: Ints
 
 
-_RECENT: Recent[Dissection] = Recent(6)
+_RECENT: Recent[Dissection] = Recent(32)
 
 
 def dissect(pattern: sparse.csr_array, positions: Floats, unknowns: Ints, last: Ints) -> Dissection:
