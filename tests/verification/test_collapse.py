@@ -129,7 +129,7 @@ def test_a_faint_motion_leaves_the_forces_of_statics_and_of_the_elastic_frame(pu
     assert float(fibres.data["site_compression_kn"].sel(site="partition_1.foot")[0]) == pytest.approx(load, rel=0.03)
 
 
-@pytest.mark.parametrize("seed", [0, 3, 5, 7])
+@pytest.mark.parametrize("seed", [0, 1, 3, 5, 7])
 def test_an_ordinary_tunnels_nearness_to_shear_failure_converges(seed):
     case, motion = (
         ordinary_case(seed).replace({"contact.bonded": True, "analysis.max_frequency_hz": 10}),
