@@ -1,5 +1,6 @@
 """`cutcover batch`, on local processes and on a real scheduler with two workers on the loopback interface."""
 
+import itertools
 import json
 import os
 import signal
@@ -206,21 +207,47 @@ def test_a_spectrums_table_and_a_cases_curves_travel_to_the_worker(cutcover, clu
     assert set(table["motion_source"]) == {"matched"} and table["largest_ratio"].between(0.3, 1).all()
 
 
+def break_third_fetch(cluster, fatally):
+    """The worst moment: a run has ended, and its result is on the way. The scheduler dies, or drops that connection."""
+
+    def install(dask_scheduler):
+        calls = itertools.count(1)
+
+        async def gather(comm, keys, serializers=None):
+            if next(calls) == 3:
+                os.kill(os.getpid(), signal.SIGKILL) if fatally else comm.abort()
+            return await dask_scheduler.gather(keys, serializers)
+
+        dask_scheduler.handlers["gather"] = gather
+
+    cluster.run_on_scheduler(install)
+
+
+def batch_on(cluster, arguments):
+    process = start("cutcover", *arguments, "--scheduler", cluster.scheduler.address, stderr=subprocess.PIPE, text=True)
+    try:
+        return process.communicate(timeout=120)[1], process.returncode
+    finally:
+        stop(process)
+
+
+def test_a_result_that_is_lost_on_its_way_fails_alone(cluster, sweep, tmp_path):
+    break_third_fetch(cluster, fatally=False)
+    said, code = batch_on(cluster, sweep(SCALES))
+    assert code == 1 and f"scheduler at {cluster.scheduler.address} was lost" in said and "Traceback" not in said, said
+    assert 18 <= (pd.read_csv(tmp_path / "out" / "results.csv")["status"] == "ok").sum() < 24
+
+
 def test_when_the_scheduler_dies_the_finished_rows_are_written_and_a_rerun_does_the_rest(
     cutcover, cluster, sweep, tmp_path, monkeypatch
 ):
     """It is the cluster's last test."""
-    address, scheduler = cluster.scheduler.address, cluster.run_on_scheduler(os.getpid)
-    process = start("cutcover", *sweep(SCALES), "--scheduler", address, stderr=subprocess.PIPE, text=True)
-    try:
-        wait_for(lambda: len(finished(tmp_path)) >= 2)
-        os.kill(scheduler, signal.SIGKILL)
-        said = process.communicate(timeout=120)[1]
-    finally:
-        stop(process)
+    address = cluster.scheduler.address
+    break_third_fetch(cluster, fatally=True)
+    said, code = batch_on(cluster, sweep(SCALES))
     kept, table = finished(tmp_path), pd.read_csv(tmp_path / "out" / "results.csv")
-    assert process.returncode == 1 and f"The scheduler at {address} was lost" in said and "Traceback" not in said, said
-    assert 2 <= (table["status"] == "ok").sum() == len(kept) < 24
+    assert code == 1 and f"scheduler at {address} was lost" in said and "Traceback" not in said, said
+    assert 1 <= (table["status"] == "ok").sum() == len(kept) < 24
     monkeypatch.setenv("CUTCOVER_WORKERS", "1")
     assert cutcover(*sweep(SCALES)).exit_code == 0 and kept.items() < finished(tmp_path).items()
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from loky import cpu_count, get_reusable_executor
 
 from cutcover.errors import InputError
+from cutcover.runs.cluster import ClusterExecutor
 
 SHARE = "CUTCOVER_SHARE"  # a file in which the runner keeps the number of workers that each notebook may have
 # glibc would give each large array's memory back when it is freed, and fetch it again page by page.
@@ -69,21 +70,11 @@ def dask_cluster(scheduler: str = "") -> Iterator[Executor]:
             )
             scheduler = stack.enter_context(cluster).scheduler_address
         # Dask would log tracebacks over a dead scheduler, up to and while its client closes.
-        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
         try:
             client = stack.enter_context(Client(scheduler, timeout=15, set_as_default=False))
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at {scheduler} ({error}). Check --scheduler.") from None
-        executor = client.get_executor(pure=False)
-        executor.address = scheduler
-        yield executor
-
-
-def scheduler_lost(executor: Executor) -> str:
-    """A message if it is a cluster's, and its scheduler no longer answers."""
-    if not (client := getattr(executor, "_client", None)) or client.status == "running":
-        return ""
-    address = getattr(executor, "address", "")
-    return f"The scheduler at {address} was lost. Start it again and repeat the command, which runs only the rest."
+        yield ClusterExecutor(client, scheduler)

@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from contextlib import AbstractContextManager, closing
 from functools import partial
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -17,7 +17,7 @@ from cutcover.fem.solvers.lanes import LANES
 from cutcover.methods.dynamic import steps_together
 from cutcover.results import Response
 from cutcover.runs.cache import COLLAPSE, Analysis, cache_path, cached, case_key, result_in, setting_key
-from cutcover.runs.executors import dask_cluster, local_pool, scheduler_lost, worker_count
+from cutcover.runs.executors import dask_cluster, local_pool, worker_count
 from cutcover.runs.progress import counting
 from cutcover.runs.worker import compute
 
@@ -33,35 +33,20 @@ _MOST_STATIC_RUNS = 20  # in one task, whose results are cached only when it end
 
 
 def _ended(executor: Executor, tasks: Tasks) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
-    """Each task's outcomes as it ends. If a cluster's scheduler dies, the rest end with that as their error."""
+    """Each task's outcomes as it ends."""
     waiting: dict[Future, tuple[Path, ...]] = {}
     ended: SimpleQueue[Future] = SimpleQueue()
-    unsent = dict(tasks)
     try:
         for paths, task in tasks.items():
-            try:
-                waiting[future := executor.submit(task)] = paths
-            except Exception:
-                if not scheduler_lost(executor):
-                    raise
-                break
+            waiting[future := executor.submit(task)] = paths
             future.add_done_callback(ended.put)
-            del unsent[paths]
         while waiting:
-            try:
-                future = ended.get(timeout=1)
-            except Empty:
-                if scheduler_lost(executor):
-                    break
-                continue
-            if not future.cancelled() and future.exception() is None:
-                yield waiting.pop(future), future.result()
-            elif not scheduler_lost(executor):
-                paths, error = waiting.pop(future), CancelledError() if future.cancelled() else future.exception()
+            paths = waiting.pop(future := ended.get())
+            if (error := CancelledError() if future.cancelled() else future.exception()) is None:
+                yield paths, future.result()
+            else:
                 lost = error if isinstance(error, CutcoverError) else AnalysisError(f"The worker failed: {error!r}")
                 yield paths, [lost] * len(paths)
-        for paths in *waiting.values(), *unsent:
-            yield paths, [AnalysisError(scheduler_lost(executor))] * len(paths)
     finally:
         for future in waiting:
             future.cancel()

@@ -1,0 +1,50 @@
+"""An executor on a Dask client. Dask's own never ends a future whose result is lost on its way back."""
+
+from collections.abc import Callable
+from concurrent import futures
+from concurrent.futures import Executor, Future
+from typing import Any
+from weakref import WeakSet
+
+from cutcover.errors import AnalysisError
+
+
+class ClusterExecutor(Executor):
+    """Every future ends: with its result, with its task's error, or with the loss of the scheduler."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._futures: WeakSet[Future] = WeakSet()
+
+    def _lost(self) -> AnalysisError:
+        return AnalysisError(
+            f"The connection to the scheduler at {self._address} was lost. If it has stopped, start it again. "
+            "Then repeat the command, which runs only the rest."
+        )
+
+    async def _pass_on(self, remote: Any, future: Future) -> None:
+        try:
+            result = await remote
+        except BaseException as error:
+            if future.set_running_or_notify_cancel():
+                future.set_exception(error if remote.status == "error" else self._lost())
+        else:
+            if future.set_running_or_notify_cancel():
+                future.set_result(result)
+
+    def submit(self, task: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        future: Future = Future()
+        if self._client.status != "running":
+            future.set_exception(self._lost())
+            return future
+        remote = self._client.submit(task, *args, pure=False, **kwargs)
+        self._futures.add(future)
+        future.add_done_callback(lambda _: remote.release())
+        self._client.loop.add_callback(self._pass_on, remote, future)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        unfinished = list(self._futures)
+        if cancel_futures or not wait:
+            unfinished = [future for future in unfinished if not future.cancel()]
+        futures.wait(unfinished)
