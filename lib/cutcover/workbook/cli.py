@@ -1,6 +1,5 @@
 """The `cutcover` command. A subcommand is imported only when it is called, since the solvers take seconds."""
 
-import gc
 import sys
 import warnings
 from collections.abc import MutableMapping
@@ -10,6 +9,7 @@ from typing import Any
 import click
 
 from cutcover.errors import CutcoverError, InputError, disk_trouble, showing_once
+from cutcover.workbook import haste
 
 # Each command's module, and its line of help.
 _COMMANDS = {
@@ -52,7 +52,8 @@ class _Commands(click.Group):
             formatter.write_dl(sorted((lines | {name: line for name, (_, line) in _COMMANDS.items()}).items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        gc.set_threshold(100_000)  # importing and analysing make many objects, and little garbage
+        haste.collect_seldom()
+        haste.skip_address_grammars()
         if _CATALOGUE in sys.modules:
             sys.modules[_CATALOGUE].STOOD_IN.clear()
         with warnings.catch_warnings():

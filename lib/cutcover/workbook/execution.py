@@ -23,8 +23,8 @@ from cutcover.workbook.live_parameters import OUTPUT
 
 _LOG = "kernel.log"
 _KERNELS: WeakSet[AsyncKernelManager] = WeakSet()
-# It reads parameters more crudely than we have, and would warn of good ones, such as any with = in its default.
-logging.getLogger("papermill").setLevel(logging.ERROR)
+# It would warn of good parameters, such as any with = in its default, and of a dead kernel before we do.
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
 def kill_kernels() -> None:

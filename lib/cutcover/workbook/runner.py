@@ -4,6 +4,7 @@ import os
 import shutil
 import time
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from cutcover.errors import CutcoverError, InputError, warn_of
 from cutcover.motions.catalogue import STOOD_IN
+from cutcover.paths import NOTEBOOK_DIR
 from cutcover.runs.executors import KEEP_MEMORY, SHARE, worker_count
 from cutcover.runs.progress import RELAY, Steps, stepping
 from cutcover.workbook import book, manifest, reuse, scorecard
@@ -21,9 +23,11 @@ from cutcover.workbook.kernel import READS, stamp
 from cutcover.workbook.named_files import files_of_code
 from cutcover.workbook.notebooks import Notebook, all_notebooks, find_notebook, shipped_notebooks, whose_files
 from cutcover.workbook.side_by_side import compiling_ahead, side_by_side
+from cutcover.workbook.warm_start import warm_process
 
 _SHARE = "share"
-_START_EARLY = "verification"  # were it last, a core would idle through its long runs of OpenSees
+# The long ones go to the two ends of the queue, where work starts. Short ones then come last, and no core idles.
+_END_OF_QUEUE = {"robustness": -1, "fragility": -1, "verification": 1, "daikai_as_built": 1}
 _FLAGS = "quick", "records"
 
 
@@ -55,15 +59,26 @@ def plan(names: Sequence[str], overrides: Mapping[str, Any]) -> dict[str, Common
     return parameters_for(_chosen(names), overrides)
 
 
-def _execute(notebook: Notebook, values: Mapping[str, Any], entry: Path, folder: Path, steps: Steps) -> dict[str, Any]:
+def _library_settings() -> dict[str, str]:
+    return KEEP_MEMORY | {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")}
+
+
+def _is_shipped(notebook: Notebook) -> bool:
+    """Only these start warm. A user's notebook may set a library up before importing it, or bring its own modules."""
+    return notebook.path.resolve().parent == NOTEBOOK_DIR
+
+
+def _execute(
+    notebook: Notebook, values: Mapping[str, Any], entry: Path, folder: Path, steps: Steps, warm: dict[str, str]
+) -> dict[str, Any]:
     """Run it into `folder`, and keep what it wrote in the cache's `entry`."""
     began, files, notes = time.monotonic(), folder / notebook.name, steps.scratch / f"{notebook.name}.reads"
     named = {path: stamp(path) for path in files_of_code(notebook.sources, notebook.path.parent).values()}
     # The notebook's own folder is searched last, for the modules that JupyterLab would find there.
     modules = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(notebook.path.parent)]))
     environment = {"CUTCOVER_FOLDER": str(notebook.folder or ""), "PYTHONPATH": modules, READS: str(notes)}
-    environment |= {RELAY: str(steps.relay(notebook.name)), SHARE: str(steps.scratch / _SHARE)} | KEEP_MEMORY
-    environment["OPENBLAS_NUM_THREADS"] = os.environ.get("OPENBLAS_NUM_THREADS", "1")
+    environment |= {RELAY: str(steps.relay(notebook.name)), SHARE: str(steps.scratch / _SHARE)}
+    environment |= _library_settings() | (warm if _is_shipped(notebook) else {})
     said: list[str] = []
 
     def say(line: str) -> None:
@@ -93,16 +108,20 @@ def _run_or_reuse(
             steps.say(line)
         steps.skip(notebook.name)
 
-    def work(job: tuple[Notebook, dict[str, Any], Path]) -> None:
+    def work(warm: dict[str, str], job: tuple[Notebook, dict[str, Any], Path]) -> None:
         try:
-            found[job[0].name] = _execute(*job, folder, steps)
+            found[job[0].name] = _execute(*job, folder, steps, warm)
         except CutcoverError as error:
             failures[job[0].name] = error
 
-    if worker_count() > 1:  # the far end starts at once
-        left.sort(key=lambda job: job[0].name == _START_EARLY)
-    with compiling_ahead(sum(notebook.report_name is not None for notebook, *_ in left) > 1):
-        side_by_side(left, work, steps.scratch / _SHARE)
+    if worker_count() > 1:
+        left.sort(key=lambda job: _END_OF_QUEUE.get(job[0].name, 0))
+    many = sum(_is_shipped(notebook) for notebook, *_ in left) > 2
+    with (
+        compiling_ahead(sum(notebook.report_name is not None for notebook, *_ in left) > 1),
+        warm_process(many, steps.scratch, _library_settings()) as warm,
+    ):
+        side_by_side(left, partial(work, warm), steps.scratch / _SHARE)
     if errors := [failures[notebook.name] for notebook, *_ in jobs if notebook.name in failures]:
         rerun = " A rerun repeats only what failed." if found else ""
         raise type(errors[0])(f"{' '.join(map(str, errors))} The report is unchanged.{rerun}")
