@@ -4,11 +4,11 @@ import errno
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from fnmatch import fnmatchcase
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 
 import cutcover
 from cutcover.errors import AnalysisError
@@ -55,23 +55,22 @@ def _write_sources(folder: Path, sources: Path) -> None:
 def _build(folder: Path, scratch: Path) -> tuple[list[Path], list[str]]:
     """Into `scratch`/html. Gives the files that are needed, and Sphinx's warnings."""
     sources, built = scratch / "sources", scratch / "html"
-    summary.draw_agreement(folder)
-    _write_sources(folder, sources)
     options = "--quiet", "--no-color", "--conf-dir", _SETTINGS, "--doctree-dir", scratch / "trees"
-    sphinx = subprocess.run(
-        [sys.executable, "-P", "-m", "sphinx", *map(str, (*options, sources, built))],
-        capture_output=True,
-        text=True,
-        errors="replace",
-        check=False,
-    )
-    if sphinx.returncode and f"[Errno {errno.ENOSPC}]" in sphinx.stderr:
+    command = [sys.executable, "-P", "-m", "cutcover.workbook.sphinx_ahead", *map(str, (*options, sources, built))]
+    with Popen(command, stdin=PIPE, stdout=DEVNULL, stderr=PIPE, text=True, errors="replace") as sphinx:
+        try:
+            summary.draw_agreement(folder)
+            _write_sources(folder, sources)
+            said = sphinx.communicate("\n")[1]
+        finally:
+            sphinx.kill()
+    if sphinx.returncode and f"[Errno {errno.ENOSPC}]" in said:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(scratch.parent))
     if sphinx.returncode:
-        raise AnalysisError(f"Sphinx could not build the book, so the report is unchanged.\n{sphinx.stderr[-2000:]}")
+        raise AnalysisError(f"Sphinx could not build the book, so the report is unchanged.\n{said[-2000:]}")
     files = (path.relative_to(built) for path in built.rglob("*") if path.is_file())
     needed = [path for path in files if not any(fnmatchcase(part, name) for part in path.parts for name in _UNUSED)]
-    return needed, sphinx.stderr.splitlines()
+    return needed, said.splitlines()
 
 
 def write_book(folder: Path) -> list[str]:

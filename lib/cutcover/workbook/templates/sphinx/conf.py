@@ -1,13 +1,10 @@
 """Sphinx's settings for the book."""
 
-import gc
 from typing import Any
 
 from docutils import nodes
 
 from cutcover.workbook.pages import mathml
-
-gc.set_threshold(100_000)  # a build makes many objects, and little garbage
 
 project = html_title = "cutcover"
 extensions = ["myst_nb", "sphinx.ext.autodoc"]
