@@ -20,6 +20,8 @@ from cutcover.stages.shaking import Shaking
 from cutcover.units import GAL, GRAVITY, Floats
 
 ONCE = ("Linear", "-initial", "-factorOnce")  # no iteration, and one factorisation
+# One tangent for each step. Plain Newton is slower, and cycles on the kinks of contact and hinges.
+KRYLOV = ("KrylovNewton",)
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def _choose(peer: OpenSeesModel, set_up: SetUp, analysis: str, *integrator: str 
     ops.wipeAnalysis()
     ops.constraints("Plain")
     ops.numberer("Plain")
-    ops.system(set_up.system if peer.model.joints.bonded else "UmfPack")  # friction has an unsymmetric tangent
+    ops.system(set_up.system if peer.model.joints.bonded else "SparseGeneral")  # friction's tangent is unsymmetric
     ops.test("NormDispIncr", 1e-6, 60)
     ops.algorithm(*set_up.algorithm)
     ops.integrator(*integrator)
@@ -56,7 +58,7 @@ def _choose(peer: OpenSeesModel, set_up: SetUp, analysis: str, *integrator: str 
 
 def _push(peer: OpenSeesModel, load: Floats, steps: int) -> None:
     peer.load(load, "Linear")
-    _choose(peer, SetUp(algorithm=("KrylovNewton",)), "Static", "LoadControl", 1 / steps)
+    _choose(peer, SetUp(algorithm=KRYLOV), "Static", "LoadControl", 1 / steps)
     if peer.ops.analyze(steps):
         raise AnalysisError("OpenSees found no static equilibrium.")
     peer.ops.loadConst("-time", 0.0)

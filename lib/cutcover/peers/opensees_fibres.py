@@ -27,6 +27,7 @@ from cutcover.stages.shaking import Shaking
 from cutcover.units import Floats
 
 _ACTUATOR = 1e8  # kN/m
+_ALGORITHMS = ("Newton",), ("NewtonLineSearch",), ("KrylovNewton",), ("ModifiedNewton", "-initial")
 _POINTS = 3  # of Lobatto's rule, in each beam
 _SHEAR_MODULUS = 5 / 6 / 2.4  # of Young's, with the shear area
 
@@ -83,9 +84,9 @@ def _new_frame() -> Any:
     return ops
 
 
-def _stepped(ops: Any, *dt: float) -> bool:
+def _stepped(ops: Any, *dt: float, first: tuple[str, ...] = _ALGORITHMS[0]) -> bool:
     """Cracking makes one algorithm cycle where another converges."""
-    for algorithm in ("Newton",), ("NewtonLineSearch",), ("KrylovNewton",), ("ModifiedNewton", "-initial"):
+    for algorithm in dict.fromkeys([first, *_ALGORITHMS]):
         ops.algorithm(*algorithm)
         if not ops.analyze(1, *dt):
             return True
@@ -208,7 +209,7 @@ def station_history(
     at_rest, racking, forces, spent = racking_of(peer, mesh), 0.0, peer.site_forces(), []
     for step in range(len(loads)):
         began = time.process_time()
-        if not _stepped(peer.ops, dt):
+        if not _stepped(peer.ops, dt, first=set_up.algorithm):
             raise AnalysisError(f"OpenSees found no equilibrium at t = {(step + 1) * dt:.3f} s.")
         spent.append(time.process_time() - began)
         racking, forces = max(racking, abs(racking_of(peer, mesh) - at_rest)), np.maximum(forces, peer.site_forces())

@@ -171,11 +171,16 @@ class OpenSeesModel:
         for factor in np.unique(on_mass):
             chosen = [self.node_of[node] for node in nodes[on_mass == factor]]
             ops.region(self.tag(), "-nodeOnly", *chosen, "-rayleigh", factor, 0.0, 0.0, 0.0)
-        elements = np.array(self.quads + self.beams)
-        on_stiffness = np.r_[model.quads.rayleigh[:, 1], model.beams.rayleigh[:, 1]]
-        for factor in np.unique(on_stiffness):
-            chosen = elements[on_stiffness == factor].tolist()
-            ops.region(self.tag(), "-eleOnly", *chosen, "-rayleigh", 0.0, 0.0, factor, 0.0)
+        # OpenSees forms the initial stiffness anew for each residual. It keeps the committed one, which in elastic
+        # soil is the same.
+        self._damp(self.quads, model.quads.rayleigh[:, 1], committed=model.quads.law is None)
+        self._damp(self.beams, model.beams.rayleigh[:, 1], committed=False)
+
+    def _damp(self, elements: list[int], factors: Floats, *, committed: bool) -> None:
+        for factor in np.unique(factors):
+            chosen = np.array(elements)[factors == factor].tolist()
+            on_stiffness = (0.0, factor) if committed else (factor, 0.0)
+            self.ops.region(self.tag(), "-eleOnly", *chosen, "-rayleigh", 0.0, 0.0, *on_stiffness)
 
     def member_forces(self, beams: list[int]) -> Floats:
         """Axial force, shear and moment at the middle of each of these beams, without damping."""

@@ -17,7 +17,7 @@ from cutcover.fem import Beams, Model, TimeStepper
 from cutcover.ground import HardinDrnevich, Layer, Profile, nonlinear_column
 from cutcover.motions import Motion, response_spectrum
 from cutcover.peers import opensees_fibres, opensees_soil, problems
-from cutcover.peers.opensees import SetUp
+from cutcover.peers.opensees import KRYLOV, SetUp
 from cutcover.runs.executors import local_pool
 from cutcover.sections import Rectangle
 from cutcover.sections.fibre_beams import Capacities, fibre_beams
@@ -83,7 +83,8 @@ def _station(motions: tuple[Motion, Motion], quick: bool) -> Pairs:
     seconds, racking, forces = opensees_fibres.peaks_until_failure(result)
 
     def solve() -> Floats:
-        peak, theirs, _ = opensees_fibres.station_history(case, motions, seconds, SetUp(), 2 if quick else 1)
+        set_up = SetUp(algorithm=KRYLOV)
+        peak, theirs, _ = opensees_fibres.station_history(case, motions, seconds, set_up, 2 if quick else 1)
         return np.vstack([[peak, 0], theirs])
 
     theirs = _kept(solve, "station", quick, [motion.digest() for motion in motions])

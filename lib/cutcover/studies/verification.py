@@ -77,11 +77,9 @@ def _in_opensees(case: Case, motions: tuple[Motion, Motion], static: bool) -> Fl
             with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # cutcover's own run gives them
                 peer = opensees.static_increment(case, motions[0])
         else:
-            # Plain Newton cycles on the kinks of the contact, and of hinges that are rigid until they yield.
-            nonlinear = ("Newton",) if case.analysis.soil == "mohr_coulomb" else ("KrylovNewton",)
             linear = case.contact.bonded and case.analysis.soil == case.box.bending == "elastic"
             peer = opensees.time_history(
-                case, *motions, opensees.SetUp(algorithm=opensees.ONCE if linear else nonlinear)
+                case, *motions, opensees.SetUp(algorithm=opensees.ONCE if linear else opensees.KRYLOV)
             )
         return np.vstack([[peer.racking_m, *peer.surface_pga_gal], peer.forces])
 
