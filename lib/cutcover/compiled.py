@@ -48,6 +48,21 @@ def _taking_turns(compile_for: Callable[[Any], Any], lock: Path) -> Callable[[An
     return in_turn
 
 
+def _lightly(compile_for: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """LLVM's first level of optimisation compiles these kernels sooner than its third, and they run as fast."""
+
+    def at_first_level(signature: Any) -> Any:
+        config: Any = numba.config
+        with global_compiler_lock:
+            previous, config.OPT = config.OPT, min(config.OPT, type(config.OPT)(1))
+            try:
+                return compile_for(signature)
+            finally:
+                config.OPT = previous
+
+    return at_first_level
+
+
 def _whatever_the_constants(compile_for: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """numba would compile a kernel, and all that it calls, again for each constant that another kernel passes."""
     return lambda kinds: compile_for(tuple(map(unliteral, kinds)) if isinstance(kinds, tuple) else kinds)
@@ -67,7 +82,7 @@ def _compiled(function: Function, *, allocates: bool) -> Function:
     options: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
     options["_nrt"] = allocates
     dispatcher: Any = numba.njit(**options)(function)
-    dispatcher.compile = _whatever_the_constants(dispatcher.compile)
+    dispatcher.compile = _lightly(_whatever_the_constants(dispatcher.compile))
     config: Any = numba.config
     folder = compiled_dir(function.__module__.removeprefix("cutcover.").partition(".")[0])
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
