@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cutcover.fem.laws.takeda import takeda_moment, virgin_memory
+from cutcover.fem.laws.takeda import curvature_in_series, takeda_moment, virgin_memory
 from cutcover.sections import Rectangle, backbone, shear_capacity
 from cutcover.stages.demand import bending_index
 
@@ -31,6 +31,15 @@ def test_takeda_inner_loop_returns_through_its_own_peak():
     assert moments[3] < 0
     assert moments[4] == pytest.approx(moments[2])
     assert moments[5] == pytest.approx((moments[2] + 290) / 2)
+
+
+def test_a_trial_of_takeda_gives_what_the_move_then_gives_and_leaves_no_trace():
+    sides, random = np.array([SIDE, WEAK_SIDE]), np.random.default_rng(2)
+    memory = virgin_memory(sides[None])[0]
+    for trial in np.r_[random.normal(0, 200, 100), 400 * (-0.9) ** np.arange(40)]:
+        before = memory.copy()
+        curvature, moment = curvature_in_series(sides, memory, 100.0, 0.3, trial)
+        assert (memory == before).all() and takeda_moment(sides, memory, curvature) == pytest.approx(moment)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,11 +1,28 @@
 """The members' stiffness-proportional damping forces, which the reported forces leave out."""
 
 import numpy as np
-import scipy  # its `signal` is slow to import, and loads on first use
 
+from cutcover.compiled import lean_kernel
 from cutcover.fem import Beams
 from cutcover.fem.elements.beams import CURVATURE, MOMENT, SHEAR, SLIDE
 from cutcover.units import Floats
+
+
+@lean_kernel
+def _follow(
+    response: Floats, of_beams: Floats, dt: float, beta: float, carried: Floats, lacking: Floats, rates: Floats
+) -> None:
+    """Write q, by the trapezoid rule, and the largest rates of sliding and bending."""
+    for step in range(len(response)):
+        now, last = response[step], response[max(step - 1, 0)]
+        for e in range(len(now)):
+            offset, coupling, at_rest = of_beams[0, e], of_beams[1, e], of_beams[2, e]
+            bent = now[e, CURVATURE] - last[e, CURVATURE]
+            rates[e, 0] = max(rates[e, 0], abs(now[e, SLIDE] - last[e, SLIDE] + offset * bent) / dt)
+            rates[e, 1] = max(rates[e, 1], abs(bent) / dt)
+            driving = coupling * (now[e, MOMENT] - now[e, SHEAR] * offset - at_rest)
+            lacking[step, e] = (driving + carried[e]) / (dt / 2 + beta)
+            carried[e] = -driving - (dt / 2 - beta) * lacking[step, e]
 
 
 class MemberDamping:
@@ -18,24 +35,19 @@ class MemberDamping:
     """
 
     def __init__(self, beams: Beams, dt: float, moments: Floats) -> None:
-        self._beams, self._dt, self._at_rest = beams, dt, moments
+        self._dt = dt
         _, sliding, bending = beams.rigidities().T
         pinned = 1 / (1 / sliding + beams.hinged * beams.offset**2 / bending)
         self._viscosity = np.c_[pinned, ~beams.hinged * bending] * beams.rayleigh[:, 1:]
-        self._coupling = beams.hinged * self._viscosity[:, 0] * beams.offset / bending
-        beta = beams.rayleigh[:, 1].max()  # members are damped alike, or not at all
-        self._trapezoid_rule = [1, -1], [dt / 2 + beta, dt / 2 - beta]
-        self._filter_state = np.zeros((1, len(moments)))
+        hinge_offsets = beams.hinged * beams.offset
+        self._of_beams = np.array([hinge_offsets, self._viscosity[:, 0] * hinge_offsets / bending, moments])
+        self._beta = beams.rayleigh[:, 1].max()  # members are damped alike, or not at all
+        self._carried = np.zeros(len(moments))
         self.peaks = np.zeros((len(moments), 2))
 
     def follow(self, response: Floats) -> Floats:
         """Take in the beams' response at the next steps, and give q for each step and beam."""
-        beams, curvature = self._beams, response[:, :, CURVATURE]
-        for index, strain in enumerate((response[:, :, SLIDE] + beams.hinged * beams.offset * curvature, curvature)):
-            rates = np.abs(np.diff(strain, axis=0)).max(axis=0, initial=0) / self._dt
-            self.peaks[:, index] = np.maximum(self.peaks[:, index], rates * self._viscosity[:, index])
-        driving = self._coupling * (response[:, :, MOMENT] - response[:, :, SHEAR] * beams.offset - self._at_rest)
-        lacking, self._filter_state = scipy.signal.lfilter(
-            *self._trapezoid_rule, driving, axis=0, zi=self._filter_state
-        )
+        lacking, rates = np.empty(response.shape[:2]), np.zeros_like(self.peaks)
+        _follow(np.ascontiguousarray(response), self._of_beams, self._dt, self._beta, self._carried, lacking, rates)
+        self.peaks = np.maximum(self.peaks, rates * self._viscosity)
         return lacking

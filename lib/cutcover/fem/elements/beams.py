@@ -153,7 +153,7 @@ class BeamState(NamedTuple):
     origin: Floats  # deformation at zero displacement, from earlier stages
     response: Floats
     memory: Floats
-    trial_memory: Floats
+    trial_memory: Floats  # room for a caller to try a move in
     work: Floats
 
 
@@ -187,7 +187,7 @@ def write_beam_response(state: BeamState, u: Floats, out: Floats) -> None:
 def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the pseudo-force at displacement `u`; with `commit`, keep the new response."""
     dofs, operators, rigidities, response = state.dofs, state.operators, state.rigidities, state.response
-    origin, limits, memory, trial_memory = state.origin, state.limits, state.memory, state.trial_memory
+    origin, limits, memory = state.origin, state.limits, state.memory
     laws, backbones = state.laws, state.backbones
     for e in range(len(dofs)):
         stretch, slide, bend = _deformation(dofs, operators, u, e)
@@ -208,9 +208,7 @@ def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) ->
                     carried = min(max(trial, -backbones[e, 1, 1, 1]), backbones[e, 0, 1, 1])
                 else:
                     restraint = resisting / bending * state.yielding_length[e] / length
-                    section_curvature, carried = curvature_in_series(
-                        backbones[e], memory[e], trial_memory, bending, restraint, trial
-                    )
+                    section_curvature, carried = curvature_in_series(backbones[e], memory[e], bending, restraint, trial)
                 kink = (trial - carried) / resisting  # over the beam's length
                 moment, shear = elastic_moment - bending * kink, shear + sliding * offset * kink
                 if not offset or abs(shear) <= limits[e, 1]:

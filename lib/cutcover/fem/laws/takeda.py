@@ -34,69 +34,74 @@ def virgin_memory(backbones: Floats) -> Floats:
 
 
 @lean_kernel
-def _extend_backbone(backbone: Floats, memory: Floats, side: int, curvature: float) -> float:
-    yield_curvature = backbone[side, 0, 1]
-    branch = 0 if curvature < yield_curvature else 1
+def _on_backbone(backbone: Floats, side: int, curvature: float) -> float:
+    branch = 0 if curvature < backbone[side, 0, 1] else 1
     rise = backbone[side, 1, branch + 1] - backbone[side, 1, branch]
     run = backbone[side, 0, branch + 1] - backbone[side, 0, branch]
-    moment = backbone[side, 1, branch] + rise / run * (curvature - backbone[side, 0, branch])
+    return backbone[side, 1, branch] + rise / run * (curvature - backbone[side, 0, branch])
+
+
+@lean_kernel
+def _keep_outermost(backbone: Floats, memory: Floats, side: int, curvature: float, moment: float) -> None:
+    yield_curvature = backbone[side, 0, 1]
     slope = (min(moment, backbone[side, 1, 1]) + backbone[1 - side, 1, 0]) / (
         min(curvature, yield_curvature) + backbone[1 - side, 0, 0]
     )
-    if branch == 1:
+    if curvature >= yield_curvature:
         slope *= (yield_curvature / curvature) ** _UNLOADING_POWER
     memory[_SLOPE + side] = max(slope, moment / curvature)
     outermost = _PEAKS + side * _DEPTH * 3
     memory[outermost], memory[outermost + 1] = curvature, moment
-    return moment
 
 
 @lean_kernel
-def takeda_moment(backbone: Floats, memory: Floats, curvature: float) -> float:
-    """Move straight to `curvature`, updating `memory`, and give the moment there."""
+def _moment_at(backbone: Floats, memory: Floats, curvature: float, commit: bool) -> float:
+    """After moving straight to `curvature`. Only with `commit` does `memory` change."""
     if curvature == memory[_CURVATURE]:
         return memory[_MOMENT]
     side = 0 if curvature > memory[_CURVATURE] else 1
     other, sign = 1 - side, 1.0 - 2.0 * side
     # Mirrored, so that the movement is always to the right.
     x, y, goal = sign * memory[_CURVATURE], sign * memory[_MOMENT], sign * curvature
+    count, other_count, unloading = int(memory[_COUNT + side]), memory[_COUNT + other], memory[_UNLOADING]
     if y < 0:
-        if not memory[_UNLOADING]:
-            memory[_COUNT + other] = min(memory[_COUNT + other] + 1, _DEPTH)
-            peak = _PEAKS + (other * _DEPTH + int(memory[_COUNT + other]) - 1) * 3
-            memory[peak], memory[peak + 1], memory[peak + 2] = -x, -y, memory[_COUNT + side]
+        if commit and not unloading:
+            other_count = min(other_count + 1, _DEPTH)
+            peak = _PEAKS + (other * _DEPTH + int(other_count) - 1) * 3
+            memory[peak], memory[peak + 1], memory[peak + 2] = -x, -y, count
         slope = memory[_SLOPE + other]
         reached = y + slope * (goal - x)
-        memory[_UNLOADING] = reached < 0
+        unloading = 1.0 if reached < 0 else 0.0
         x, y = (goal, reached) if reached < 0 else (x - y / slope, 0.0)
     while x < goal:
-        count = int(memory[_COUNT + side])
         peak = _PEAKS + (side * _DEPTH + count - 1) * 3
         if goal < memory[peak]:
             y += (memory[peak + 1] - y) * (goal - x) / (memory[peak] - x)
             break
         if memory[peak] > x:
             x, y = memory[peak], memory[peak + 1]
-        memory[_UNLOADING] = 0.0
-        memory[_COUNT + other] = min(memory[_COUNT + other], memory[peak + 2])
+        unloading, other_count = 0.0, min(other_count, memory[peak + 2])
         if count == 1:
-            y = _extend_backbone(backbone, memory, side, goal)
+            y = _on_backbone(backbone, side, goal)
+            if commit:
+                _keep_outermost(backbone, memory, side, goal, y)
             break
-        memory[_COUNT + side] = count - 1
-    memory[_CURVATURE], memory[_MOMENT] = curvature, sign * y
+        count -= 1
+    if commit:
+        memory[_CURVATURE], memory[_MOMENT], memory[_UNLOADING] = curvature, sign * y, unloading
+        memory[_COUNT + side], memory[_COUNT + other] = count, other_count
     return sign * y
 
 
 @lean_kernel
-def _tried(backbone: Floats, memory: Floats, scratch: Floats, curvature: float) -> float:
-    for i in range(MEMORY_SIZE):
-        scratch[i] = memory[i]
-    return takeda_moment(backbone, scratch, curvature)
+def takeda_moment(backbone: Floats, memory: Floats, curvature: float) -> float:
+    """Move straight to `curvature`, updating `memory`, and give the moment there."""
+    return _moment_at(backbone, memory, curvature, True)
 
 
 @lean_kernel
 def curvature_in_series(
-    backbone: Floats, memory: Floats, scratch: Floats, rigidity: float, restraint: float, trial: float
+    backbone: Floats, memory: Floats, rigidity: float, restraint: float, trial: float
 ) -> tuple[float, float]:
     """The curvature and moment of a section in an elastic beam, leaving `memory` as it is.
 
@@ -108,7 +113,7 @@ def curvature_in_series(
     far, far_miss, moment = start - near_miss / (rigidity * min(restraint, 1.0)), 0.0, first
     curvature = far
     for iteration in range(60):
-        moment = _tried(backbone, memory, scratch, curvature)
+        moment = _moment_at(backbone, memory, curvature, False)
         miss = moment - trial + restraint * (rigidity * (curvature - start) - (moment - first))
         if not abs(miss) > 1e-11 * (abs(trial) + backbone[0, 1, 0]):
             break
