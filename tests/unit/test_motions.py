@@ -13,6 +13,7 @@ from cutcover.motions import (
     response_spectrum,
     rotate,
 )
+from cutcover.motions.spectra import oscillator_peaks
 from cutcover.studies.kobe_motions import kobe_motions
 
 TIME = np.arange(0, 20, 0.01)
@@ -25,6 +26,14 @@ def test_spectrum_matches_a_state_space_solution(pulse):
     expected = np.abs(signal.lsim(oscillator, motion.acceleration, motion.time)[1]).max()
     assert response_spectrum(motion, [0.4])[0] == pytest.approx(expected, rel=1e-6)
     assert response_spectrum(motion, [0.002])[0] == pytest.approx(motion.pga, rel=0.01)
+
+
+def test_each_oscillators_peak_has_the_sign_and_the_time_of_a_state_space_solution():
+    values, periods = np.r_[0, np.random.default_rng(4).normal(size=len(TIME) - 1)], np.geomspace(0.05, 4, 11)
+    peaks, steps = oscillator_peaks(values, 0.01, periods, 0.05)
+    for omega, peak, step in zip(2 * np.pi / periods, peaks, steps, strict=True):
+        history = signal.lsim(([0.1 * omega, omega**2], [1, 0.1 * omega, omega**2]), values, TIME)[1]
+        assert step == np.abs(history).argmax() and peak == pytest.approx(history[step], rel=1e-6)
 
 
 def test_design_spectrum_has_the_codes_corners():

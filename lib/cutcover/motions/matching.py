@@ -10,7 +10,7 @@ import scipy  # its `signal` is slow to import, and loads on first use
 from cutcover.errors import AnalysisError
 from cutcover.motions.motion import Motion
 from cutcover.motions.processing import remove_drift, resample
-from cutcover.motions.spectra import design_spectrum, oscillator_acceleration, response_spectrum
+from cutcover.motions.spectra import design_spectrum, oscillator_acceleration, oscillator_peaks, response_spectrum
 from cutcover.store import remembered
 from cutcover.units import Floats
 
@@ -32,14 +32,13 @@ def _scale_fourier(motion: Motion, wanted: Floats, long_gain: float) -> Floats:
 
 def _add_wavelets(values: Floats, wanted: Floats, impulse_responses: Floats) -> Floats:
     """The smallest change of the motion that moves every oscillator's peak towards its target."""
-    influence, misfit = np.zeros_like(impulse_responses), np.zeros(len(wanted))
-    for row, period in enumerate(_PERIODS):
-        response = oscillator_acceleration(values, _DT, period, _DAMPING)
-        peak = int(np.abs(response).argmax())
-        influence[row, : peak + 1] = np.sign(response[peak]) * impulse_responses[row, peak::-1]
-        misfit[row] = wanted[row] - abs(response[peak])
+    peaks, steps = oscillator_peaks(values, _DT, _PERIODS, _DAMPING)
+    influence, misfit = np.zeros((len(wanted), steps.max() + 1)), wanted - np.abs(peaks)
+    for row, step in enumerate(steps):
+        influence[row, : step + 1] = np.sign(peaks[row]) * impulse_responses[row, step::-1]
     overlap = influence @ influence.T
-    return values + 0.8 * np.linalg.solve(overlap + 0.03 * np.diag(overlap.diagonal()), misfit) @ influence
+    change = 0.8 * np.linalg.solve(overlap + 0.03 * np.diag(overlap.diagonal()), misfit) @ influence
+    return values + np.pad(change, (0, len(values) - len(change)))
 
 
 def match_spectrum(motion: Motion, target: str | Target, *, keep_long_periods: bool = True) -> Motion:
