@@ -31,6 +31,7 @@ _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.grid": True,
     "axes.titlesize": "medium",
+    "axes.titley": 1.0,  # or each drawing would measure the ticks again, to place the title
     "grid.alpha": 0.25,
     "lines.linewidth": 1.2,
     "legend.frameon": False,

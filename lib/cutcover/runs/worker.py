@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 from cutcover.analysis import analyze, analyze_collapse
 from cutcover.analysis.registry import analyze_together
@@ -16,20 +17,21 @@ def check_version(wanted: str, *folders: str) -> None:
         raise AnalysisError("A worker has another version of cutcover, numpy, scipy or numba. Install the same ones.")
 
 
+def _alone(analysis: Analysis) -> bytes | Exception:
+    try:
+        if analysis.method == COLLAPSE:
+            return packed(analyze_collapse(analysis.case, analysis.motion, analysis.vertical).data)
+        return packed(analyze(analysis.case, analysis.method, analysis.motion, analysis.vertical).data)
+    except Exception as error:
+        return error
+
+
 def compute(analyses: Sequence[Analysis], version: str) -> list[bytes | Exception]:
     """The packed result, or the error, of each analysis. Several dynamic ones must have one case, and step together."""
     check_version(version)
-    first = analyses[0]
-    if len(analyses) > 1 and first.method != "dynamic":
-        return [compute([analysis], version)[0] for analysis in analyses]
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", CutcoverWarning)  # they travel in the response
-            if first.method == COLLAPSE:
-                return [packed(analyze_collapse(first.case, first.motion, first.vertical).data)]
-            if len(analyses) == 1:
-                return [packed(analyze(first.case, first.method, first.motion, first.vertical).data)]
-            return [packed(r.data) for r in analyze_together(first.case, [(a.motion, a.vertical) for a in analyses])]
-    except Exception as error:
-        # Alone, only the one at fault fails.
-        return [error] if len(analyses) == 1 else [compute([analysis], version)[0] for analysis in analyses]
+    with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # they travel in the response
+        if len(analyses) > 1 and analyses[0].method == "dynamic":
+            with suppress(Exception):  # alone, only the one at fault fails
+                pairs = [(analysis.motion, analysis.vertical) for analysis in analyses]
+                return [packed(response.data) for response in analyze_together(analyses[0].case, pairs)]
+        return [_alone(analysis) for analysis in analyses]

@@ -18,14 +18,14 @@ _LEAST_RISE = 1.02
 def resultants(section: Rectangle, top_strain: float, curvature: float) -> tuple[float, float]:
     """Axial force (compression positive) and moment about mid-depth; concrete takes no tension."""
     depths = _FIBRES * section.depth
-    ratio = np.clip((top_strain - curvature * depths) / PEAK_STRAIN, 0, 1)
-    concrete = PEAK_STRESS_RATIO * section.concrete_strength * ratio * (2 - ratio) * section.area / len(depths)
-    bar_depths = np.array([section.cover, section.effective_depth])
-    stress = np.clip(
-        STEEL_MODULUS * (top_strain - curvature * bar_depths), -section.steel_strength, section.steel_strength
-    )
-    forces = np.concatenate([concrete, stress * [section.compression_steel, section.tension_steel]])
-    return float(forces.sum()), float(forces @ (section.depth / 2 - np.concatenate([depths, bar_depths])))
+    ratio = np.minimum(np.maximum((top_strain - curvature * depths) / PEAK_STRAIN, 0), 1)
+    concrete = PEAK_STRESS_RATIO * section.concrete_strength * section.area / len(depths) * ratio * (2 - ratio)
+    force, first_moment = concrete.sum(), concrete @ depths
+    for depth, area in (section.cover, section.compression_steel), (section.effective_depth, section.tension_steel):
+        stress = STEEL_MODULUS * (top_strain - curvature * depth)
+        bars = area * min(max(stress, -section.steel_strength), section.steel_strength)
+        force, first_moment = force + bars, first_moment + bars * depth
+    return float(force), float(force * section.depth / 2 - first_moment)
 
 
 def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | None = None) -> Floats:

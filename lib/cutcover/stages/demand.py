@@ -37,15 +37,9 @@ def _on_own_side(curvature: Floats, limits: Floats) -> list[Floats]:
 def bending_index(curvature: Floats, limits: Floats) -> Floats:
     """Sakai and Kiyomiya's mu_M: 1 at cracking, 2 at yield, 3 at crushing. `limits` is (beam, side, 3)."""
     size, (cracking, yielding, ultimate) = np.abs(curvature), _on_own_side(curvature, limits)
-    return np.select(
-        [size < cracking, size < yielding, size < ultimate],
-        [
-            size / cracking,
-            1 + (size - cracking) / (yielding - cracking),
-            2 + (size - yielding) / (ultimate - yielding),
-        ],
-        2 + size / ultimate,
-    )
+    uncracked, cracked = size / cracking, 1 + (size - cracking) / (yielding - cracking)
+    yielded = np.where(size < ultimate, (size - yielding) / (ultimate - yielding), size / ultimate) + 2
+    return np.where(size < cracking, uncracked, np.where(size < yielding, cracked, yielded))
 
 
 class Demand:
