@@ -3,10 +3,12 @@ from fnmatch import fnmatchcase
 import pytest
 import xarray as xr
 
+from cutcover.analysis import analyze
 from cutcover.cases import load_case
 from cutcover.cases.mesh import build_mesh
 from cutcover.errors import InputError
 from cutcover.results import Response
+from cutcover.results.packing import packed, unpacked
 from cutcover.runs import Analysis, run_analyses
 from cutcover.runs.cache import cache_path
 
@@ -41,6 +43,16 @@ def test_a_changed_input_is_no_longer_the_papers():
 def test_impossible_cases_name_the_field(changes, message):
     with pytest.raises(InputError, match=message):
         build_mesh(load_case("duct").replace(changes))
+
+
+def test_results_of_one_layout_come_back_whole_and_share_nothing(pulse):
+    case = load_case("duct").replace({"analysis.max_frequency_hz": 6})
+    weak, strong = (analyze(case, "springs", pulse(scale)).data for scale in (0.5, 1.0))
+    renamed = weak.assign_coords(axis=["u", "v"])
+    for data in weak, strong, renamed, weak:
+        xr.testing.assert_identical(back := unpacked(packed(data)), data)
+        assert back.dtypes == data.dtypes
+        back["peak_mu_q"].values[:], back["racking_m"].attrs["units"], back["axis"].attrs["note"] = -1, "ft", "mine"
 
 
 def test_results_are_cached_by_input_and_a_damaged_entry_is_recomputed(pulse):

@@ -2,11 +2,15 @@
 
 import json
 import math
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from cutcover.recent import Recent
+
 _MARK = b"cutcover packed result 1\n"
+_BLANKS = Recent[xr.Dataset](8)  # filling a copy of one is several times as fast as building a dataset
 
 
 def packed(data: xr.Dataset) -> bytes:
@@ -25,11 +29,24 @@ def is_packed(content: bytes) -> bool:
     return content.startswith(_MARK)
 
 
+def _blank(variables: list[list[Any]], labels: dict[str, np.ndarray]) -> xr.Dataset:
+    """With its coordinates, and no room taken for the rest."""
+    found = {
+        name: xr.Variable(dims, labels.get(name, np.broadcast_to(0, shape)), attrs)
+        for name, dims, shape, _, attrs, _ in variables
+    }
+    coordinates = {name: found.pop(name) for name in labels}
+    return xr.Dataset(found, coordinates)
+
+
 def unpacked(content: bytes) -> xr.Dataset:
     start = content.index(b"\n", len(_MARK)) + 1
-    heading, found = json.loads(content[len(_MARK) : start]), {}
-    for name, dims, shape, kind, attrs, _ in heading["variables"]:
-        values = np.frombuffer(content, kind, math.prod(shape), start).reshape(shape)
-        found[name], start = xr.Variable(dims, values.copy(), attrs, fastpath=bool(dims)), start + values.nbytes
-    coordinates = {name: found.pop(name) for name, *_, is_coordinate in heading["variables"] if is_coordinate}
-    return xr.Dataset(found, coordinates, heading["attrs"])
+    heading, arrays = json.loads(content[len(_MARK) : start]), {}
+    for name, _, shape, kind, *_ in heading["variables"]:
+        arrays[name] = np.frombuffer(content, kind, math.prod(shape), start).reshape(shape).copy()
+        start += arrays[name].nbytes
+    labels = {name: arrays.pop(name) for name, *_, is_coordinate in heading["variables"] if is_coordinate}
+    layout = repr(heading["variables"]), *(values.tobytes() for values in labels.values())
+    data = _BLANKS.get(layout, lambda: _blank(heading["variables"], labels)).copy(data=arrays)
+    data.attrs = heading["attrs"]
+    return data
