@@ -86,6 +86,20 @@ def test_static_runs_that_travel_together_give_what_each_gives_alone_and_fail_al
                 assert found[key].summary() == pytest.approx(cc.analyze(run.case, run.method, run.motion).summary())
 
 
+def test_boxes_on_one_ground_share_its_response_and_each_gets_the_racking_of_its_own_depths(cache, pulse, monkeypatch):
+    stage, solved = sys.modules["cutcover.stages.free_field"], []
+    cases = [cc.load_case("duct").refined(0.25).replace({"box.cover_m": cover}) for cover in (2.0, 3.0, 4.0)]
+    cases += [cases[0].replace({"analysis.strain_ratio": 0.5}), cases[0].replace({"ground.layers.0.vs_m_s": 150})]
+    motions = [pulse(scale, 1.5) for scale in np.linspace(0.21, 0.71, 6)]  # more than a process keeps
+    runs = dict(enumerate(Analysis(case, "springs", motion) for case in cases for motion in motions))
+    monkeypatch.setattr(stage, "equivalent_linear", lambda *a, **k: solved.append(a) or cc.equivalent_linear(*a, **k))
+    found = parallel.try_analyses(runs)
+    assert len(solved) == 3 * len(motions)
+    for key, run in runs.items():
+        alone = cc.free_field(run.case, run.motion)
+        assert float(found[key].data["free_field_racking_m"]) == pytest.approx(abs(alone.racking), rel=1e-12)
+
+
 def test_work_on_one_core_spreads_when_its_share_grows(cache, tmp_path, monkeypatch):
     (share := tmp_path / "share").write_text("1")
     monkeypatch.setenv(executors.SHARE, str(share))

@@ -13,11 +13,10 @@ import pandas as pd
 
 from cutcover import store
 from cutcover.errors import AnalysisError, CutcoverError, warn_of
-from cutcover.fem.solvers.lanes import LANES
-from cutcover.methods.dynamic import steps_together
 from cutcover.results import Response
-from cutcover.runs.cache import COLLAPSE, Analysis, cache_path, cached, case_key, result_in, setting_key
+from cutcover.runs.cache import Analysis, cache_path, cached, result_in
 from cutcover.runs.executors import dask_cluster, local_pool, worker_count
+from cutcover.runs.grouping import in_tasks
 from cutcover.runs.progress import counting
 from cutcover.runs.worker import compute
 
@@ -28,8 +27,6 @@ Outcomes = list[bytes | Exception]
 Task = Callable[[], Outcomes]
 Tasks = Mapping[tuple[Path, ...], Task]
 _WORTH_A_POOL_S = 20
-_TASKS_PER_WORKER = 8
-_MOST_STATIC_RUNS = 20  # in one task, whose results are cached only when it ends
 
 
 def _ended(executor: Executor, tasks: Tasks) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
@@ -87,21 +84,8 @@ def fill_cache(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, Exception | Non
     return ((path, None if isinstance(outcome, bytes) else outcome) for path, outcome in computed(tasks, pool))
 
 
-def _company(analysis: Analysis, runs_per_worker: int) -> tuple[Hashable, int]:
-    """What the analyses of one task have in common, and how many it may hold while every worker stays busy. Dynamic
-    ones share a factorisation, and static ones a gravity stage."""
-    if analysis.method not in ("dynamic", COLLAPSE):
-        return case_key(analysis.case), min(max(runs_per_worker // _TASKS_PER_WORKER, 1), _MOST_STATIC_RUNS)
-    shares = analysis.method == "dynamic" and steps_together(analysis.case) and runs_per_worker >= LANES
-    return setting_key(analysis), LANES if shares else 1
-
-
 def _tasks(missing: Mapping[Path, Analysis]) -> dict[tuple[Path, ...], Task]:
-    groups: dict[tuple[Hashable, int], list[Path]] = {}
-    runs_per_worker = len(missing) // worker_count()
-    for path, analysis in missing.items():
-        groups.setdefault(_company(analysis, runs_per_worker), []).append(path)
-    parts = (tuple(paths[i : i + size]) for (_, size), paths in groups.items() for i in range(0, len(paths), size))
+    parts = in_tasks(missing, worker_count())
     return {paths: partial(compute, [missing[path] for path in paths], store.code_version()) for paths in parts}
 
 

@@ -1,5 +1,6 @@
 """The equivalent-linear free field of a case."""
 
+from collections.abc import Hashable
 from typing import Protocol
 
 import numpy as np
@@ -35,19 +36,26 @@ def free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
     >>> ground.between
     (4.5, 10.0)
     """
+    return _site(case, motion).snapshot(case.box.roof_depth, case.box.base_depth)
+
+
+def _site(case: Case, motion: Motion) -> SiteResponse:
     profile = case.ground.profile().subdivided(case.analysis.sublayer_m)
-    site = equivalent_linear(profile, motion, strain_ratio=case.analysis.strain_ratio)
-    return site.snapshot(case.box.roof_depth, case.box.base_depth)
+    return equivalent_linear(profile, motion, strain_ratio=case.analysis.strain_ratio)
 
 
-_SNAPSHOTS: Recent[FreeFieldSnapshot] = Recent(4)
+def site_key(case: Case) -> Hashable:
+    """Cases that agree in this have one site response, whatever their boxes."""
+    return case.ground.model_dump_json(exclude_unset=True), case.analysis.sublayer_m, case.analysis.strain_ratio
+
+
+_SITES: Recent[SiteResponse] = Recent(4)
 
 
 def shared_free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
-    """One serves every method, and every box between the same depths. Read its warnings from its `site`."""
-    settings = case.analysis.sublayer_m, case.analysis.strain_ratio, case.box.roof_depth, case.box.base_depth
-    key = case.ground.model_dump_json(exclude_unset=True), settings, as_motion(motion).digest()
-    return _SNAPSHOTS.get(key, lambda: free_field(case, motion))
+    """One site response serves every method and every box. Read its warnings from the `site`."""
+    site = _SITES.get((site_key(case), as_motion(motion).digest()), lambda: _site(case, motion))
+    return site.snapshot(case.box.roof_depth, case.box.base_depth)
 
 
 def ground_modulus(case: Case, snapshot: GroundState) -> float:

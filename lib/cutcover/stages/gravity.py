@@ -108,7 +108,8 @@ def gravity_on_fibres(case: Case) -> AtRest:
     return AtRest(mesh, model.beams, np.zeros(0), state, solution.beams[-1], contact, model.fibres)
 
 
-_AT_REST: Recent[AtRest] = Recent(4)
+GRAVITY_STAGES_KEPT = 4
+_AT_REST: Recent[AtRest] = Recent(GRAVITY_STAGES_KEPT)
 
 
 def shared_gravity(case: Case, *, fibres: bool = False) -> AtRest:
