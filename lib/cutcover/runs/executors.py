@@ -9,6 +9,7 @@ from pathlib import Path
 
 from loky import cpu_count, get_reusable_executor
 
+from cutcover import haste
 from cutcover.errors import InputError
 from cutcover.runs.cluster import ClusterExecutor
 
@@ -19,6 +20,7 @@ WORKER_SETTINGS = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL
 # With no dashboard, nobody reads Dask's samples of itself.
 _LOCAL_CLUSTER = {
     "distributed.nanny.pre-spawn-environ": WORKER_SETTINGS,
+    "distributed.worker.preload": ["from cutcover import haste\nhaste.collect_seldom_and_not_at_exit()"],
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",
     "distributed.admin.system-monitor.interval": "5s",
@@ -43,7 +45,9 @@ def local_pool() -> Iterator[Executor]:
         with ThreadPoolExecutor(1) as thread:
             yield thread
     else:
-        yield get_reusable_executor(worker_count(), timeout=60, env=WORKER_SETTINGS)
+        yield get_reusable_executor(
+            worker_count(), timeout=60, initializer=haste.collect_seldom_and_not_at_exit, env=WORKER_SETTINGS
+        )
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from cutcover import haste
 from cutcover.errors import CutcoverError, InputError, disk_trouble, showing_once
-from cutcover.workbook import haste
 
 # Each command's module, and its line of help.
 _COMMANDS = {
@@ -52,7 +52,7 @@ class _Commands(click.Group):
             formatter.write_dl(sorted((lines | {name: line for name, (_, line) in _COMMANDS.items()}).items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        haste.collect_seldom()
+        haste.collect_seldom_and_not_at_exit()
         haste.skip_address_grammars()
         if _CATALOGUE in sys.modules:
             sys.modules[_CATALOGUE].STOOD_IN.clear()

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cutcover.workbook import haste
+from cutcover import haste
 from cutcover.workbook.warm_start import fork_on_request, handed_over, is_warm_process
 
 READS = "CUTCOVER_READS"  # the file of those notes

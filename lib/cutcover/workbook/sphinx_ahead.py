@@ -5,11 +5,11 @@ import sys
 from importlib import import_module
 
 import cutcover
-from cutcover.workbook import haste
+from cutcover import haste
 
 
 def main() -> int:
-    haste.collect_seldom()
+    haste.collect_seldom_and_not_at_exit()
     haste.skip_address_grammars()
     build, *_ = map(import_module, ("sphinx.cmd.build", "myst_nb.sphinx_ext", "sphinx_book_theme"))
     for name in cutcover.__all__:  # for the API reference

@@ -40,10 +40,11 @@ analysis.member_element_m = 0.8
 _BARE = """
 import sys, time, warnings
 from pathlib import Path
-from cutcover import analyze
+from cutcover import analyze, haste
 from cutcover.workbook.batch_analyses import AnalysisRuns
 from cutcover.workbook.sweep import load_sweep
 warnings.simplefilter("ignore")
+haste.collect_seldom()
 runs = AnalysisRuns(Path(), "")
 first, *others = map(runs.prepare, load_sweep(sys.argv[1]).expanded())
 analyze(first.case, first.method, first.motion)

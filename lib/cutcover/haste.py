@@ -1,11 +1,18 @@
-"""Settings for a process that is wholly ours: a command, a notebook's kernel or the book's build."""
+"""Settings for a process that is wholly ours: a command, a local worker, a notebook's kernel or the book's build."""
 
+import atexit
 import gc
 import sys
 
 
 def collect_seldom() -> None:
     gc.set_threshold(100_000)  # importing, compiling and drawing make many objects, and little garbage
+
+
+def collect_seldom_and_not_at_exit() -> None:
+    """The last collection takes half a second. A user's code may need it, to flush a file that was left open."""
+    collect_seldom()
+    atexit.register(gc.freeze)
 
 
 def skip_address_grammars() -> None:
