@@ -171,5 +171,5 @@ def column_in_words(section: str, fitted: Mapping[tuple[str, str], Curve], level
     chance, low, high = curve.probability(np.array([level]))[:, 0]
     return (
         f"At JMA's {level:.2f} m/s, the {section} column reaches its shear capacity with a probability of "
-        f"{chance:.0%} ({low:.0%} to {high:.0%})."
+        f"{chance:.0%} (nine resamples in ten give {low:.0%} to {high:.0%})."
     )
