@@ -28,6 +28,7 @@ ALLOWED = {
 _OURS = Path(sys.executable).with_name("cutcover")
 _RELEASED_SIZES = "-p", "duct_samples", "16", "-p", "suite_size", "20", "-p", "collapse", "false"
 _BATCH_SIDE = 25, 20  # covers and scales
+_BATCH_ROUNDS = 5
 _SWEEP = """format_version = 1
 [fixed]
 case = "duct"
@@ -80,18 +81,30 @@ def _help(scratch: Path) -> dict[str, Any]:
     return {"help_over_numpy": ours / numpy, "help_s": ours}
 
 
-def _batch(scratch: Path) -> dict[str, Any]:
-    """The batch's time is that of all its processes, their start included. The bare analyses are the same 500."""
+def _batch_round(scratch: Path) -> tuple[float, float]:
+    """Seconds for each run: bare, and in a batch, whose time is that of all its processes, their start included."""
     covers, scales = (
         [low + step * n for n in range(count)]
         for low, step, count in zip((2, 0.1), (0.1, 0.01), _BATCH_SIDE, strict=True)
     )
+    scratch.mkdir()
     (sweep := scratch / "sweep.toml").write_text(f"{_SWEEP}box.cover_m = {covers}\nscale = {scales}\n")
     bare = float(subprocess.check_output([sys.executable, "-c", _BARE, sweep], env=os.environ | WORKER_SETTINGS))
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     _wall([_OURS, "batch", sweep], scratch, cold=False)
-    each = (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before) / (len(covers) * len(scales))
-    return {"batch_over_bare": each / bare, "batch_run_ms": {"bare": 1e3 * bare, "in a batch": 1e3 * each}}
+    return bare, (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before) / (len(covers) * len(scales))
+
+
+def _batch(scratch: Path) -> dict[str, Any]:
+    """The median of several rounds, since a shared machine's speed can change by half within one."""
+    rounds = [_batch_round(scratch / str(number)) for number in range(_BATCH_ROUNDS)]
+    ratios = [each / bare for bare, each in rounds]
+    bare, each = (1e3 * statistics.median(times) for times in zip(*rounds, strict=True))
+    return {
+        "batch_over_bare": statistics.median(ratios),
+        "batch_over_bare_rounds": ratios,
+        "batch_run_ms": {"bare": bare, "in a batch": each},
+    }
 
 
 @click.command()
