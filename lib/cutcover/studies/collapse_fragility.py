@@ -58,6 +58,6 @@ def collapse_in_words(section: str, curves: Mapping[tuple[str, str], Curve], lev
     low, high = band(curves, section, at)
     return (
         f"At JMA's {level:.2f} m/s, the {section} section collapses with a probability of "
-        f"{curve.probability(at)[0, 0]:.0%} (from {low[0]:.0%} at least with strong members "
-        f"to {high[0]:.0%} at most with weak ones)."
+        f"{curve.probability(at)[0, 0]:.0%} (its band, from strong members to weak ones, is "
+        f"{low[0]:.0%} to {high[0]:.0%})."
     )
