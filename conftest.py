@@ -1,6 +1,5 @@
 """Set-up for the tests and for nbval, which is why this file is at the top level."""
 
-import gc
 import os
 import shutil
 import tempfile
@@ -11,6 +10,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from cutcover import haste
 from cutcover.cases import load_case
 from cutcover.motions import Motion, read_motion
 from cutcover.runs.executors import KEEP_MEMORY
@@ -21,7 +21,7 @@ collect_ignore = ["tests/stored"]  # its notebook is run by a test, and not by n
 
 
 def pytest_configure(config):
-    gc.set_threshold(100_000)  # a long session holds so many objects that the usual collections are slow
+    haste.collect_seldom()
     if not hasattr(config, "workerinput"):  # parallel workers inherit the one cache
         cache = tempfile.TemporaryDirectory()
         config.add_cleanup(cache.cleanup)
