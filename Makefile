@@ -2,9 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL = $(BIN)/pip install --quiet
-RELEASE := .venv/release
 
-.PHONY: reports test lint bench waits peers publish headlines fits
+.PHONY: reports test lint bench waits peers publish headlines checksums fits
 
 reports: .venv/installed
 	$(BIN)/cutcover run $(if $(RECORDS),--records "$(RECORDS)") $(ARGS)
@@ -18,26 +17,24 @@ lint: .venv/installed
 	$(BIN)/mypy
 
 bench: peers
-	$(if $(RECORDS),CUTCOVER_RECORDS="$(RECORDS)") $(BIN)/python -m cutcover.peers.benchmark
+	$(if $(RECORDS),CUTCOVER_RECORDS="$(RECORDS)") $(BIN)/python -m tests.tools.benchmark
 
-waits: peers $(RELEASE)/.venv/peers
-	$(if $(RECORDS),CUTCOVER_RECORDS="$(abspath $(RECORDS))") $(BIN)/python -m cutcover.workbook.waiting $(RELEASE) $(ARGS)
-
-$(RELEASE)/.venv/peers:
-	mkdir -p $(RELEASE)
-	git archive c6782d7 | tar -x -C $(RELEASE)
-	$(MAKE) -C $(RELEASE) peers PYTHON=$(PYTHON)
+waits: peers
+	$(BIN)/python -m tests.tools.waits $(ARGS)
 
 peers: .venv/peers
 
 publish: .venv/installed
-	$(BIN)/python -m cutcover.workbook.publish
+	$(BIN)/python -m tests.tools.publish
 
 fits: .venv/installed
-	$(if $(RECORDS),CUTCOVER_RECORDS="$(RECORDS)") $(BIN)/python -m cutcover.studies.recovery
+	$(if $(RECORDS),CUTCOVER_RECORDS="$(RECORDS)") $(BIN)/python -m tests.tools.refit
 
 headlines: .venv/installed
-	$(BIN)/python tests/refresh_headlines.py $(ARGS)
+	$(BIN)/python -m tests.tools.refresh_headlines $(ARGS)
+
+checksums: .venv/installed
+	$(BIN)/python -m tests.tools.checksums
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -10,22 +10,19 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from cutcover import haste
 from cutcover.cases import load_case
 from cutcover.motions import Motion, read_motion
-from cutcover.runs.executors import KEEP_MEMORY
-from cutcover.workbook.cli import main
+from cutcover.workbook.commands.cli import main
 
 SHARED = Path(__file__).resolve().parents[1] / "shared"
 collect_ignore = ["tests/stored"]  # its notebook is run by a test, and not by nbval
 
 
 def pytest_configure(config):
-    haste.collect_seldom()
     if not hasattr(config, "workerinput"):  # parallel workers inherit the one cache
         cache = tempfile.TemporaryDirectory()
         config.add_cleanup(cache.cleanup)
-        os.environ.update(CUTCOVER_CACHE=cache.name, CUTCOVER_QUICK="1", OPENBLAS_NUM_THREADS="1", **KEEP_MEMORY)
+        os.environ.update(CUTCOVER_CACHE=cache.name, CUTCOVER_QUICK="1", OPENBLAS_NUM_THREADS="1")
     for name in "CUTCOVER_RECORDS", "CUTCOVER_FOLDER":
         os.environ.pop(name, None)
 

@@ -20,7 +20,7 @@ dependencies:
   - myst-nb>=1.1
   - nbval>=0.11
   - netcdf4>=1.7
-  - numba>=0.60
+  - numba>=0.60,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2

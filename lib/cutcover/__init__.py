@@ -10,7 +10,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cutcover import former_names
+from cutcover._support import former_names
 
 if TYPE_CHECKING:
     from cutcover.analysis import METHODS, analyze, analyze_collapse, analyze_suite, check_convergence  # noqa: F401
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from cutcover.motions import Motion, named_motion, read_motion, response_spectrum  # noqa: F401
     from cutcover.results import Collapse, Response, export, out_of_range  # noqa: F401
     from cutcover.stages.free_field import free_field  # noqa: F401
-    from cutcover.workbook.report import start  # noqa: F401
+    from cutcover.workbook.running.report import start  # noqa: F401
 
     __version__: str
 
@@ -34,7 +34,7 @@ _HOMES = {
     "analysis": ("analyze", "analyze_suite", "analyze_collapse", "check_convergence", "METHODS"),
     "fitting": ("calibrate", "Measurement"),
     "results": ("Response", "Collapse", "out_of_range", "export"),
-    "workbook.report": ("start",),
+    "workbook.running.report": ("start",),
     "errors": ("InputError", "AnalysisError", "CutcoverWarning"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

@@ -45,7 +45,7 @@ def showing_once() -> Callable[..., None]:
     return show
 
 
-def disk_trouble(error: OSError, place: object = None) -> str:
+def describe_os_error(error: OSError, place: object = None) -> str:
     """What went wrong with a file, and the remedy. A `place` is named instead of the error's own file."""
     where = place or error.filename or "a file"
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
@@ -53,6 +53,11 @@ def disk_trouble(error: OSError, place: object = None) -> str:
             f"The disk that holds {where} is full. Make room, as `cutcover cache clear` does, or write elsewhere, and "
             "run this again."
         )
-    if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
-        return f"{where}: {error.strerror}. Change its permissions, or choose another place."
+    if error.errno == errno.EROFS:
+        return f"{where}: {error.strerror}. Choose another place."
+    if error.errno in (errno.EACCES, errno.EPERM):
+        return (
+            f"{where}: {error.strerror}. If a file there is open in another program, such as Excel, close it. "
+            "Otherwise change its permissions, or choose another place."
+        )
     return f"{where}: {error.strerror or error}." if place else str(error)

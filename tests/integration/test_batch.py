@@ -15,13 +15,13 @@ import pandas as pd
 import pytest
 from distributed import Client
 
+from cutcover._support.paths import DATA_DIR
 from cutcover.analysis import analyze
 from cutcover.cases import load_case
 from cutcover.motions import read_motion
-from cutcover.paths import DATA_DIR
 from cutcover.results import Response
-from cutcover.workbook.batch_notebooks import NotebookRuns
-from cutcover.workbook.folders import drafting
+from cutcover.workbook.batches.batch_notebooks import NotebookRuns
+from cutcover.workbook.running.folders import staging
 
 BIN = Path(sys.executable).parent
 RECORD = "波 (\N{FULLWIDTH DIGIT ONE}).csv"
@@ -185,7 +185,7 @@ def test_a_sweep_of_notebooks_on_the_cluster(cutcover, cluster, sweep, tmp_path)
     assert 1.8 < table["dynamic_racking_cm"][1] / table["dynamic_racking_cm"][0] < 3
     assert "data:image/png" in (tmp_path / "out" / "runs" / "00002" / "your_tunnel.html").read_text()
     entries = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache" / "notebooks").iterdir()}
-    assert cutcover(*arguments).exit_code == 0
+    assert "2 of 2 runs are unchanged" in cutcover(*arguments).stderr
     assert len(entries) == 2 and all(path.stat().st_mtime_ns == written for path, written in entries.items())
     assert json.loads((tmp_path / "out" / "batch.json").read_text())["format_version"] == 1
 
@@ -255,7 +255,7 @@ def test_when_the_scheduler_dies_the_finished_rows_are_written_and_a_rerun_does_
 def test_a_folder_caught_between_its_two_renames_is_recovered(tmp_path):
     (tmp_path / ".out.previous").mkdir()
     (tmp_path / ".out.previous" / "report").write_text("good")
-    with pytest.raises(KeyboardInterrupt), drafting(tmp_path / "out") as draft:
+    with pytest.raises(KeyboardInterrupt), staging(tmp_path / "out") as draft:
         (draft / "report").write_text("half")
         raise KeyboardInterrupt
     assert (tmp_path / "out" / "report").read_text() == "good"

@@ -12,9 +12,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import cutcover as cc
 from cutcover.runs import progress
-from cutcover.workbook.declarations import check, declared_in
-from cutcover.workbook.live_parameters import parameters_in
-from cutcover.workbook.notebooks import find_notebook, whose_files
+from cutcover.workbook.running.declarations import check, declared_in
+from cutcover.workbook.running.live_parameters import parameters_in
+from cutcover.workbook.running.notebooks import find_notebook, whose_files
 
 DECLARED = """
 import math

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import nbformat
 import pytest
-
 from cutcover.workbook.parameters import PARAMETERS
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -11,9 +11,10 @@ import pytest
 from playwright.sync_api import expect
 
 from cutcover import peers
-from cutcover.studies.published import claim_statements, published_claims, published_values
-from cutcover.workbook import chapters, summary
-from cutcover.workbook.notebooks import shipped_notebooks
+from cutcover._support.compiled import COMPILING
+from cutcover.studies.scoring.published import claim_statements, published_claims, published_values
+from cutcover.workbook.book import chapters, summary
+from cutcover.workbook.running.notebooks import shipped_notebooks
 
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = list(shipped_notebooks())
@@ -125,7 +126,7 @@ def test_a_second_run_takes_every_chapter_from_the_cache_and_changes_no_file(cut
 
 def test_the_log_is_quiet_and_ends_with_the_stand_ins(report):
     log = (report.parent / "log.txt").read_bytes().decode()
-    lines = [line for line in log.splitlines() if not line.startswith("Warning: ")]
+    lines = [line for line in log.splitlines() if not line.startswith(("Warning: ", COMPILING))]
     assert "\r" not in log and len(lines) <= len(NAMES) + 3 and len(set(log.splitlines())) == len(log.splitlines())
     if not (ROOT / "data" / "records").exists():
         assert "9 records" in lines[-1] and "6 of them, run `cutcover records fetch`" in lines[-1]
@@ -253,6 +254,14 @@ def test_a_released_notebook_runs_unchanged_and_joins_the_book(cutcover, report)
     pd.testing.assert_frame_equal(after.drop(columns="note"), before.drop(columns="note"), rtol=0.05)
     assert "Suspected errata" in words(report / "stiffness_reduction.html")
     assert "not as shipped: 04_stiffness_reduction.ipynb" in words(report / "index.html")
+
+
+def test_a_notebook_of_the_second_release_runs_unchanged_and_scores_as_todays_does(cutcover, report):
+    old, before = ROOT / "tests" / "stored" / "05_static_vs_dynamic.ipynb", (report / "scorecard.csv").read_bytes()
+    result = cutcover("run", old, "--quick", "--out", report)
+    assert result.exit_code == 0 and "taken from the cache" not in result.stderr
+    assert "cutcover.figures.explorers" in (report / "static_vs_dynamic.ipynb").read_text()
+    assert (report / "scorecard.csv").read_bytes() == before
 
 
 def test_a_rerun_from_an_empty_cache_gives_the_same_scorecard_whichever_model_is_shown(

@@ -1,4 +1,4 @@
-"""Reruns, the cache's limit, and what happens when a disk or a file lets the command down."""
+"""The cache's limit, and what happens when a disk or a file lets the command down."""
 
 import errno
 import os
@@ -18,11 +18,11 @@ import psutil
 import pytest
 
 import cutcover as cc
-from cutcover import cache_size, store
-from cutcover.runs import Analysis, executors, parallel
+from cutcover._support import cache_size, store
+from cutcover.runs import Analysis, parallel
 from cutcover.runs.worker import compute
-from cutcover.workbook import book, folders
-from cutcover.workbook.batch_notebooks import NotebookRuns
+from cutcover.workbook.batches.batch_notebooks import NotebookRuns
+from cutcover.workbook.running import folders
 
 SWEEP = 'format_version = 1\n[fixed]\ncase = "duct"\nmethod = "springs"\nmotion = "pulse.csv"\n'
 SWEEP += "analysis.max_frequency_hz = 5\n[grid]\nscale = [0.5, 0.7, 1.0]\n"
@@ -100,19 +100,6 @@ def test_boxes_on_one_ground_share_its_response_and_each_gets_the_racking_of_its
         assert float(found[key].data["free_field_racking_m"]) == pytest.approx(abs(alone.racking), rel=1e-12)
 
 
-def test_work_on_one_core_spreads_when_its_share_grows(cache, tmp_path, monkeypatch):
-    (share := tmp_path / "share").write_text("1")
-    monkeypatch.setenv(executors.SHARE, str(share))
-    monkeypatch.setattr(parallel, "_WORTH_A_POOL_S", 0)
-    tasks = {(cache / "arrays" / f"{number}.npy",): lambda: [str(os.getpid()).encode()] for number in range(6)}
-    ended = []
-    for path, pid in parallel.computed(tasks, executors.local_pool):
-        ended.append((path, int(pid) == os.getpid()))
-        share.write_text(str(min(len(ended), 2)))
-    assert sorted((path,) for path, _ in ended) == list(tasks)
-    assert [here for _, here in ended] == [True, True, False, False, False, False]
-
-
 def test_ctrl_c_stops_the_kernels_of_a_run_and_leaves_no_report(cache, tmp_path, monkeypatch):
     monkeypatch.setenv("CUTCOVER_WORKERS", "2")
     for name in "ab":
@@ -174,10 +161,10 @@ def test_a_run_that_is_killed_while_its_files_move_is_finished_by_the_next(tmp_p
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Path, "rename", dying)
-        with folders.drafting(out) as draft:
+        with folders.staging(out) as draft:
             (draft / "stale").rename(draft / "new")
             (draft / "kept").write_text("new")
-    with folders.drafting(out) as draft:
+    with folders.staging(out) as draft:
         found = {path.name: path.read_text() for path in draft.iterdir()}
     assert found == ({"kept": "new", "new": "old"} if moves else {"kept": "old", "stale": "old"})
 
@@ -201,49 +188,7 @@ def test_a_cache_that_cannot_be_written_or_is_deleted_loses_no_run(batch, cache,
 
 def test_a_full_disk_is_named_and_the_last_results_stay(batch, cache, tmp_path, monkeypatch):
     assert batch().exit_code == 0
-    monkeypatch.setattr("cutcover.workbook.batch.write_csv", failing(errno.ENOSPC))
+    monkeypatch.setattr("cutcover.workbook.batches.batch.write_csv", failing(errno.ENOSPC))
     result = batch()
     assert result.exit_code == 1 and f"The disk that holds {tmp_path / 'out'} is full" in result.stderr
     assert statuses(tmp_path) == ["ok"] * 3 and len(list(cache.glob("results/*"))) == 3
-
-
-def test_a_truncated_file_of_compiled_code_is_made_anew(tmp_path):
-    code = (
-        "from cutcover.fem.laws.fibre_laws import bar_left as f; print(f(0.0, 0.1), sum(f.stats.cache_hits.values()))"
-    )
-
-    def run():
-        return subprocess.check_output(
-            [sys.executable, "-c", code], text=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        )
-
-    run()
-    for suffix in "nbc", "nbi":
-        (path,) = tmp_path.rglob(f"*.{suffix}")
-        path.write_bytes(path.read_bytes()[:100])
-        assert run() == "1.0 0\n"
-    assert run() == "1.0 1\n"
-
-
-def test_a_rerun_repeats_only_the_notebook_that_failed_or_whose_file_changed(cutcover, cache, tmp_path, monkeypatch):
-    monkeypatch.setenv("CUTCOVER_WORKERS", "2")
-    monkeypatch.setattr(book, "write_book", lambda folder: [])
-    monkeypatch.chdir(tmp_path)
-    paths = [tmp_path / f"{name}.ipynb" for name in "ab"]
-    for path in paths:  # each reads a file by a name that it computes, and notes that it has run
-        code = f"open('log', 'a').write('{path.stem}')\nassert open('{path.stem}' + '.txt').read() != 'bad'"
-        nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), path)
-
-    def run(*more):
-        (tmp_path / "log").write_text("")
-        return cutcover("run", *paths, "--out", tmp_path / "out", *more).exit_code, "".join(
-            sorted((tmp_path / "log").read_text())
-        )
-
-    (tmp_path / "a.txt").write_text("bad")
-    (tmp_path / "b.txt").write_text("good")
-    assert run() == (1, "ab") and not (tmp_path / "out").exists()
-    (tmp_path / "a.txt").write_text("mended")
-    assert run() == (0, "a") and run() == (0, "") and (tmp_path / "out" / "b.ipynb").exists()
-    (tmp_path / "b.txt").write_text("better")
-    assert run() == (0, "b") and run("--fresh") == (0, "ab")

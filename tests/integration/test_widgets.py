@@ -10,9 +10,8 @@ import time
 
 import nbformat
 import pytest
-from playwright.sync_api import expect
-
 from cutcover.workbook.parameters import notebook_path
+from playwright.sync_api import expect
 
 SLIDERS = {
     "site_response": 2,

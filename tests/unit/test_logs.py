@@ -8,11 +8,11 @@ import numpy as np
 import openpyxl
 import pytest
 
+from cutcover._support.paths import DATA_DIR
 from cutcover.cases import load_case
 from cutcover.cases.input_warnings import input_warnings
 from cutcover.errors import CutcoverWarning, InputError
 from cutcover.ground import Layer, Profile, TabulatedCurves, read_profile, vucetic_dobry
-from cutcover.paths import DATA_DIR
 
 FILES = Path(__file__).parents[1] / "faults" / "files"
 G = 9.80665

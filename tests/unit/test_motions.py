@@ -14,7 +14,7 @@ from cutcover.motions import (
     rotate,
 )
 from cutcover.motions.spectra import oscillator_peaks
-from cutcover.studies.kobe_motions import kobe_motions
+from cutcover.studies.sakai.kobe_motions import kobe_motions
 
 TIME = np.arange(0, 20, 0.01)
 AT2 = "PEER\nsomewhere\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 4, DT= .0100 SEC\n .1E-01-.2D-01 .3E-01\n .0\n"

@@ -1,7 +1,7 @@
-"""`import cutcover as cc`: its names, their examples, how things show themselves, and the released names."""
+"""`import cutcover as cc`: its names, their examples, how things show themselves, and the layout."""
 
+import ast
 import doctest
-import importlib
 import re
 import subprocess
 import sys
@@ -14,14 +14,15 @@ import pytest
 from IPython.core.formatters import DisplayFormatter
 
 import cutcover as cc
+from cutcover._support.paths import PACKAGE_DIR
 from cutcover.figures.data import figure_data
 from cutcover.figures.style import to_png
-from cutcover.paths import PACKAGE_DIR
 
 STORED = Path(__file__).resolve().parents[1] / "stored"
 DOCUMENTED = [name for name in cc.__all__ if name != "METHODS" and not name.endswith(("Error", "Warning"))]
 SMALL = {"analysis.max_frequency_hz": 5, "analysis.member_element_m": 1.0, "analysis.side_width_m": 15}
 ROOMS = [
+    "text",
     "motions",
     "fem",
     "ground",
@@ -33,9 +34,9 @@ ROOMS = [
     "analysis",
     "runs",
     "fitting",
+    "figures",
     "peers",
     "studies",
-    "figures",
     "workbook",
 ]
 
@@ -117,23 +118,31 @@ def test_japanese_names_are_drawn(responses, caplog):
     assert first != second and "findfont" not in caplog.text
 
 
-def test_every_released_name_imports_from_where_it_was():
-    for line in (STORED / "released_names.txt").read_text().splitlines():
-        module, _, names = line.partition(":")
-        assert [name for name in names.split() if not hasattr(importlib.import_module(module), name)] == [], module
-    from cutcover.methods.free_field import free_field
+def imported_by(path):
+    """Each name that it takes from cutcover, by its whole path below that."""
+    imports = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)]
+    names = [f"{node.module}.{alias.name}" for node in imports for alias in node.names]
+    return [name.removeprefix("cutcover.") for name in names if name.startswith("cutcover.")]
 
-    from cutcover.fem import beams
-    from cutcover.methods import Response, analyze
 
-    assert (analyze, Response, free_field, beams.Beams) == (cc.analyze, cc.Response, cc.free_field, cc.fem.Beams)
+def test_the_rooms_of_the_workbook_import_one_way():
+    assert {path.stem for path in PACKAGE_DIR.glob("*.py")} == {"__init__", "errors", "units"}
+    for room, allowed in ("running", {"running"}), ("book", {"running", "book"}), ("batches", {"running", "batches"}):
+        for path in (PACKAGE_DIR / "workbook" / room).glob("*.py"):
+            assert {name.split(".")[1] for name in imported_by(path) if name.startswith("workbook.")} <= allowed, path
+
+
+def test_a_plot_imports_no_study():
+    code = "import sys, cutcover as cc; cc.load_case('duct').plot(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "cutcover.figures.views" in loaded and not {"cutcover.studies", "cutcover.runs"} & set(loaded)
 
 
 def test_the_methods_stand_alone_and_imports_point_one_way():
     assert {path.stem for path in (PACKAGE_DIR / "methods").glob("[a-z]*.py")} == set(cc.METHODS)
     for level, room in enumerate(ROOMS):
         for path in (PACKAGE_DIR / room).rglob("*.py"):
-            used = re.findall(r"^ *from cutcover\.([\w.]+) import", path.read_text(), re.MULTILINE)
+            used = imported_by(path)
             assert not {name.partition(".")[0] for name in used} & set(ROOMS[level + 1 :]), path
             if path.parent.name in ("elements", "laws"):
                 assert not [name for name in used if "solvers" in name], path

@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cutcover._support.paths import DATA_DIR
 from cutcover.cases import load_case
 from cutcover.errors import CutcoverWarning, InputError
 from cutcover.ground import read_profile
 from cutcover.motions import read_motion, read_record
-from cutcover.paths import DATA_DIR
-from cutcover.workbook.sweep import load_sweep
+from cutcover.workbook.batches.sweep import load_sweep
 
 GALS = np.round(150 * np.sin(0.3 * np.arange(1, 41)) * np.cos(0.05 * np.arange(40)), 3)
 TIMES = 0.01 * np.arange(40)

@@ -9,8 +9,8 @@ from cutcover.analysis import analyze
 from cutcover.cases import load_case
 from cutcover.motions import catalogue_motion
 from cutcover.results import Collapse, Response, export, out_of_range
-from cutcover.workbook.manifest import read_entries
-from cutcover.workbook.sweep import load_sweep
+from cutcover.workbook.batches.sweep import load_sweep
+from cutcover.workbook.running.manifest import read_entries
 
 STORED = Path(__file__).resolve().parents[1] / "stored"
 

@@ -8,15 +8,16 @@ import pandas as pd
 import papermill
 import pytest
 import yaml
+from cutcover.workbook.parameters import PARAMETERS, checked, defaults, notebook_path
 
 from cutcover.cases import load_case
 from cutcover.errors import AnalysisError
 from cutcover.figures.section import mesh_figure
 from cutcover.figures.style import to_png
-from cutcover.studies.findings import Finding
-from cutcover.tables import as_markdown_text, write_csv
-from cutcover.workbook import pages, scorecard
-from cutcover.workbook.parameters import PARAMETERS, checked, defaults, notebook_path
+from cutcover.studies.scoring import scorecard
+from cutcover.studies.scoring.findings import Finding
+from cutcover.text.tables import as_markdown_text, write_csv
+from cutcover.workbook.running import pages
 
 ROOT = Path(__file__).resolve().parents[2]
 BAD_PARAMETERS = [("sublayr_m", "2"), ("sublayer_m", "thin"), ("sublayer_m", "60"), ("quick", "maybe")]

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from cutcover import peers
-from cutcover.analysis import analyze, analyze_together
 from cutcover.cases import load_case
 from cutcover.ground import Darendeli, equivalent_linear, vucetic_dobry
 from cutcover.motions import catalogue_motion, trim
 from cutcover.peers.strata import Strata
-from cutcover.studies import convergence, verification
-from cutcover.studies.closed_forms import CLOSED_FORMS
-from cutcover.studies.daikai import at_stations, station_case
+from cutcover.studies import verification
+from cutcover.studies.sakai.daikai import station_case
+from cutcover.studies.verification import convergence
+from cutcover.studies.verification.closed_forms import CLOSED_FORMS
 
 needs_peers = pytest.mark.skipif(not peers.installed(), reason=peers.HOW_TO_INSTALL)
 
@@ -75,13 +75,3 @@ def test_the_base_absorbs_plane_waves_and_side_echoes_fade_with_distance():
     near, far = (convergence.reflections(case.replace({"analysis.side_width_m": width})) for width in (25, 100))
     assert near.filter(like="base").max() < 0.5
     assert (far.filter(like="sides") < near.filter(like="sides") / 3).all(), (near, far)
-
-
-def test_motions_stepped_together_give_what_each_gives_alone(pulse):
-    case = station_case("original", quick=True)
-    pairs = [(pulse(2.0 + n, 2.0, seconds=2 + n / 3), pulse(n, 5.0, seconds=2) if n else None) for n in range(7)]
-    for pair, together in zip(pairs, analyze_together(case, pairs), strict=True):
-        alone = analyze(case, "dynamic", *pair)
-        np.testing.assert_allclose(together.data["racking_history_m"], alone.data["racking_history_m"], atol=1e-8)
-        np.testing.assert_allclose(at_stations(together, "peak_mu_q"), at_stations(alone, "peak_mu_q"), rtol=1e-5)
-    assert at_stations(together, "peak_mu_q").max() > 1

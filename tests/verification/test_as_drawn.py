@@ -21,8 +21,8 @@ from cutcover.sections import Rectangle, interaction_curve
 from cutcover.sections.bars import bar_area, stirrup_share
 from cutcover.sections.interaction import share_of_capacity
 from cutcover.stages.gravity import gravity_stage
-from cutcover.studies.invariants import force_difference
-from cutcover.studies.ordinary import drawn_case, ordinary_motion
+from cutcover.studies.verification.invariants import force_difference
+from cutcover.studies.verification.ordinary import drawn_case, ordinary_motion
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")
 G = 9.80665

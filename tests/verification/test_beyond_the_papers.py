@@ -7,8 +7,9 @@ from cutcover.analysis import analyze
 from cutcover.analysis.column_loss import lose_columns
 from cutcover.cases import load_case
 from cutcover.errors import InputError
-from cutcover.studies import after_failure, applicability, daikai_collapse, fragility, robustness, sampling
-from cutcover.studies.daikai import station_case
+from cutcover.studies import applicability, fragility, robustness, sampling
+from cutcover.studies.sakai import after_failure, daikai_collapse
+from cutcover.studies.sakai.daikai import station_case
 
 STATION = station_case("original", quick=True)
 

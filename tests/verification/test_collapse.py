@@ -10,8 +10,8 @@ import xarray as xr
 import cutcover as cc
 from cutcover.runs import Analysis, run_analyses
 from cutcover.studies import as_built
-from cutcover.studies.collapse_levels import first_collapse, until_collapse
-from cutcover.studies.ordinary import ordinary_case, ordinary_motion
+from cutcover.studies.as_built.collapse_levels import first_collapse, until_collapse
+from cutcover.studies.verification.ordinary import ordinary_case, ordinary_motion
 from cutcover.units import GRAVITY
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")

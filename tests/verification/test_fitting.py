@@ -10,9 +10,10 @@ import pytest
 import cutcover as cc
 from cutcover.analysis.convergence import reported
 from cutcover.fitting import Fit, Unknown, estimate
-from cutcover.studies import back_analysis, disagreements, lost_duct, lost_station, recovery
-from cutcover.studies.ordinary import ordinary_case
-from cutcover.studies.published import published_values
+from cutcover.studies import back_analysis
+from cutcover.studies.back_analysis import disagreements, lost_duct, lost_station, recovery
+from cutcover.studies.scoring.published import published_values
+from cutcover.studies.verification.ordinary import ordinary_case
 
 TIMES = np.linspace(0, 1, 12)
 LINE = {"level": Unknown(0, 10), "slope": Unknown(-5, 5), "idle": Unknown(1, 100, log=True)}

@@ -19,8 +19,8 @@ from cutcover.runs import Analysis, run_analyses
 from cutcover.stages.gravity import gravity_stage
 from cutcover.stages.open_boundaries import OpenBoundaries
 from cutcover.stages.shaking import Shaking
-from cutcover.studies.daikai import at_stations, station_case
-from cutcover.studies.stiffness_reduction import shear_stiffness
+from cutcover.studies.sakai.daikai import at_stations, station_case
+from cutcover.studies.tateishi.stiffness_reduction import shear_stiffness
 from cutcover.units import GRAVITY
 
 COARSE = station_case("original", quick=True)

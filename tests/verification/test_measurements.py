@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from cutcover.motions.suites import kobe_university, real_suite, three_component_suite
-from cutcover.studies import column_tests, downhole, fragility
+from cutcover.studies import fragility
+from cutcover.studies.validation import column_tests, downhole
 
 
 @pytest.fixture(scope="module")

@@ -16,9 +16,9 @@ from cutcover.motions import catalogue_motion
 from cutcover.results import out_of_range
 from cutcover.sections import shear_capacity
 from cutcover.stages.gravity import gravity_stage
-from cutcover.studies.invariants import force_difference
-from cutcover.studies.ordinary import ordinary_case, ordinary_motion
-from cutcover.studies.own_tunnel import compare
+from cutcover.studies.verification.invariants import force_difference
+from cutcover.studies.verification.ordinary import ordinary_case, ordinary_motion
+from cutcover.studies.your_tunnel import compare
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")
 

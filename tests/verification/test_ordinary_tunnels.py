@@ -2,8 +2,8 @@
 
 import pytest
 
-from cutcover.studies import invariants
-from cutcover.studies.ordinary import SOILS, ordinary_case
+from cutcover.studies.verification import invariants
+from cutcover.studies.verification.ordinary import SOILS, ordinary_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")
 

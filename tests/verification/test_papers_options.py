@@ -8,7 +8,7 @@ import cutcover as cc
 from cutcover.cases.frame import build_frame
 from cutcover.fem import Model, solve_static
 from cutcover.fem.model import ROTATION, X, Y
-from cutcover.studies.ordinary import drawn_case, ordinary_case
+from cutcover.studies.verification.ordinary import drawn_case, ordinary_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.CutcoverWarning")
 DUCT = cc.load_case("duct").refined(0.4).replace({"analysis.side_width_m": 20})

@@ -8,8 +8,8 @@ from cutcover.methods.racking_ratio import closed_form_ratio
 from cutcover.motions import response_spectrum
 from cutcover.stages.gravity import gravity_stage
 from cutcover.stages.one_mode import equivalent_uniform, first_mode
-from cutcover.studies.static_vs_dynamic import contact_shares, paper_case
-from cutcover.studies.stiffness_reduction import shear_stiffness
+from cutcover.studies.tateishi.static_vs_dynamic import contact_shares, paper_case
+from cutcover.studies.tateishi.stiffness_reduction import shear_stiffness
 
 pytestmark = pytest.mark.filterwarnings("ignore:Gravity alone")  # some of these ducts lie very deep
 DENSITY = 17 / 9.80665

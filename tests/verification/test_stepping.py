@@ -5,7 +5,7 @@ import pytest
 
 from cutcover.analysis import analyze, analyze_together
 from cutcover.cases import load_case
-from cutcover.studies.invariants import force_difference
+from cutcover.studies.verification.invariants import force_difference
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")
 

@@ -21,7 +21,7 @@ from cutcover.stages.shaking import Shaking
 from cutcover.stages.stepping import accurate_step
 from cutcover.units import Floats
 
-_LOOK_EVERY = 20  # steps
+_CHECK_EVERY = 20  # steps
 _LONGEST_WAIT = 20.0  # s after the motion, for a roof that is still sinking
 _GIVEN_LAWS = "backbone", "shear_capacity_kn", "inertia_m4"
 _OF_OTHER_MEMBERS = "box.shear_stiffness_factor", "box.shear_cyclic_factor", "box.hinge_inertia_factor", "box.*.beams"
@@ -58,8 +58,8 @@ def follow(shaking: Shaking, motion: Motion, vertical: Motion | None) -> Collaps
         raise AnalysisError(f"{name} fails in shear under gravity alone. Check its thickness and its stirrups.")
     for chunk in _inputs(history, motion, vertical):
         loads = shaking.boundaries.loads(chunk)
-        for first in range(0, len(loads), _LOOK_EVERY):
-            history.add(stepper.advance(loads[first : first + _LOOK_EVERY]))
+        for first in range(0, len(loads), _CHECK_EVERY):
+            history.add(stepper.advance(loads[first : first + _CHECK_EVERY]))
             if history.is_over:
                 return history.result()
     return history.result()

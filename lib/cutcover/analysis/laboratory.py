@@ -9,15 +9,16 @@ from cutcover.errors import InputError
 from cutcover.fem import Beams, Model, TimeStepper, solve_static
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.model import ROTATION, X, Y
+from cutcover.results.collapse import failure_mode
 from cutcover.sections.fibre_beams import Capacities, FibreMember, damping_factors, fibre_beams
 from cutcover.sections.fibre_section import FibreSection
 from cutcover.units import Floats
 
 _DT = 0.001  # s
 _DRIFT_PER_STEP = 1e-5
-_EASING = np.hanning(200)
+_SMOOTHING_WINDOW = np.hanning(200)
 _ACTUATOR = 1e12  # t; a mass so large that its load alone decides how it moves
-_ON_MASS = 30.0  # 1/s; enough to still the column's own vibration
+_MASS_DAMPING = 30.0  # 1/s; enough to still the column's own vibration
 _CHUNK_STEPS = 200
 _DENSITY, _SHEAR_SHARE = 2.5, 5 / 6 / 2.4  # t/m3; and GA over EA
 
@@ -42,10 +43,8 @@ class ColumnTest:
 
     @property
     def mode(self) -> str:
-        """`shear` if it failed before its bars yielded, `flexure-shear` if after, and otherwise `flexure`."""
-        if self.shear_failure is None:
-            return "flexure"
-        return "flexure-shear" if self.yields is not None and self.yields <= self.shear_failure else "shear"
+        """`shear`, `flexure-shear` or `flexure`."""
+        return failure_mode(self.yields, self.shear_failure)
 
 
 def specimen(section: FibreSection, height: float, beams: int, capacities: Capacities | None = None) -> Model:
@@ -70,11 +69,11 @@ def _in_steps(drifts: Floats, compression: Floats) -> Floats:
     ways = np.sign(np.diff(path))
     moving = np.flatnonzero(ways)
     rests = np.zeros(len(path))
-    rests[[0, *moving[1:][np.diff(ways[moving]) != 0], -1]] = len(_EASING)
+    rests[[0, *moving[1:][np.diff(ways[moving]) != 0], -1]] = len(_SMOOTHING_WINDOW)
     ends = np.cumsum(np.c_[np.r_[0, steps], rests])
     points = np.repeat([np.arange(len(path)) - 1.0, path, loads], 2, axis=1)
     stepped = (np.interp(np.arange(int(ends[-1]) + 1), ends, row) for row in points)
-    return np.array([np.convolve(row, _EASING / _EASING.sum(), "valid") for row in stepped])
+    return np.array([np.convolve(row, _SMOOTHING_WINDOW / _SMOOTHING_WINDOW.sum(), "valid") for row in stepped])
 
 
 def load_column(
@@ -103,7 +102,7 @@ def load_column(
     masses = model.fibres.masses.copy()
     masses[-1, 3] = _ACTUATOR
     fibres = replace(model.fibres, masses=masses, rayleigh=damping_factors(model.fibres, 0.0, _DT))
-    model = replace(model, fibres=fibres, dashpots=_ON_MASS * model.mass())
+    model = replace(model, fibres=fibres, dashpots=_MASS_DAMPING * model.mass())
     # The beams are deformed at each step's predictor, which follows central differences.
     acceleration = height * np.diff(drift, 2, prepend=0, append=drift[-1]) / _DT**2
     stepper = TimeStepper(model, _DT, prestress=loaded, loaded=np.array([across, up]), stage="the column's test")

@@ -2,17 +2,15 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from itertools import chain
 from typing import TypeVar
 
 from cutcover.cases import Case
 from cutcover.cases.input_warnings import input_warnings
 from cutcover.errors import CutcoverWarning, InputError
-from cutcover.fem.solvers.lanes import LANES
 from cutcover.methods.acceleration import acceleration
 from cutcover.methods.cosine import cosine
 from cutcover.methods.derived_springs import derived_springs
-from cutcover.methods.dynamic import dynamic, dynamic_together, steps_together
+from cutcover.methods.dynamic import dynamic
 from cutcover.methods.fem_displacement import fem_displacement
 from cutcover.methods.fem_springs import fem_springs
 from cutcover.methods.ground_response import ground_response
@@ -81,14 +79,8 @@ def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = N
 
 
 def analyze_together(case: Case, pairs: Sequence[tuple[Motion, Motion | None]]) -> list[Response]:
-    """Dynamic analyses of one case under several horizontal and vertical pairs, four at a time where it can be."""
-    if not steps_together(case):
-        return [analyze(case, "dynamic", *pair) for pair in pairs]
-    groups = (dynamic_together(case, pairs[first : first + LANES]) for first in range(0, len(pairs), LANES))
-    responses = list(chain.from_iterable(groups))
-    for response, pair in zip(responses, pairs, strict=True):
-        labelled(response, case, "dynamic", *pair).warn()
-    return responses
+    """Dynamic analyses of one case, under each of several horizontal and vertical pairs."""
+    return [analyze(case, "dynamic", *pair) for pair in pairs]
 
 
 def labelled(response: AnyResult, case: Case, method: str, motion: Motion, vertical: Motion | None) -> AnyResult:

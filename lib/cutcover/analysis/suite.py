@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cutcover._support.showing import Shown
 from cutcover.analysis.convergence import reported
-from cutcover.analysis.registry import analyze, analyze_together
+from cutcover.analysis.registry import analyze
 from cutcover.cases import Case
 from cutcover.errors import InputError
 from cutcover.motions import Motion
@@ -16,7 +17,6 @@ from cutcover.motions.readers import as_motion
 from cutcover.results.checks import verdict
 from cutcover.results.response import Response
 from cutcover.results.validity import out_of_range
-from cutcover.showing import Shown
 
 Pair = tuple[Motion, Motion | None]
 
@@ -100,6 +100,4 @@ def analyze_suite(case: Case, method: str, motions: Sequence[Motion], verticals:
     ['1', '2', 'mean', 'envelope']
     """
     pairs = paired(motions, verticals)
-    if method == "dynamic":
-        return Suite([[response] for response in analyze_together(case, pairs)])
     return Suite([[analyze(case, method, one.scaled(sign), up) for sign in directions(method)] for one, up in pairs])

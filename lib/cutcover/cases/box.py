@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from cutcover.cases.members import Materials, Member
-from cutcover.validation import Derived
+from cutcover.text.validation import Derived
 
 __all__ = ["Box", "Floor", "Member"]
 

@@ -10,15 +10,15 @@ import pandas as pd
 import tomli_w
 from pydantic import Field, model_validator
 
+from cutcover._support.paths import named_cases
+from cutcover._support.showing import Shown
+from cutcover._support.store import atomic_write
 from cutcover.cases.box import Box
 from cutcover.cases.site import Ground
 from cutcover.errors import InputError
-from cutcover.paths import named_cases
 from cutcover.sections.fibre_beams import Capacities
-from cutcover.showing import Shown
-from cutcover.store import replacing
-from cutcover.textfiles import read_toml
-from cutcover.validation import Derived, Table, validated
+from cutcover.text.textfiles import read_toml
+from cutcover.text.validation import Derived, Table, validated
 
 FORMAT_VERSION = 1
 _LEAST_WIDTH = 35.0  # m; of the ground beside the box, unless the case states it
@@ -169,7 +169,7 @@ class Case(Table, Shown):
 
     def save(self, path: str | Path) -> None:
         """Write a case file, whole or not at all. It holds what was stated, and stands alone."""
-        with replacing(path) as partial:
+        with atomic_write(path) as partial:
             partial.write_text(
                 tomli_w.dumps(self.model_dump(mode="json", exclude_unset=True, exclude_none=True)), "utf-8"
             )

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from cutcover._support.lru_cache import LRUCache
 from cutcover.cases import Case
 from cutcover.cases.lines import member_lines
 from cutcover.cases.members import FACES, PLACES, SHARED
 from cutcover.cases.site import Soil
 from cutcover.ground.deposit import PAST_THE_CORRELATION
-from cutcover.plausibility import doubtful
-from cutcover.recent import Recent
+from cutcover.text.plausibility import unit_mistakes
 from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT
 
 Idle = Iterator[tuple[list[str], str]]  # patterns of fields, and why they have no effect
-_RECENT: Recent[list[str]] = Recent(64)
+_RECENT: LRUCache[list[str]] = LRUCache(64)
 _MOST_NAMES = 6
 _NARROW, _DEEP = 0.8, 15.0  # of the ample width; and m, down to which the default width has proved enough
 _LET_WATER_ACT = (
@@ -206,7 +206,7 @@ def _find_warnings(case: Case, method: str) -> list[str]:
             idle.setdefault(reason, []).append(path)
             del stated[path]
     messages = [f"No effect from {_named(paths)}: {reason}." for reason, paths in idle.items()]
-    messages += [f"{_named(paths)}: {remark}." for paths, remark in doubtful(stated)]
+    messages += [f"{_named(paths)}: {remark}." for paths, remark in unit_mistakes(stated)]
     messages += _doubts_in_soil(case, stated)
     contact = case.contact
     if not (contact.bonded or contact.friction_angle_deg or contact.cohesion_kpa):

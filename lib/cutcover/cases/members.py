@@ -9,8 +9,8 @@ from pydantic import AfterValidator, Field, model_validator
 from cutcover.sections import Rectangle
 from cutcover.sections.bars import bar_area, largest_bar, stirrup_share
 from cutcover.sections.fibre_section import FibreSection
+from cutcover.text.validation import Derived, Table
 from cutcover.units import MPA, Floats
-from cutcover.validation import Derived, Table
 
 Place = Literal["ends", "middle"]
 PLACES: tuple[Place, Place] = "ends", "middle"

@@ -10,7 +10,7 @@ from cutcover.ground.borehole_log import read_log
 from cutcover.ground.deposit import Deposit
 from cutcover.ground.profile_file import half_space_of
 from cutcover.ground.soils import Material, Soil
-from cutcover.validation import Table, beside_the_file
+from cutcover.text.validation import Table, beside_the_file
 
 __all__ = ["Backfill", "Ground", "Material", "Soil"]
 

@@ -11,7 +11,5 @@ from cutcover.fem.elements.quads import Quads
 from cutcover.fem.model import Model, Prestress
 from cutcover.fem.solvers.dynamics import TimeStepper
 from cutcover.fem.solvers.statics import StaticSolution, solve_static
-from cutcover.former_names import lookup
 
 __all__ = ["Beams", "Fibres", "Joints", "Model", "Prestress", "Quads", "StaticSolution", "TimeStepper", "solve_static"]
-__getattr__ = lookup(__name__)

@@ -14,7 +14,7 @@ from cutcover.ground import ColumnResponse, FreeFieldSnapshot, Profile, SiteResp
 from cutcover.motions import Motion
 from cutcover.results import Collapse, Response, out_of_range
 from cutcover.results.checks import verdict
-from cutcover.tables import number
+from cutcover.text.tables import number
 from cutcover.units import GAL
 
 Content = tuple[str, Mapping[str, Any] | pd.DataFrame, Iterable[str]]  # a title, values, and sentences under them

@@ -18,6 +18,9 @@ class Slider:
     start: Any
 
 
+SHAKING_LEVEL = Slider("shaking level", (0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4), 1.0)
+
+
 @dataclass(frozen=True)
 class Explorer:
     """`sliders` are by the names of the arguments of `draw`."""

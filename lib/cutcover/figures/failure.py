@@ -10,7 +10,7 @@ from cutcover.cases.mesh import build_mesh
 from cutcover.figures.animation import Animated
 from cutcover.figures.style import BLUE, ORANGE, PURPLE, VERMILION, legend_above, panels
 from cutcover.results import Collapse
-from cutcover.results.collapse import FAILS_AXIALLY, FAILS_IN_SHEAR, LANDS, RESTS, SOIL_UNFAIR, YIELDS
+from cutcover.results.collapse import FAILS_AXIALLY, FAILS_IN_SHEAR, LANDS, PASSES_SMALL_STRAIN, RESTS, YIELDS
 
 _MARKS = {
     YIELDS: ("o", ORANGE, 60),
@@ -41,8 +41,8 @@ def history_figure(result: Collapse) -> Figure:
     force.set(title="its load", xlabel="time (s)", ylabel="compression (kN/m)")
     sag.plot(time, site["sag_history_m"])
     sag.set(title="the box", xlabel="time (s)", ylabel="clearance lost (m)")
-    if unfair := result.time_of(SOIL_UNFAIR):
-        sag.axvspan(unfair, time[-1], color="0.9", label="soil past 10 % strain")
+    if large_strain_from := result.time_of(PASSES_SMALL_STRAIN):
+        sag.axvspan(large_strain_from, time[-1], color="0.9", label="soil past 10 % strain")
         sag.legend(loc="upper left")
     return figure
 
@@ -95,7 +95,7 @@ class TrueScaleFilm(Animated):
             picture.scatter(
                 *points.T, marker=marker, color=colour, s=size, linewidths=3 * (marker == "x"), label=name, zorder=4
             )
-        told = past[past["event"].isin([FAILS_IN_SHEAR, FAILS_AXIALLY, SOIL_UNFAIR, LANDS, RESTS])]
+        told = past[past["event"].isin([FAILS_IN_SHEAR, FAILS_AXIALLY, PASSES_SMALL_STRAIN, LANDS, RESTS])]
         latest = "".join(f"; {row['member']} {row['event']}" for _, row in told.tail(1).iterrows())
         picture.set(aspect="equal", xlim=(-self._reach, self._reach), ylim=(-box.base_depth - 2.5, 1))
         picture.set(

@@ -4,22 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from cutcover.figures.style import BLUE, COLOURS, VERMILION, legend_above, panels
-from cutcover.motions import Motion
+from cutcover.figures.style import COLOURS, VERMILION, legend_above, panels
 from cutcover.results import Response
 from cutcover.stages.free_field import GroundState
-from cutcover.studies.static_vs_dynamic import SLIP_M
-from cutcover.units import GAL
 
 Cases = Mapping[str, Mapping[str, Response]]  # by panel, and method
 _DIAGRAM_M = 1.5  # how far the largest value stands off its member
 
 
-def _frame_panel(panel: Any, response: Response, title: str) -> None:
+def draw_frame(panel: Any, response: Response, title: str) -> None:
     panel.add_collection(LineCollection(list(response.data["ends_m"].values), colors="0.3", linewidths=1))
     panel.set(aspect="equal", title=title, xlabel="x (m)", ylabel="level (m)")
     panel.label_outer()
@@ -42,25 +38,13 @@ def diagram_figure(cases: Cases, variable: str, label: str) -> Figure:
                 right = np.sign(ends[0, 1] - ends[0, 0])[::-1] * [1, -1]
                 points = response.sections[own] + np.outer(values[own] * _DIAGRAM_M / largest, right)
                 panel.plot(*points.T, line, color=colour, label=None if number else method)
-        _frame_panel(panel, response, title)
+        draw_frame(panel, response, title)
     figure.legend(
         *axes[0].get_legend_handles_labels(),
         loc="outside upper center",
         ncols=3,
         title=f"{label}: {_DIAGRAM_M} m stands for {largest:.4g}",
     )
-    return figure
-
-
-def contact_figure(responses: Mapping[str, Response]) -> Figure:
-    figure, axes = panels(1, len(responses), 3.2, sharex=True, sharey=True)
-    for panel, (method, response) in zip(axes, responses.items(), strict=True):
-        data, points = response.data, response.data["joint_m"].values
-        panel.plot(*points[data["peak_slip_m"] > SLIP_M].T, "o", color=BLUE, markersize=4, label="slipped")
-        opened = points[data["least_pressure_kpa"] <= 0]
-        panel.plot(*opened.T, "s", color=VERMILION, markerfacecolor="none", markersize=8, label="separated")
-        _frame_panel(panel, response, method)
-    legend_above(figure, axes[0])
     return figure
 
 
@@ -94,30 +78,6 @@ def deformed_figure(response: Response, magnification: float = 20.0) -> Figure:
         title=title,
     )
     axes.grid(False)
-    return figure
-
-
-def surface_figure(free_field: Motion, responses: Mapping[str, Response], seconds: float = 12.0) -> Figure:
-    figure, axes = panels(len(responses), 1, 1 + 1.5 * len(responses), sharex=True, sharey=True)
-    for panel, (title, response) in zip(axes, responses.items(), strict=True):
-        panel.plot(free_field.time, free_field.acceleration / GAL, color="0.55", label="1D free field")
-        surface = response.data["surface_acceleration_m_s2"].sel(axis="x")
-        panel.plot(surface["time"], surface / GAL, color=BLUE, linewidth=0.8, label="above the duct")
-        panel.set(title=title, ylabel="acceleration (gal)", xlim=(0, seconds))
-    axes[-1].set_xlabel("time (s)")
-    legend_above(figure, axes[0])
-    return figure
-
-
-def member_peaks_figure(peaks: pd.DataFrame) -> Figure:
-    """Bars by member and method, from a table indexed by (motion, quantity, member)."""
-    labels = {"peak_moment_knm": "peak moment (kN m/m)", "peak_shear_kn": "peak shear (kN/m)"}
-    motions = peaks.index.unique("motion")
-    figure, axes = panels(2, len(motions), 5.4, sharey="row")
-    for line, (quantity, label) in zip(axes, labels.items(), strict=True):
-        for panel, motion in zip(line, motions, strict=True):
-            peaks.loc[motion, quantity].plot.bar(ax=panel, rot=0, legend=False, title=motion, xlabel="", ylabel=label)
-    legend_above(figure, axes[0, 0])
     return figure
 
 

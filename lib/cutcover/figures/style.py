@@ -84,12 +84,8 @@ def stamp(figure: Figure, label: str) -> None:
 
 def to_png(figure: Figure, label: str = "", dpi: int = 100) -> bytes:
     stamp(figure, label)
-    image, engine = io.BytesIO(), figure.get_layout_engine()
-    if engine:  # left to itself, `savefig` would draw the figure once for its layout, and then again
-        engine.execute(figure)
-    figure.set_layout_engine(None)
+    image = io.BytesIO()
     figure.savefig(image, format="png", dpi=dpi)
-    figure.set_layout_engine(engine)
     return image.getvalue()
 
 

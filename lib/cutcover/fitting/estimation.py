@@ -19,9 +19,9 @@ import pandas as pd
 import scipy  # its `stats` is slow to import, and loads on first use
 from scipy import optimize, special
 
+from cutcover._support.store import atomic_write
 from cutcover.errors import AnalysisError, InputError, warn_of
-from cutcover.store import replacing
-from cutcover.textfiles import read_bytes
+from cutcover.text.textfiles import read_bytes
 from cutcover.units import Floats
 
 FORMAT_VERSION = 1
@@ -110,7 +110,7 @@ class Fit:
             "results": self.results.to_dict("index"),
         }
         content |= {name: getattr(self, name) for name in ("converged", "trials", "seed")}
-        with replacing(path) as partial:
+        with atomic_write(path) as partial:
             partial.write_text(json.dumps(content, indent=1) + "\n", encoding="utf-8")
 
     @classmethod
@@ -131,7 +131,7 @@ class Fit:
 
 
 class _Problem:
-    """Remembers every trial."""
+    """The residuals and their Jacobian, with every trial memoized."""
 
     def __init__(self, unknowns: Mapping[str, Unknown], predict: Predict, measured: pd.DataFrame) -> None:
         self._unknowns, self._predict, self._measured = unknowns, predict, measured
@@ -169,8 +169,8 @@ def estimate(
 ) -> Fit:
     """Fit `unknowns` to the columns `measured` and `error`, whose index names the results that `predict` gives.
 
-    The descent starts from the best of a seeded Latin hypercube. The intervals are from the slopes at its end, take the
-    errors as independent, and widen if the misses are larger than the errors.
+    The descent starts from the best of a seeded Latin hypercube. The intervals are from the Jacobian at its end, take
+    the errors as independent, and widen if the misses are larger than the errors.
     """
     if not unknowns or measured.empty or not (np.isfinite(measured).all(axis=None) and (measured["error"] > 0).all()):
         raise InputError("A fit needs an unknown and a measurement, each with a finite value and a positive error.")
@@ -184,9 +184,9 @@ def estimate(
     descent = optimize.least_squares(
         problem.residuals, start, problem.jacobian, (0, 1), ftol=2e-3, xtol=2e-3, max_nfev=max_steps
     )
-    misses, slopes = descent.fun[:-count], descent.jac[:-count]
+    misses, jacobian = descent.fun[:-count], descent.jac[:-count]
     scatter = max(1.0, float(misses @ misses) / max(len(misses) - count, 1))
-    covariance = np.linalg.inv(slopes.T @ slopes / scatter + _PRIOR_WEIGHT**2 * np.eye(count))
+    covariance = np.linalg.inv(jacobian.T @ jacobian / scatter + _PRIOR_WEIGHT**2 * np.eye(count))
     baseline = next(found for found in outcomes if not isinstance(found, Exception))
     results = measured.assign(fitted=problem.predicted([descent.x])[0], baseline=baseline)
     if baseline is not outcomes[0]:

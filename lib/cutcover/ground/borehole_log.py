@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cutcover.errors import CutcoverWarning, InputError
-from cutcover.headings import RATIO, Column, Quantity, cell_value, headed_rows
+from cutcover.text.headings import RATIO, Column, Quantity, cell_value, headed_rows
 from cutcover.units import GRAVITY
 
 Row = dict[str, Any]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cutcover._support.showing import Shown
 from cutcover.errors import InputError
 from cutcover.fem import Model, Prestress, TimeStepper, solve_static
 from cutcover.fem.model import X, Y
@@ -12,7 +13,6 @@ from cutcover.ground.modes import natural_modes
 from cutcover.ground.profile import Profile
 from cutcover.ground.soil_elements import SoilSettings, soil_quads
 from cutcover.motions import Motion, resample
-from cutcover.showing import Shown
 from cutcover.units import Floats
 
 CHUNK_STEPS = 200

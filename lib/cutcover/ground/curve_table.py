@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 
 from cutcover.errors import InputError
 from cutcover.ground.curves import TabulatedCurves
-from cutcover.headings import RATIO, Quantity, numeric_columns
-from cutcover.validation import Table
+from cutcover.text.headings import RATIO, Quantity, numeric_columns
+from cutcover.text.validation import Table
 
 _COLUMNS = {
     "strain": Quantity("(?:shear)?strain|γ|gamma|(?:せん断)?(?:ひずみ|歪み?)γ?", RATIO),

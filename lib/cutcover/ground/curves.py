@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from cutcover.errors import CutcoverWarning, InputError
-from cutcover.plausibility import doubtful
+from cutcover.text.plausibility import unit_mistakes
 from cutcover.units import Floats
 
 
@@ -48,7 +48,7 @@ class TabulatedCurves:
                 raise InputError("Tabulated curves need positive strains in rising order.")
         (strain, ratio), (_, damping) = (np.max(points, axis=0) for points in (self.modulus_ratio, self.damping))
         largest = {"curves.strain": strain, "curves.modulus_ratio": ratio, "curves.damping": damping}
-        for paths, remark in doubtful(largest):
+        for paths, remark in unit_mistakes(largest):
             warnings.warn(f"{paths[0]}: {remark}. Tabulated curves are in decimals.", CutcoverWarning, stacklevel=3)
 
     @cached_property

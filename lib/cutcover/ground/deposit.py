@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 from cutcover.ground.named_curves import Darendeli
 from cutcover.ground.profile import Layer, Profile
 from cutcover.ground.soils import Curves, Material, Soil
+from cutcover.text.validation import Derived, Table
 from cutcover.units import WATER_UNIT_WEIGHT
-from cutcover.validation import Derived, Table
 
 _THINNEST = 0.05  # m
 _LEAST_STRESS = 1.0  # kPa; peat may weigh no more than the water

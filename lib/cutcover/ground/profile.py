@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cutcover._support.showing import Shown
 from cutcover.errors import InputError
 from cutcover.ground.curves import SoilCurves
 from cutcover.ground.named_curves import Darendeli, named_curves
-from cutcover.showing import Shown
 from cutcover.units import GRAVITY, Floats, Ints
 
 _MAX_PARTS = 100_000

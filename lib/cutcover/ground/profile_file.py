@@ -13,8 +13,8 @@ from cutcover.ground.borehole_log import Row, read_log
 from cutcover.ground.deposit import PAST_THE_CORRELATION, Deposit
 from cutcover.ground.profile import Profile
 from cutcover.ground.soils import Material
-from cutcover.plausibility import doubtful
-from cutcover.validation import problems
+from cutcover.text.plausibility import unit_mistakes
+from cutcover.text.validation import problems
 
 COLUMNS = ("thickness_m", "vs_m_s", "unit_weight_kn_m3", "reference_strain", "max_damping", "damping")
 _THIN_ENOUGH, _SHORTEST_PERIOD = 2.0, 0.1  # m, and s: a thicker row should be under a quarter of that wavelength
@@ -49,7 +49,7 @@ def _doubts(values: dict[str, Any], deposit: Deposit, divided: bool) -> Iterator
     tables = {f"layers.{index}": row for index, row in enumerate(values["layers"])}
     tables["half_space"] = values["half_space"]
     stated = {f"{table}.{field}": value for table, row in tables.items() for field, value in row.items()}
-    for paths, remark in doubtful(stated):
+    for paths, remark in unit_mistakes(stated):
         yield f"{paths[0]}: {remark}." + (f" So do {len(paths) - 1} more." if paths[1:] else "")
     for path in deposit.past_the_correlation():
         yield f"{path} {PAST_THE_CORRELATION}."

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from cutcover._support.showing import Shown
 from cutcover.errors import AnalysisError, InputError, warn_of
 from cutcover.ground.profile import Profile
 from cutcover.ground.strain_peaks import StrainPeaks
 from cutcover.ground.waves import ModulusForm, WaveField
 from cutcover.motions.motion import Motion, MotionKind
 from cutcover.motions.readers import as_motion
-from cutcover.showing import Shown
 from cutcover.units import Floats
 
 MAX_LAYER_SAMPLES = 30_000_000

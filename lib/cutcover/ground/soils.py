@@ -11,8 +11,8 @@ from cutcover.ground.curve_table import CurveTable, read_curves
 from cutcover.ground.curves import HardinDrnevich
 from cutcover.ground.named_curves import NAMES, named_curves
 from cutcover.ground.profile import Layer
+from cutcover.text.validation import Derived, Table, beside_the_file
 from cutcover.units import GRAVITY
-from cutcover.validation import Derived, Table, beside_the_file
 
 _FROM_BLOWS = {"sand": (80, 50), "clay": (100, 25)}  # the factor on N^(1/3), and the largest N that it was fitted to
 _SLOWEST = 50.0  # m/s, for N = 0

@@ -8,7 +8,7 @@ import cmath
 import numpy as np
 from scipy import fft
 
-from cutcover.compiled import kernel
+from cutcover._support.compiled import kernel
 from cutcover.ground.profile import Profile
 from cutcover.ground.waves import ModulusForm, complex_modulus
 from cutcover.motions.motion import MotionKind

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from cutcover._support.paths import DATA_DIR, RECORDS_DIR
 from cutcover.errors import InputError, warn_of
 from cutcover.motions.design_spectra import FORMS, HIGHWAY, is_spectrum
 from cutcover.motions.matching import match_spectrum
@@ -18,11 +19,10 @@ from cutcover.motions.motion import Direction, Motion
 from cutcover.motions.processing import trim
 from cutcover.motions.readers import read_motion
 from cutcover.motions.synthetic import matched_motion, shaped_noise
-from cutcover.paths import DATA_DIR, RECORDS_DIR
-from cutcover.textfiles import read_toml
+from cutcover.text.textfiles import read_toml
 from cutcover.units import GAL, Floats
 
-STOOD_IN: set[str] = set()  # the motions that this process asked for, and found no record of
+STAND_INS_USED: set[str] = set()  # the motions that this process asked for, and found no record of
 
 
 @cache
@@ -117,7 +117,7 @@ def catalogue_motion(name: str, *, records: str | Path | None = None, seed: int 
     path = record_path(entry, records)
     direction: Direction = "vertical" if name.endswith("_ud") else "horizontal"
     if path is None:
-        STOOD_IN.add(name)
+        STAND_INS_USED.add(name)
         return replace(stand_in(name, seed), direction=direction)
     verified_checksum(path, entry)
     motion = read_motion(path, unit=entry.get("unit"), kind=entry.get("kind", "outcrop"))

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from cutcover.errors import InputError
-from cutcover.headings import Quantity, numeric_columns
+from cutcover.text.headings import Quantity, numeric_columns
+from cutcover.text.validation import Table, validated
 from cutcover.units import GAL, GRAVITY, Floats
-from cutcover.validation import Table, validated
 
 TABLE = "spectrum:"
 FORMS = "ec8:type=1,ground=A,ag=0.3", "asce7:sds=1.0,sd1=0.4,tl=8", f"{TABLE}FILE"

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import scipy  # its `signal` is slow to import, and loads on first use
 
+from cutcover._support.store import memoize
 from cutcover.errors import AnalysisError
 from cutcover.motions.motion import Motion
 from cutcover.motions.processing import remove_drift, resample
 from cutcover.motions.spectra import design_spectrum, oscillator_acceleration, oscillator_peaks, response_spectrum
-from cutcover.store import remembered
 from cutcover.units import Floats
 
 Target = Callable[[Floats], Floats]
@@ -52,7 +52,7 @@ def match_spectrum(motion: Motion, target: str | Target, *, keep_long_periods: b
         raise AnalysisError("A motion that is zero throughout cannot be matched to a spectrum.")
     motion = resample(motion, _DT)
     inputs = motion.digest(), wanted.tobytes(), keep_long_periods
-    values = remembered(lambda: _matched(motion, wanted, keep_long_periods), "matched", *inputs)
+    values = memoize(lambda: _matched(motion, wanted, keep_long_periods), "matched", *inputs)
     return replace(motion, acceleration=values)
 
 

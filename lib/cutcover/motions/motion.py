@@ -7,8 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from cutcover._support.showing import Shown
 from cutcover.errors import InputError
-from cutcover.showing import Shown
 from cutcover.units import GRAVITY, Floats
 
 MotionKind = Literal["outcrop", "incident", "within"]

@@ -11,7 +11,7 @@ from cutcover.errors import InputError, warn_of
 from cutcover.motions.formats import columns, cosmos, counted, csmip, esm, geonet, knet, knet_csv, smc, traces
 from cutcover.motions.formats.series import UNITS, Series
 from cutcover.motions.motion import Direction, Motion, MotionKind
-from cutcover.textfiles import read_bytes, read_table
+from cutcover.text.textfiles import read_bytes, read_table
 from cutcover.units import GAL, GRAVITY
 
 _FORMATS = knet, knet_csv, cosmos, geonet, csmip, smc, esm, counted

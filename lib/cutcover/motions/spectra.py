@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cutcover.compiled import kernel
+from cutcover._support.compiled import kernel
 from cutcover.errors import InputError
 from cutcover.motions.design_spectra import design_spectrum
 from cutcover.motions.motion import Motion

@@ -27,7 +27,7 @@ def _strong_window(motion: Motion) -> tuple[float, float]:
     return max(min(times) - _MARGIN, 0.0), max(times) + _MARGIN
 
 
-def _faded(motion: Motion, window: tuple[float, float]) -> Motion:
+def _tapered(motion: Motion, window: tuple[float, float]) -> Motion:
     """It is the velocity that fades, since a faded acceleration would leave it with a false drift."""
     fading = trim(replace(motion, acceleration=np.ones(len(motion.time))), *window, taper=_MARGIN).acceleration
     velocity = trim(replace(motion, acceleration=motion.velocity), *window).acceleration
@@ -47,7 +47,7 @@ def real_suite(records: str | Path | None = None) -> dict[str, Motion]:
     sets = [dataset_files(name, records) for name in ("far_field", "pulses")]
     horizontal = ([path for file, path in files.items() if "/Up/" not in file] for files in sets)
     motions = map(_read, filter(None, chain(*zip_longest(*horizontal)))) if all(sets) else ()
-    return {motion.name: _faded(motion, _strong_window(motion)) for motion in motions}
+    return {motion.name: _tapered(motion, _strong_window(motion)) for motion in motions}
 
 
 def three_component_suite(records: str | Path | None = None) -> dict[str, tuple[Motion, Motion]]:
@@ -65,7 +65,7 @@ def three_component_suite(records: str | Path | None = None) -> dict[str, tuple[
         horizontal = max(stations[station], key=lambda motion: motion.pgv)
         starts, stops = zip(_strong_window(horizontal), _strong_window(vertical), strict=True)
         window = min(starts), stops[0]
-        pairs[station] = _faded(horizontal, window), _faded(vertical, window)
+        pairs[station] = _tapered(horizontal, window), _tapered(vertical, window)
     return pairs
 
 

@@ -18,7 +18,7 @@ from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.laws.fibre_laws import HARDENING
 from cutcover.ground.column import input_chunks
 from cutcover.motions import Motion
-from cutcover.peers.opensees import SetUp, racking_of, shaken
+from cutcover.peers.opensees import KRYLOV, SetUp, racking_of, shaken
 from cutcover.peers.opensees_model import OpenSeesModel
 from cutcover.results.collapse import FAILS_IN_SHEAR, Collapse
 from cutcover.sections.fibre_beams import FibreMember
@@ -27,7 +27,7 @@ from cutcover.stages.shaking import Shaking
 from cutcover.units import Floats
 
 _ACTUATOR = 1e8  # kN/m
-_ALGORITHMS = ("Newton",), ("NewtonLineSearch",), ("KrylovNewton",), ("ModifiedNewton", "-initial")
+_ALGORITHMS = ("Newton",), ("NewtonLineSearch",), KRYLOV, ("ModifiedNewton", "-initial")
 _POINTS = 3  # of Lobatto's rule, in each beam
 _SHEAR_MODULUS = 5 / 6 / 2.4  # of Young's, with the shear area
 

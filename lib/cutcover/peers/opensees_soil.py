@@ -9,6 +9,7 @@ from cutcover.fem.solvers.dynamics import rayleigh_factors
 from cutcover.ground import Layer, Profile
 from cutcover.ground.curves import fit_ramberg_osgood
 from cutcover.motions import Motion, resample
+from cutcover.peers.opensees import KRYLOV
 from cutcover.units import GRAVITY, Floats
 
 
@@ -34,7 +35,7 @@ def _choose_solver(ops: Any) -> None:
     ops.numberer("Plain")
     ops.system("BandGeneral")
     ops.test("NormDispIncr", 1e-7, 300)
-    ops.algorithm("KrylovNewton")
+    ops.algorithm(*KRYLOV)
 
 
 def column_peaks(

@@ -15,7 +15,15 @@ from cutcover.sections import Rectangle, interaction_curve
 from cutcover.sections.interaction import share_of_capacity
 from cutcover.units import Floats
 
-_STATES = "uncracked", "cracked", "yielded", "crushed"
+BENDING_STATES = "uncracked", "cracked", "yielded", "crushed"
+
+
+def bending_state(mu_m: float) -> str:
+    return BENDING_STATES[np.digitize(mu_m, [1, 2, 3])]
+
+
+def holds_or_fails(ratio: float) -> str:
+    return "holds" if ratio < 1 else "FAILS"
 
 
 @lru_cache(maxsize=256)
@@ -83,13 +91,13 @@ def member_demands(data: xr.Dataset) -> Iterator[MemberDemand]:
         yield MemberDemand(line, own, own["section_m"][:, line.axis] - line.ends[1], *laws)
 
 
-def _row(member: MemberDemand, ratios: Floats, demands: Floats, unit: str, state: str = "") -> dict[str, object]:
+def _row(member: MemberDemand, ratios: Floats, demands: Floats, unit: str, state: str = "") -> dict[str, Any]:
     """Of the largest of `ratios`, whose first axis is the beam's."""
     worst = np.unravel_index(ratios.argmax(), ratios.shape)
     ratio, demand = float(ratios[worst]), abs(float(demands[worst]))
     return {
         "ratio": ratio,
-        "verdict": ("holds" if ratio < 1 else "FAILS") + (f", {state}" if state else ""),
+        "verdict": holds_or_fails(ratio) + (f", {state}" if state else ""),
         "demand": demand,
         "capacity": demand / ratio if ratio else np.inf,
         "unit": unit,
@@ -97,8 +105,8 @@ def _row(member: MemberDemand, ratios: Floats, demands: Floats, unit: str, state
     }
 
 
-def _rows(member: MemberDemand) -> dict[str, dict[str, object]]:
-    def by_envelope(quantity: str, unit: str, factor: float = 1.0, state: str = "") -> dict[str, object]:
+def _rows(member: MemberDemand) -> dict[str, dict[str, Any]]:
+    def by_envelope(quantity: str, unit: str, factor: float = 1.0, state: str = "") -> dict[str, Any]:
         demands = member.data[f"envelope_{quantity}"]
         return _row(member, (demands / member.limits(quantity)).T, factor * demands.T, unit, state)
 
@@ -107,7 +115,7 @@ def _rows(member: MemberDemand) -> dict[str, dict[str, object]]:
         rows = {"shear": _row(member, mu_q, 100 * member.data["peak_shear_strain"], "% strain")}
     else:
         rows = {"shear": by_envelope("shear_kn", "kN/m")}
-    state = _STATES[np.digitize(member.data["peak_mu_m"].max(), [1, 2, 3])]
+    state = bending_state(member.data["peak_mu_m"].max())
     if not member.elastic:  # a yielding member's moment stops at about its capacity, so its curvature decides
         return rows | {
             "bending": by_envelope("curvature_per_m", "1/km", 1000, state),
@@ -118,15 +126,15 @@ def _rows(member: MemberDemand) -> dict[str, dict[str, object]]:
 
 
 def check_rows(data: xr.Dataset) -> dict[tuple[str, str], dict[str, Any]]:
-    """By member and check."""
-    return {(member.line.name, check): row for member in member_demands(data) for check, row in _rows(member).items()}
+    """By member and check, with the governing one first."""
+    rows = {(member.line.name, check): row for member in member_demands(data) for check, row in _rows(member).items()}
+    return dict(sorted(rows.items(), key=lambda item: item[1]["ratio"], reverse=True))
 
 
 def check_members(data: xr.Dataset) -> pd.DataFrame:
     """A row for each member and check, with the largest ratio first."""
     rows = check_rows(data)
-    table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["member", "check"]))
-    return table.sort_values("ratio", ascending=False, kind="stable")
+    return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["member", "check"]))
 
 
 def verdict(checks: pd.DataFrame) -> str:

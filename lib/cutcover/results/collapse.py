@@ -15,7 +15,14 @@ YIELDS, FAILS_IN_SHEAR, FAILS_AXIALLY, CASING_YIELDS = (
     "fails axially",
     "yields in shear",
 )
-COMES_DOWN, LANDS, RESTS, SOIL_UNFAIR = "comes down", "lands", "comes to rest", "passes 10 % strain"
+COMES_DOWN, LANDS, RESTS, PASSES_SMALL_STRAIN = "comes down", "lands", "comes to rest", "passes 10 % strain"
+
+
+def failure_mode(yields_at: float | None, fails_in_shear_at: float | None) -> str:
+    """`shear` if a member fails in shear before its bars yield, `flexure-shear` if after, and otherwise `flexure`."""
+    if fails_in_shear_at is None:
+        return "flexure"
+    return "flexure-shear" if yields_at is not None and yields_at <= fails_in_shear_at else "shear"
 
 
 @dataclass(frozen=True)
@@ -56,8 +63,7 @@ class Collapse(Result):
         failures = table[(table["event"] == FAILS_IN_SHEAR) & table["member"].str.startswith(member)]
         if not len(failures):
             return "none" if self.time_of(YIELDS, member) is None else "flexure"
-        yields = self.time_of(YIELDS, failures["member"].iloc[0])
-        return "flexure-shear" if yields is not None and yields <= failures["time (s)"].iloc[0] else "shear"
+        return failure_mode(self.time_of(YIELDS, failures["member"].iloc[0]), failures["time (s)"].iloc[0])
 
     def verdict(self) -> str:
         """The failures and the outcome, in words."""

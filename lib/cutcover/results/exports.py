@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cutcover._support.store import atomic_write
 from cutcover.errors import InputError
 from cutcover.fem.model import X
 from cutcover.results.response import Response
-from cutcover.store import replacing
-from cutcover.tables import write_csv
+from cutcover.text.tables import write_csv
 
 SUFFIXES = ".csv", ".nc", ".vtu", ".vtk"
 
@@ -40,7 +40,7 @@ def _write_vtk(response: Response, path: Path) -> None:
         {"racked_displacement_m": np.c_[moved[nodes], moved[nodes + 1], np.zeros(len(nodes))]},
         by_cell,
     )
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         grid.write(partial, file_format=path.suffix[1:].lower())
 
 

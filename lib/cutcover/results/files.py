@@ -7,18 +7,28 @@ from pathlib import Path
 
 import xarray as xr
 
+from cutcover._support.showing import Shown
+from cutcover._support.store import atomic_write
 from cutcover.cases import Case
 from cutcover.errors import AnalysisError, InputError, warn_of
 from cutcover.results.packing import is_packed, unpacked
-from cutcover.showing import Shown
-from cutcover.store import replacing
 
+_ORDER = "variable_order"
 _NETCDF = threading.Lock()  # its library crashes when two threads use it at once
 
 
 @lru_cache(maxsize=16)
 def case_in(text: str) -> Case:
     return Case.model_validate_json(text)
+
+
+def _netcdf_bytes(data: xr.Dataset) -> bytes:
+    """A file that is made in memory lists its variables alphabetically, so their order is noted for `read_dataset`."""
+    import netCDF4
+
+    file = netCDF4.Dataset("result", "w", memory=1)
+    data.assign_attrs({_ORDER: " ".join(map(str, data.variables))}).dump_to_store(xr.backends.NetCDF4DataStore(file))
+    return bytes(file.close())
 
 
 @dataclass(frozen=True)
@@ -45,9 +55,12 @@ class Result(Shown):
 
     def save(self, path: str | Path) -> None:
         """Write netCDF, whole or not at all."""
-        with replacing(path) as partial, _NETCDF:
+        with atomic_write(path) as partial, _NETCDF:
             try:
-                self.data.to_netcdf(partial, engine="netcdf4")
+                if str(partial.absolute()).isascii():
+                    self.data.to_netcdf(partial, engine="netcdf4")
+                else:  # on Windows, the netCDF library cannot open such a path
+                    partial.write_bytes(_netcdf_bytes(self.data))
             except RuntimeError as error:  # its library gives no cause
                 raise AnalysisError(f"{path}: could not be written ({error}). Is its disk full?") from None
 
@@ -64,4 +77,5 @@ def read_dataset(path: str | Path, raw: bytes | None = None) -> xr.Dataset:
             data.set_close(None)
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{path}: is not a readable result ({error}).") from error
-    return data
+    order = data.attrs.pop(_ORDER, "").split()
+    return data[order] if set(order) == set(data.variables) else data

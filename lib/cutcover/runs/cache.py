@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cutcover import store
+from cutcover._support import store
+from cutcover.analysis.collapse import for_fibres
 from cutcover.cases import Case
 from cutcover.cases.input_warnings import input_warnings
 from cutcover.motions import Motion
@@ -38,12 +39,10 @@ def cache_path(analysis: Analysis) -> Path:
     return store.entry_path("results", ".result", setting_key(analysis), motions)
 
 
-def result_in(payload: bytes) -> Any:
+def result_in(payload: bytes, case: Case | None = None) -> Any:
+    """Equal cases share an entry whatever their `origins`, so the result is given the `case` that asked for it."""
     data = unpacked(payload)
+    if case:
+        analysed = for_fibres(case)[0] if data.attrs["method"] == COLLAPSE else case
+        data.attrs["case"] = analysed.model_dump_json(exclude_unset=True)
     return Collapse(data) if data.attrs["method"] == COLLAPSE else Response(data)
-
-
-def cached(path: Path) -> Response | None:
-    """None if the entry is missing or damaged."""
-    payload = store.get(path)
-    return result_in(payload) if payload else None

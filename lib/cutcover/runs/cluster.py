@@ -9,6 +9,10 @@ from weakref import WeakSet
 from cutcover.errors import AnalysisError
 
 
+class WorkerLostError(AnalysisError):
+    """A task was cut off by the loss of its worker or its scheduler, and not by a fault of its own."""
+
+
 class ClusterExecutor(Executor):
     """Every future ends: with its result, with its task's error, or with the loss of the scheduler."""
 
@@ -16,8 +20,8 @@ class ClusterExecutor(Executor):
         self._client, self._address = client, address
         self._futures: WeakSet[Future] = WeakSet()
 
-    def _lost(self) -> AnalysisError:
-        return AnalysisError(
+    def _lost(self) -> WorkerLostError:
+        return WorkerLostError(
             f"The connection to the scheduler at {self._address} was lost. If it has stopped, start it again. "
             "Then repeat the command, which runs only the rest."
         )

@@ -4,34 +4,18 @@ import logging
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 
 from loky import cpu_count, get_reusable_executor
 
-from cutcover import haste
 from cutcover.errors import InputError
 from cutcover.runs.cluster import ClusterExecutor
 
-SHARE = "CUTCOVER_SHARE"  # a file in which the runner keeps the number of workers that each notebook may have
-# glibc would give each large array's memory back when it is freed, and fetch it again page by page.
-KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
-WORKER_SETTINGS = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1") | KEEP_MEMORY
-# With no dashboard, nobody reads Dask's samples of itself.
-_LOCAL_CLUSTER = {
-    "distributed.nanny.pre-spawn-environ": WORKER_SETTINGS,
-    "distributed.worker.preload": ["from cutcover import haste\nhaste.collect_seldom_and_not_at_exit()"],
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "500ms",
-    "distributed.admin.system-monitor.interval": "5s",
-}
+WORKER_SETTINGS = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 def worker_count() -> int:
-    """Of local processes: CUTCOVER_WORKERS, or one for each core up to eight. Notebooks that run side by side have a
-    share each."""
-    with suppress(KeyError, OSError, ValueError):
-        return int(Path(os.environ[SHARE]).read_text())
+    """Of local processes: CUTCOVER_WORKERS, or one for each core up to eight."""
     text = os.environ.get("CUTCOVER_WORKERS") or str(min(cpu_count(), 8))
     if not (text.isdecimal() and 1 <= int(text) <= 1024):
         raise InputError(f"CUTCOVER_WORKERS must be a whole number from 1 to 1024, not {text!r}.")
@@ -45,9 +29,7 @@ def local_pool() -> Iterator[Executor]:
         with ThreadPoolExecutor(1) as thread:
             yield thread
     else:
-        yield get_reusable_executor(
-            worker_count(), timeout=60, initializer=haste.collect_seldom_and_not_at_exit, env=WORKER_SETTINGS
-        )
+        yield get_reusable_executor(worker_count(), timeout=60, env=WORKER_SETTINGS)
 
 
 @contextmanager
@@ -62,7 +44,7 @@ def dask_cluster(scheduler: str = "") -> Iterator[Executor]:
 
     with ExitStack() as stack:
         if not scheduler:
-            stack.enter_context(dask.config.set(_LOCAL_CLUSTER))
+            stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": WORKER_SETTINGS}))
             cluster = LocalCluster(
                 n_workers=worker_count(),
                 threads_per_worker=1,

@@ -5,9 +5,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
-from cutcover.fem.solvers.lanes import LANES
-from cutcover.methods.dynamic import steps_together
-from cutcover.runs.cache import COLLAPSE, Analysis, case_key, setting_key
+from cutcover.runs.cache import COLLAPSE, Analysis, case_key
 from cutcover.stages.free_field import site_key
 from cutcover.stages.gravity import GRAVITY_STAGES_KEPT
 
@@ -31,20 +29,11 @@ def _static_groups(analyses: Mapping[Path, Analysis]) -> Iterator[list[Path]]:
             yield sorted(chain(*few), key=lambda path: analyses[path].motion.digest())
 
 
-def _dynamic_parts(analyses: Mapping[Path, Analysis], may_share: bool) -> Iterator[tuple[Path, ...]]:
-    """The motions of one case step together where they can, and share a factorisation."""
-    groups: dict[tuple[Hashable, int], list[Path]] = {}
-    for path, analysis in analyses.items():
-        shares = may_share and analysis.method == "dynamic" and steps_together(analysis.case)
-        groups.setdefault((setting_key(analysis), LANES if shares else 1), []).append(path)
-    return (part for (_, size), paths in groups.items() for part in _in_parts(paths, size))
-
-
 def in_tasks(analyses: Mapping[Path, Analysis], workers: int) -> list[tuple[Path, ...]]:
     """The slow ones come first, and each is small enough that every worker stays busy."""
     runs_per_worker = len(analyses) // workers
     static = {path: analysis for path, analysis in analyses.items() if analysis.method not in ("dynamic", COLLAPSE)}
-    dynamic = {path: analysis for path, analysis in analyses.items() if path not in static}
+    time_histories = [(path,) for path in analyses if path not in static]
     size = min(max(runs_per_worker // _TASKS_PER_WORKER, 1), _MOST_STATIC_RUNS)
     parts = [part for paths in _static_groups(static) for part in _in_parts(paths, size)]
-    return [*_dynamic_parts(dynamic, may_share=runs_per_worker >= LANES), *parts]
+    return [*time_histories, *parts]

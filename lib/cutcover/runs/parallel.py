@@ -1,8 +1,7 @@
 """Independent analyses on many cores. Each result is cached the moment that it arrives."""
 
-import time
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import AbstractContextManager, closing
 from functools import partial
 from pathlib import Path
@@ -11,10 +10,13 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from cutcover import store
-from cutcover.errors import AnalysisError, CutcoverError, warn_of
+from cutcover._support import store
+from cutcover._support.compiled import announce_compiling
+from cutcover._support.compiled_code import is_compiled
+from cutcover.errors import CutcoverError, warn_of
 from cutcover.results import Response
-from cutcover.runs.cache import Analysis, cache_path, cached, result_in
+from cutcover.runs.cache import Analysis, cache_path, result_in
+from cutcover.runs.cluster import WorkerLostError
 from cutcover.runs.executors import dask_cluster, local_pool, worker_count
 from cutcover.runs.grouping import in_tasks
 from cutcover.runs.progress import counting
@@ -26,7 +28,6 @@ Pool = Callable[[], AbstractContextManager[Executor]]
 Outcomes = list[bytes | Exception]
 Task = Callable[[], Outcomes]
 Tasks = Mapping[tuple[Path, ...], Task]
-_WORTH_A_POOL_S = 20
 
 
 def _ended(executor: Executor, tasks: Tasks) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
@@ -42,27 +43,11 @@ def _ended(executor: Executor, tasks: Tasks) -> Generator[tuple[tuple[Path, ...]
             if (error := CancelledError() if future.cancelled() else future.exception()) is None:
                 yield paths, future.result()
             else:
-                lost = error if isinstance(error, CutcoverError) else AnalysisError(f"The worker failed: {error!r}")
+                lost = error if isinstance(error, CutcoverError) else WorkerLostError(f"The worker failed: {error!r}")
                 yield paths, [lost] * len(paths)
     finally:
         for future in waiting:
             future.cancel()
-
-
-def _on_every_free_core(tasks: Tasks, pool: Pool) -> Generator[tuple[tuple[Path, ...], Outcomes]]:
-    """`_ended`. Work that began on one core moves to a pool once other notebooks end, if enough of it is left."""
-    left, began = dict(tasks), time.monotonic()
-    while left:
-        alone = worker_count() == 1
-        with pool() as executor, closing(_ended(executor, dict(left))) as ending:
-            may_move = alone and isinstance(executor, ThreadPoolExecutor)
-            for paths, outcomes in ending:
-                del left[paths]
-                yield paths, outcomes
-                remaining = (time.monotonic() - began) * len(left) / (len(tasks) - len(left))
-                # The task that is under way will be done again, so a few long ones stay.
-                if may_move and len(left) > 3 and remaining > _WORTH_A_POOL_S and worker_count() > 1:
-                    break
 
 
 def computed(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, bytes | Exception]]:
@@ -70,18 +55,13 @@ def computed(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, bytes | Exception
     them too, since the cache may fail to keep them."""
     if not tasks:
         return
-    with counting(sum(map(len, tasks))) as count, closing(_on_every_free_core(tasks, pool)) as ending:
+    with counting(sum(map(len, tasks))) as count, pool() as executor, closing(_ended(executor, tasks)) as ending:
         for paths, outcomes in ending:
             for path, outcome in zip(paths, outcomes, strict=True):
                 if isinstance(outcome, bytes):
                     store.put(path, outcome)
                 count()
                 yield path, outcome
-
-
-def fill_cache(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, Exception | None]]:
-    """`computed`, with None in place of a payload."""
-    return ((path, None if isinstance(outcome, bytes) else outcome) for path, outcome in computed(tasks, pool))
 
 
 def _tasks(missing: Mapping[Path, Analysis]) -> dict[tuple[Path, ...], Task]:
@@ -91,11 +71,20 @@ def _tasks(missing: Mapping[Path, Analysis]) -> dict[tuple[Path, ...], Task]:
 
 def _outcomes(analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Response], Kept]) -> dict[Key, Any]:
     paths = {key: cache_path(analysis) for key, analysis in analyses.items()}
-    found: dict[Path, Any] = {path: keep(response) for path in set(paths.values()) if (response := cached(path))}
-    missing = {path: analyses[key] for key, path in paths.items() if path not in found}
+    found: dict[Key, Any] = {}
+    waiting: dict[Path, list[Key]] = {}
+    for key, path in paths.items():
+        if payload := store.get(path):
+            found[key] = keep(result_in(payload, analyses[key].case))
+        else:
+            waiting.setdefault(path, []).append(key)
+    if waiting and not is_compiled("fem"):  # the workers are about to, and they say nothing
+        announce_compiling()
+    missing = {path: analyses[keys[0]] for path, keys in waiting.items()}
     for path, outcome in computed(_tasks(missing), pool):
-        found[path] = keep(result_in(outcome)) if isinstance(outcome, bytes) else outcome
-    return {key: found[path] for key, path in paths.items()}
+        for key in waiting[path]:
+            found[key] = keep(result_in(outcome, analyses[key].case)) if isinstance(outcome, bytes) else outcome
+    return {key: found[key] for key in analyses}
 
 
 def try_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response | Exception]:

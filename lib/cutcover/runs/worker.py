@@ -2,14 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 
+from cutcover._support.store import code_version
 from cutcover.analysis import analyze, analyze_collapse
-from cutcover.analysis.registry import analyze_together
 from cutcover.errors import AnalysisError, CutcoverWarning
 from cutcover.results.packing import packed
 from cutcover.runs.cache import COLLAPSE, Analysis
-from cutcover.store import code_version
 
 
 def check_version(wanted: str, *folders: str) -> None:
@@ -17,7 +15,7 @@ def check_version(wanted: str, *folders: str) -> None:
         raise AnalysisError("A worker has another version of cutcover, numpy, scipy or numba. Install the same ones.")
 
 
-def _alone(analysis: Analysis) -> bytes | Exception:
+def _outcome(analysis: Analysis) -> bytes | Exception:
     try:
         if analysis.method == COLLAPSE:
             return packed(analyze_collapse(analysis.case, analysis.motion, analysis.vertical).data)
@@ -27,11 +25,7 @@ def _alone(analysis: Analysis) -> bytes | Exception:
 
 
 def compute(analyses: Sequence[Analysis], version: str) -> list[bytes | Exception]:
-    """The packed result, or the error, of each analysis. Several dynamic ones must have one case, and step together."""
+    """The packed result, or the error, of each analysis."""
     check_version(version)
     with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # they travel in the response
-        if len(analyses) > 1 and analyses[0].method == "dynamic":
-            with suppress(Exception):  # alone, only the one at fault fails
-                pairs = [(analysis.motion, analysis.vertical) for analysis in analyses]
-                return [packed(response.data) for response in analyze_together(analyses[0].case, pairs)]
-        return [_alone(analysis) for analysis in analyses]
+        return [_outcome(analysis) for analysis in analyses]

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from functools import lru_cache
 from typing import NamedTuple
 
 from cutcover.errors import InputError
@@ -44,7 +43,6 @@ def _calls(text: str, example: str) -> list[_Call]:
     return calls
 
 
-@lru_cache(maxsize=256)
 def bar_area(text: str, width: float) -> float:
     """In m2, on one face of a member `width` m wide."""
     example, area = "D25@150, or for a column's face 6-D25", 0.0
@@ -55,7 +53,6 @@ def bar_area(text: str, width: float) -> float:
     return area
 
 
-@lru_cache(maxsize=256)
 def stirrup_share(text: str, width: float) -> float:
     """The area of the legs over width times spacing. With neither legs nor a spacing across, there is one hoop."""
     example, share = "D13@250, with four legs 4-D13@250, or at 500 mm across D13@250x500", 0.0

@@ -12,11 +12,11 @@ from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.elements.fibre_tables import FibreTables
 from cutcover.sections.fibre_section import FibreSection
 from cutcover.sections.gauges import window_means
+from cutcover.text.validation import Table
 from cutcover.units import Floats, Ints
-from cutcover.validation import Table
 
 _FORMULAS = {"biskinis": at.BISKINIS, "sezen_moehle": at.SEZEN_MOEHLE}
-_CRUSH_SHARE = 0.015  # of its clear length, over which a member that has failed axially gives way
+_CRUSH_SHARE = 0.015  # of its clear length, over which a member that has failed axially loses its load
 _NUMERICAL_DAMPING = 0.05  # of the time step, as a factor on stiffness; it quiets the ringing of cracks that close
 
 
@@ -57,7 +57,7 @@ def _elastic_table(beams: Beams) -> Floats:
     table[:, at.BEFORE] = table[:, at.AFTER] = length / 2
     # A rigid zone that were stiffer across than along would have to enter K anew at every slight turn.
     table[:, at.STIFFNESS : at.STIFFNESS + 3] = np.c_[axial, np.minimum(sliding, axial), bending] / length[:, None]
-    table[:, at.SHEAR_LIMIT], table[:, at.LEFT], table[:, at.FIRST_STEP :] = np.inf, 1.0, np.inf
+    table[:, at.SHEAR_LIMIT], table[:, at.AXIAL_RESIDUAL], table[:, at.FIRST_STEP :] = np.inf, 1.0, np.inf
     return table
 
 
@@ -97,7 +97,7 @@ def _sites(member: FibreMember, edges: Floats, capacities: Capacities) -> list[F
         site[[at.STRENGTH_FACTOR, at.DRIFT_FACTOR]] = capacities.shear_strength_factor, capacities.drift_capacity_factor
         spread = bars[at.AREA, :2].sum() + bars[at.AREA, 2:].sum() / 2  # side bars have half the lever
         site[at.BARS_MOMENT] = rectangle.steel_strength * spread * bars[at.LEVEL, 1]
-        site[at.KEPT], site[at.SHEAR_STEP :] = 1.0, np.inf
+        site[at.SHEAR_RESIDUAL], site[at.SHEAR_STEP :] = 1.0, np.inf
         sites.append(site)
     return sites
 

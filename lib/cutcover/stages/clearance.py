@@ -9,7 +9,7 @@ from cutcover.fem import Quads
 from cutcover.fem.model import X, Y
 from cutcover.units import Floats
 
-_UNFAIR_STRAIN, _UNFAIR_SHARE = 0.1, 0.1
+_SMALL_STRAIN_LIMIT, _SHARE_PAST_THE_LIMIT = 0.1, 0.1
 
 
 class Clearance:
@@ -42,7 +42,9 @@ class Cover:
         self._dofs, self._areas = quads.dofs[inside], (quads.width * quads.height)[inside]
         self._operators = quads.strain_operators()[inside, :, 1:].mean(axis=1)
 
-    def is_unfair(self, displacement: Floats) -> bool:
+    def exceeds_small_strain(self, displacement: Floats) -> bool:
         """Whether a tenth of it has sheared by 10 %. Elements that keep their first shape then misplace its weight."""
         strain = np.hypot(*np.einsum("ecd,ed->ce", self._operators, displacement[self._dofs]))
-        return bool(self._areas @ (strain > _UNFAIR_STRAIN) > _UNFAIR_SHARE * self._areas.sum())
+        return bool(self._areas @ (strain > _SMALL_STRAIN_LIMIT) > _SHARE_PAST_THE_LIMIT * self._areas.sum())
+
+    is_unfair = exceeds_small_strain  # its released name

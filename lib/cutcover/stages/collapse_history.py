@@ -8,7 +8,7 @@ import xarray as xr
 from cutcover import __version__
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.solvers.newmark import Recording
-from cutcover.results.collapse import COMES_DOWN, FORMAT_VERSION, LANDS, RESTS, SOIL_UNFAIR, Collapse
+from cutcover.results.collapse import COMES_DOWN, FORMAT_VERSION, LANDS, PASSES_SMALL_STRAIN, RESTS, Collapse
 from cutcover.results.variables import described
 from cutcover.stages.clearance import Clearance, Cover
 from cutcover.stages.damage import Event, extrapolations, located, member_events, site_names
@@ -48,11 +48,11 @@ class CollapseHistory:
         shear, _, drift, strength, _ = np.abs(recording.sites).transpose(2, 0, 1)
         sizes = np.array([shear / (strength + 1e-9), drift]) * (steps[:, None] <= failed.T[:, None])
         self._peaks = np.maximum(self._peaks, sizes.max(axis=1))
-        self._look(stepper.displacement)
+        self._check_clearance(stepper.displacement)
         if stepper.time - self._energies[-1][0] > _ENERGY_STEP - 1e-9:
             self._energies.append((stepper.time, *astuple(stepper.energy())))
 
-    def _look(self, moved: Floats) -> None:
+    def _check_clearance(self, moved: Floats) -> None:
         time, case, frame = self.shaking.stepper.time, self.shaking.case, self.shaking.rest.mesh.frame
         lost = self._clearance.lost(moved)
         self._sags.append((time, lost.max()))
@@ -62,8 +62,10 @@ class CollapseHistory:
                 node = self._clearance.nodes[share.argmax(), 0]
                 beam = np.flatnonzero((frame.connections == node).any(axis=1))[-1]  # slabs come last
                 self.events[name] = located(frame, int(beam), time, name)
-        if SOIL_UNFAIR not in self.events and self._cover.is_unfair(moved):
-            self.events[SOIL_UNFAIR] = Event(time, "soil", "above the roof", SOIL_UNFAIR, (0.0, -case.box.cover_m / 2))
+        if PASSES_SMALL_STRAIN not in self.events and self._cover.exceeds_small_strain(moved):
+            self.events[PASSES_SMALL_STRAIN] = Event(
+                time, "soil", "above the roof", PASSES_SMALL_STRAIN, (0.0, -case.box.cover_m / 2)
+            )
         if case.collapse.until == "rest" and time - next(reversed(self._frames)) > _FRAME_STEP - 1e-9:
             self._frames[time] = moved.astype(np.float32)
 
@@ -80,7 +82,7 @@ class CollapseHistory:
 
     def _notes(self) -> list[str]:
         notes = [*self.shaking.notes, *extrapolations(self.shaking.rest.mesh.frame, self.tables)]
-        if SOIL_UNFAIR in self.events:
+        if PASSES_SMALL_STRAIN in self.events:
             notes.append(
                 "The soil above the roof passes 10 % strain, where its small-strain model stops being fair. "
                 "What follows that event is only a sketch."

@@ -6,12 +6,12 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cutcover._support.lru_cache import LRUCache
 from cutcover.cases import Case
 from cutcover.ground import FreeFieldSnapshot, Profile, SiteResponse, equivalent_linear
 from cutcover.ground.profile import divide
 from cutcover.motions import Motion
 from cutcover.motions.readers import as_motion
-from cutcover.recent import Recent
 from cutcover.units import Floats
 
 
@@ -49,7 +49,7 @@ def site_key(case: Case) -> Hashable:
     return case.ground.model_dump_json(exclude_unset=True), case.analysis.sublayer_m, case.analysis.strain_ratio
 
 
-_SITES: Recent[SiteResponse] = Recent(4)
+_SITES: LRUCache[SiteResponse] = LRUCache(4)
 
 
 def shared_free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cutcover._support.lru_cache import LRUCache
 from cutcover.cases import Case
 from cutcover.cases.mesh import Mesh, build_mesh
 from cutcover.cases.reading import Reading
@@ -12,7 +13,6 @@ from cutcover.fem.elements.beams import AXIAL
 from cutcover.fem.elements.joints import PRESSURE
 from cutcover.fem.model import X, Y
 from cutcover.ground.soil_elements import Resting, SoilSettings
-from cutcover.recent import Recent
 from cutcover.sections.fibre_beams import fibre_beams
 from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT, Floats
 
@@ -109,7 +109,7 @@ def gravity_on_fibres(case: Case) -> AtRest:
 
 
 GRAVITY_STAGES_KEPT = 4
-_AT_REST: Recent[AtRest] = Recent(GRAVITY_STAGES_KEPT)
+_AT_REST: LRUCache[AtRest] = LRUCache(GRAVITY_STAGES_KEPT)
 
 
 def shared_gravity(case: Case, *, fibres: bool = False) -> AtRest:

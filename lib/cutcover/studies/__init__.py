@@ -1,1 +1,1 @@
-"""One module for each study: its runs, calibration and claims."""
+"""What the chapters compute. Each subject has a folder, with its runs, its claims and its figures."""

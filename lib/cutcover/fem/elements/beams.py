@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.fem.laws.takeda import MEMORY_SIZE, curvature_in_series, takeda_moment, virgin_memory
 from cutcover.units import Floats, Indices, Ints
 

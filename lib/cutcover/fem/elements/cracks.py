@@ -1,13 +1,13 @@
 """Shear cracks through fibre beams: where they open, how they slip, and how a member then loses its load.
 
 A member that reaches its shear strength may keep it for some further drift. The strength then falls in a straight line
-with the drift, to nothing at the axial failure (Elwood, 2004). The member then gives way as the two sides of the crack
-pass one another.
+with the drift, to nothing at the axial failure (Elwood, 2004). The member then loses its axial load as the two sides of
+the crack pass one another.
 """
 
 import math
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.laws.shear_failure import (
     FLEXURE_SHEAR_RATIO,
@@ -16,7 +16,7 @@ from cutcover.fem.laws.shear_failure import (
     axial_failure_drift,
     biskinis,
     filled_box,
-    rotation_held,
+    plateau_rotation,
     sezen_moehle,
 )
 from cutcover.units import Floats
@@ -37,11 +37,14 @@ def slipping_shear(beam: Floats, slide: float) -> tuple[float, float]:
 
 
 @lean_kernel
-def giving_way(beam: Floats, stretch: float, bend: float) -> tuple[float, float]:
+def forces_after_axial_failure(beam: Floats, stretch: float, bend: float) -> tuple[float, float]:
     """The axial force and the moment of a beam that has failed axially."""
     axial = beam[at.FORCES] + beam[at.STIFFNESS] * (stretch - beam[at.DEFORMED])
     moment = beam[at.FORCES + 2] + beam[at.STIFFNESS + 2] * (bend - beam[at.DEFORMED + 2])
-    most_axial, most_moment = beam[at.LEFT] * abs(beam[at.AT_FAILURE]), beam[at.LEFT] * abs(beam[at.AT_FAILURE + 1])
+    most_axial, most_moment = (
+        beam[at.AXIAL_RESIDUAL] * abs(beam[at.AT_FAILURE]),
+        beam[at.AXIAL_RESIDUAL] * abs(beam[at.AT_FAILURE + 1]),
+    )
     return min(max(axial, -most_axial), most_axial), min(max(moment, -most_moment), most_moment)
 
 
@@ -49,8 +52,8 @@ def giving_way(beam: Floats, stretch: float, bend: float) -> tuple[float, float]
 def _read(site: Floats, beams: Floats) -> None:
     """Shear is taken across the member's ends, as a testing machine takes it, and not across its bent axis."""
     first, last = beams[int(site[at.FROM])], beams[int(site[at.TO])]
-    turn = (1 - site[at.TURN]) * first[at.POSTURE + 2] + site[at.TURN] * last[at.POSTURE + 5]
-    dx, dy = last[at.POSTURE + 3] - first[at.POSTURE], last[at.POSTURE + 4] - first[at.POSTURE + 1]
+    turn = (1 - site[at.TURN]) * first[at.DISPLACEMENT + 2] + site[at.TURN] * last[at.DISPLACEMENT + 5]
+    dx, dy = last[at.DISPLACEMENT + 3] - first[at.DISPLACEMENT], last[at.DISPLACEMENT + 4] - first[at.DISPLACEMENT + 1]
     along = 1 + (dx * first[at.COS] + dy * first[at.SIN]) / site[at.CHORD]
     across = (dy * first[at.COS] - dx * first[at.SIN]) / site[at.CHORD]
     site[at.SITE_DRIFT] = across * math.cos(turn) - along * math.sin(turn)
@@ -58,7 +61,7 @@ def _read(site: Floats, beams: Floats) -> None:
     site[at.SITE_SHEAR] = site[at.SITE_COMPRESSION] = 0.0
     for k in range(2):
         beam, weight = beams[int(site[at.NEAR]) + k], site[at.SHARE] if k else 1 - site[at.SHARE]
-        lean = (beam[at.POSTURE + 2] + beam[at.POSTURE + 5]) / 2 - turn
+        lean = (beam[at.DISPLACEMENT + 2] + beam[at.DISPLACEMENT + 5]) / 2 - turn
         site[at.SITE_SHEAR] += weight * (beam[at.FORCES + 1] + beam[at.FORCES] * lean)
         site[at.SITE_COMPRESSION] -= weight * (beam[at.FORCES] - beam[at.FORCES + 1] * lean)
 
@@ -90,48 +93,50 @@ def _strength(site: Floats, span: float, ductility: float) -> float:
 
 
 @lean_kernel
-def _rotation_held(site: Floats, span: float) -> tuple[float, float]:
+def _plateau_rotation(site: Floats, span: float) -> tuple[float, float]:
     """The plastic rotation for which the member keeps its strength, and its bending over its shear strength."""
     web, compression = _web(site), site[at.SITE_COMPRESSION]
     axial_ratio = compression / (web.concrete_strength * web.width * web.height)
     plastic_moment = site[at.BARS_MOMENT] + compression * web.height / 2 * (1 - axial_ratio / 0.85)
     strength = site[at.STRENGTH_FACTOR] * sezen_moehle(web, span, compression, 0.0)  # as that formula was fitted
     ratio = plastic_moment / (span * strength + 1e-9)
-    return site[at.DRIFT_FACTOR] * rotation_held(axial_ratio, site[at.STIRRUP_RATIO], ratio), ratio
+    return site[at.DRIFT_FACTOR] * plateau_rotation(axial_ratio, site[at.STIRRUP_RATIO], ratio), ratio
 
 
 @lean_kernel
-def _check_whole(site: Floats, beams: Floats, step: float) -> None:
+def _check_intact_site(site: Floats, beams: Floats, step: float) -> None:
     """A member fails when its shear reaches its strength. Once its bars have yielded, its shear may fall as fast as its
     strength does; so one that is not far stronger in shear than in bending also fails when its rotation is spent."""
     beam, span = beams[int(site[at.CRACKED])], _shear_span(site, beams)
     shear, drift, cased = abs(site[at.SITE_SHEAR]), abs(site[at.SITE_DRIFT]), site[at.FORMULA] == at.FILLED_BOX
     site[at.SITE_STRENGTH] = _strength(site, span, site[at.SITE_DUCTILITY])
-    rotation, ratio = _rotation_held(site, span)
+    rotation, ratio = _plateau_rotation(site, span)
     yielded = beams[int(site[at.FACE]), at.FIRST_STEP + 1] < math.inf
     furthest = drift / site[at.YIELD_DRIFT] > site[at.SITE_DUCTILITY] * (1 - 1e-9)
     spent = drift > max(site[at.YIELD_DRIFT] + rotation, site[at.DRIFT_FACTOR] * LEAST_FLEXURE_SHEAR_DRIFT)
     if yielded and furthest and spent and not cased and ratio > FLEXURE_SHEAR_RATIO:
         site[at.SITE_STRENGTH] = min(site[at.SITE_STRENGTH], shear)
     if shear >= site[at.SITE_STRENGTH] and shear > 0:
-        site[at.SHEAR_STEP], site[at.HELD_TO] = step, max(drift, min(drift, site[at.YIELD_DRIFT]) + rotation)
+        site[at.SHEAR_STEP], site[at.PLATEAU_DRIFT] = step, max(drift, min(drift, site[at.YIELD_DRIFT]) + rotation)
         site[at.FAILED_SHEAR], site[at.FAILED_OWN_SHEAR] = shear, abs(beam[at.FORCES + 1])
         beam[at.SHEAR_LIMIT], beam[at.PINCHED] = site[at.FAILED_OWN_SHEAR], not cased
 
 
 @lean_kernel
-def _weaken(site: Floats, beam: Floats, step: float) -> None:
+def _degrade_strength(site: Floats, beam: Floats, step: float) -> None:
     if site[at.AXIAL_STEP] < math.inf:
         moved = math.hypot(beam[at.DEFORMED] - beam[at.AT_FAILURE + 2], beam[at.DEFORMED + 1] - beam[at.AT_FAILURE + 3])
-        beam[at.LEFT] = max(0.0, min(beam[at.LEFT], 1 - moved / site[at.CRUSH_LENGTH]))
+        beam[at.AXIAL_RESIDUAL] = max(0.0, min(beam[at.AXIAL_RESIDUAL], 1 - moved / site[at.CRUSH_LENGTH]))
         return
     last = site[at.DRIFT_FACTOR] * axial_failure_drift(site[at.HOOPS], site[at.SITE_COMPRESSION])
-    lost = (abs(site[at.SITE_DRIFT]) - site[at.HELD_TO]) / max(last - site[at.HELD_TO], LEAST_DRIFT_TO_COLLAPSE)
-    site[at.KEPT] = max(0.0, min(site[at.KEPT], 1 - lost))
-    site[at.SITE_STRENGTH] = site[at.KEPT] * site[at.FAILED_SHEAR]
-    beam[at.SHEAR_LIMIT] = site[at.KEPT] * site[at.FAILED_OWN_SHEAR]
-    if not site[at.KEPT]:
-        site[at.AXIAL_STEP], beam[at.LEFT] = step, 1 - 1e-9
+    lost = (abs(site[at.SITE_DRIFT]) - site[at.PLATEAU_DRIFT]) / max(
+        last - site[at.PLATEAU_DRIFT], LEAST_DRIFT_TO_COLLAPSE
+    )
+    site[at.SHEAR_RESIDUAL] = max(0.0, min(site[at.SHEAR_RESIDUAL], 1 - lost))
+    site[at.SITE_STRENGTH] = site[at.SHEAR_RESIDUAL] * site[at.FAILED_SHEAR]
+    beam[at.SHEAR_LIMIT] = site[at.SHEAR_RESIDUAL] * site[at.FAILED_OWN_SHEAR]
+    if not site[at.SHEAR_RESIDUAL]:
+        site[at.AXIAL_STEP], beam[at.AXIAL_RESIDUAL] = step, 1 - 1e-9
         beam[at.AT_FAILURE], beam[at.AT_FAILURE + 1] = beam[at.FORCES], beam[at.FORCES + 2]
         beam[at.AT_FAILURE + 2], beam[at.AT_FAILURE + 3] = beam[at.DEFORMED], beam[at.DEFORMED + 1]
 
@@ -143,9 +148,9 @@ def check_sites(sites: Floats, beams: Floats, step: float) -> None:
         site = sites[index]
         _read(site, beams)
         if not site[at.EXEMPT]:
-            _check_whole(site, beams, step)
+            _check_intact_site(site, beams, step)
             for other in range(len(sites) if site[at.SHEAR_STEP] < math.inf else 0):
                 if sites[other, at.GROUP] == site[at.GROUP]:
                     sites[other, at.EXEMPT] = 1.0
         elif site[at.SHEAR_STEP] < math.inf and site[at.FORMULA] != at.FILLED_BOX:
-            _weaken(site, beams[int(site[at.CRACKED])], step)
+            _degrade_strength(site, beams[int(site[at.CRACKED])], step)

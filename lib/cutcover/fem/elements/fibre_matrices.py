@@ -16,12 +16,14 @@ _MOST_TURN, _MOST_SLIP = 0.01, 0.2  # in radians, and in radii of gyration
 
 def _resisted(beams: Floats) -> Flags:
     """Whether each beam still resists stretch, slide and bend."""
-    return beams[:, [at.LEFT, at.SHEAR_LIMIT, at.LEFT]] > 0
+    return beams[:, [at.AXIAL_RESIDUAL, at.SHEAR_LIMIT, at.AXIAL_RESIDUAL]] > 0
 
 
 def reference_stiffness(beams: Floats) -> Floats:
     """What stands in K for each beam as it is now turned."""
-    turn = beams[:, [at.POSTURE + 2, at.POSTURE + 5]].mean(axis=1) + np.arctan2(beams[:, at.SIN], beams[:, at.COS])
+    turn = beams[:, [at.DISPLACEMENT + 2, at.DISPLACEMENT + 5]].mean(axis=1) + np.arctan2(
+        beams[:, at.SIN], beams[:, at.COS]
+    )
     operators = np.zeros((len(beams), 3, 6))
     operators[:, 0, 3:5] = np.c_[np.cos(turn), np.sin(turn)]
     operators[:, 1, 3:5] = np.c_[-np.sin(turn), np.cos(turn)]
@@ -35,8 +37,8 @@ def reference_stiffness(beams: Floats) -> Floats:
 
 def is_stale(beams: Floats, before: Floats) -> bool:
     """Whether one has failed since it was put into K, or has turned or slipped far."""
-    whole, change = beams[:, at.LEFT] > 0, beams[:, : at.SLIP] - before[:, : at.SLIP]
-    turned = np.abs(change[:, [at.POSTURE + 2, at.POSTURE + 5]].mean(axis=1)) > _MOST_TURN
+    whole, change = beams[:, at.AXIAL_RESIDUAL] > 0, beams[:, : at.SLIP] - before[:, : at.SLIP]
+    turned = np.abs(change[:, [at.DISPLACEMENT + 2, at.DISPLACEMENT + 5]].mean(axis=1)) > _MOST_TURN
     gyration = np.sqrt(beams[:, at.STIFFNESS + 2] / beams[:, at.STIFFNESS])
     slipped = np.abs(change[:, at.DEFORMED + 1]) > _MOST_SLIP * gyration
     return bool((whole & (turned | slipped)).any() or (_resisted(beams) != _resisted(before)).any())

@@ -11,17 +11,18 @@ MODULUS, TENSILE_STRENGTH, STEEL_MODULUS, STEEL_STRENGTH, RUPTURE_STRAIN = range
 STIFFNESS = 11  # three: against stretch, slide and bend
 # Its state. The forces are axial, shear and moment, and work on the three deformations.
 FORCES, DEFORMED, TRIAL = 14, 17, 20
-ORIGIN, POSTURE = 23, 29  # six displacements each: from earlier stages, and in all
+ORIGIN, DISPLACEMENT = 23, 29  # six displacements each: from earlier stages, and in all
 SLIP, WIDEST_SLIP, SHEAR_LIMIT, PINCHED = range(35, 39)  # of a shear crack through it
-LEFT, AT_FAILURE = 39, 40  # the share of its strength after an axial failure; then N, M, stretch and slide at that time
+AXIAL_RESIDUAL = 39  # the share of its strength that is left after an axial failure
+AT_FAILURE = 40  # four: N, M, stretch and slide at that failure
 FIRST_STEP = 44  # one for each of DAMAGE; infinite until then
 DAMAGE = "concrete cracks", "bars yield", "cover crushes", "bars break"
 BEAM_COLUMNS = FIRST_STEP + len(DAMAGE)
 
 # Rows of a beam's strips of concrete, and of its layers of bars. LEVEL is to the left of the axis, and the last three
-# are the memory: plastic strain, and the largest gauge strain in tension and in compression.
-LEVEL, AREA, PLASTIC, STRETCHED, SQUEEZED = range(5)
-OPENED, PEAK, SOFTENS_AT, SOFTENING, MOST_CRUSHED = range(5, 10)
+# are history variables: the plastic strain, and the largest nonlocal strain in tension and in compression.
+LEVEL, AREA, PLASTIC, MAX_TENSION, MAX_COMPRESSION = range(5)
+MAX_OPENING, PEAK, SOFTENS_AT, SOFTENING, MOST_CRUSHED = range(5, 10)
 BAR_ROWS, STRIP_ROWS = 4, 10
 
 # Columns of a site, at which shear is checked. Its shear is SHARE of the way from the beam NEAR to the next one, and
@@ -33,7 +34,8 @@ FORMULA, HOOPS, YIELD_DRIFT, STRENGTH_FACTOR, DRIFT_FACTOR, CRUSH_LENGTH, BARS_M
 SEZEN_MOEHLE, BISKINIS, FILLED_BOX = range(3)
 # Its state. The five from SITE_SHEAR on are what is recorded; the strength is the one that is left.
 SITE_SHEAR, SITE_COMPRESSION, SITE_DRIFT, SITE_STRENGTH, SITE_DUCTILITY = range(22, 27)
-STIRRUP_RATIO, EXEMPT, KEPT, FAILED_SHEAR, FAILED_OWN_SHEAR, HELD_TO, SHEAR_STEP, AXIAL_STEP = range(27, 35)
+STIRRUP_RATIO, EXEMPT, SHEAR_RESIDUAL, FAILED_SHEAR, FAILED_OWN_SHEAR, PLATEAU_DRIFT = range(27, 33)
+SHEAR_STEP, AXIAL_STEP = 33, 34  # when it failed in each way; infinite until then
 SITE_COLUMNS, SITE_READINGS = 35, 5
 
 

@@ -10,12 +10,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.fem.elements import fibre_tables as at
-from cutcover.fem.elements.cracks import check_sites, giving_way, slipping_shear
+from cutcover.fem.elements.cracks import check_sites, forces_after_axial_failure, slipping_shear
 from cutcover.fem.elements.fibre_matrices import reference_stiffness
 from cutcover.fem.elements.fibre_tables import FibreState, FibreTables
-from cutcover.fem.laws.fibre_laws import SPALLING_STRAIN, bar_left, concrete_stress, steel_stress, tension_left
+from cutcover.fem.laws.fibre_laws import (
+    SPALLING_STRAIN,
+    concrete_stress,
+    residual_bar_strength,
+    residual_tension,
+    steel_stress,
+)
 from cutcover.units import Floats, Indices, Ints
 
 
@@ -46,7 +52,7 @@ class Fibres:
         """Damage from an earlier stage counts as there from step 0."""
         tables = (history or self.tables).copy()
         beams = tables.beams
-        beams[:, at.ORIGIN : at.ORIGIN + 6] = beams[:, at.POSTURE : at.POSTURE + 6]
+        beams[:, at.ORIGIN : at.ORIGIN + 6] = beams[:, at.DISPLACEMENT : at.DISPLACEMENT + 6]
         for steps in beams[:, at.FIRST_STEP :], tables.sites[:, at.SHEAR_STEP :]:
             steps[np.isfinite(steps)] = 0
         return FibreState(numbering[self.dofs], tables, self.gauges, self.stiffness(), np.zeros(2))
@@ -60,8 +66,8 @@ def _axes(beam: Floats, turn: float) -> tuple[float, float]:
 
 @lean_kernel
 def _deform(beam: Floats) -> None:
-    """From the posture to the trial stretch, slide and bend."""
-    p, length = at.POSTURE, beam[at.BEFORE] + beam[at.AFTER]
+    """From the nodes' displacements to the trial stretch, slide and bend."""
+    p, length = at.DISPLACEMENT, beam[at.BEFORE] + beam[at.AFTER]
     bend = beam[p + 5] - beam[p + 2]
     cos, sin = _axes(beam, beam[p + 2] + bend / 2)
     dx, dy = length * beam[at.COS] + beam[p + 3] - beam[p], length * beam[at.SIN] + beam[p + 4] - beam[p + 1]
@@ -77,25 +83,25 @@ def _concrete(
     modulus, tensile, axial, moment = beam[at.MODULUS], beam[at.TENSILE_STRENGTH], 0.0, 0.0
     for i in range(strips.shape[1]):
         level = strips[at.LEVEL, i]
-        stretched = max(strips[at.STRETCHED, i], gauge[0] - gauge[1] * level)
-        squeezed = max(strips[at.SQUEEZED, i], gauge[1] * level - gauge[0])
+        tension = max(strips[at.MAX_TENSION, i], gauge[0] - gauge[1] * level)
+        compression = max(strips[at.MAX_COMPRESSION, i], gauge[1] * level - gauge[0])
         crushed = min(
-            max(squeezed - strips[at.SOFTENS_AT, i], 0.0) * strips[at.SOFTENING, i], strips[at.MOST_CRUSHED, i]
+            max(compression - strips[at.SOFTENS_AT, i], 0.0) * strips[at.SOFTENING, i], strips[at.MOST_CRUSHED, i]
         )
         stress, plastic, opened = concrete_stress(
             local[0] - local[1] * level,
             strips[at.PLASTIC, i],
-            strips[at.OPENED, i],
+            strips[at.MAX_OPENING, i],
             modulus,
             strips[at.PEAK, i],
             crushed,
-            (1 - crushed) * tensile * tension_left(stretched, tensile / modulus),
+            (1 - crushed) * tensile * residual_tension(tension, tensile / modulus),
         )
         axial += stress * strips[at.AREA, i]
         moment -= stress * strips[at.AREA, i] * level
         if commit:
-            strips[at.PLASTIC, i], strips[at.OPENED, i] = plastic, opened
-            strips[at.STRETCHED, i], strips[at.SQUEEZED, i] = stretched, squeezed
+            strips[at.PLASTIC, i], strips[at.MAX_OPENING, i] = plastic, opened
+            strips[at.MAX_TENSION, i], strips[at.MAX_COMPRESSION, i] = tension, compression
     return axial, moment
 
 
@@ -106,14 +112,14 @@ def _steel(
     axial = moment = 0.0
     for i in range(bars.shape[1]):
         level = bars[at.LEVEL, i]
-        stretched = max(bars[at.STRETCHED, i], gauge[0] - gauge[1] * level)
+        tension = max(bars[at.MAX_TENSION, i], gauge[0] - gauge[1] * level)
         stress, plastic = steel_stress(
             local[0] - local[1] * level, bars[at.PLASTIC, i], beam[at.STEEL_MODULUS], beam[at.STEEL_STRENGTH]
         )
-        force = stress * bars[at.AREA, i] * bar_left(stretched, beam[at.RUPTURE_STRAIN])
+        force = stress * bars[at.AREA, i] * residual_bar_strength(tension, beam[at.RUPTURE_STRAIN])
         axial, moment = axial + force, moment - force * level
         if commit:
-            bars[at.PLASTIC, i], bars[at.STRETCHED, i] = plastic, stretched
+            bars[at.PLASTIC, i], bars[at.MAX_TENSION, i] = plastic, tension
     return axial, moment
 
 
@@ -121,10 +127,10 @@ def _steel(
 def _note_damage(beam: Floats, strips: Floats, bars: Floats, step: float) -> None:
     """The first two layers of bars are those at the faces."""
     reached = (
-        max(strips[at.STRETCHED, 0], strips[at.STRETCHED, -1]) * beam[at.MODULUS] > beam[at.TENSILE_STRENGTH],
+        max(strips[at.MAX_TENSION, 0], strips[at.MAX_TENSION, -1]) * beam[at.MODULUS] > beam[at.TENSILE_STRENGTH],
         bars[at.PLASTIC, 0] != 0 or bars[at.PLASTIC, 1] != 0,
-        max(strips[at.SQUEEZED, 0], strips[at.SQUEEZED, -1]) > SPALLING_STRAIN,
-        max(bars[at.STRETCHED, 0], bars[at.STRETCHED, 1]) > beam[at.RUPTURE_STRAIN],
+        max(strips[at.MAX_COMPRESSION, 0], strips[at.MAX_COMPRESSION, -1]) > SPALLING_STRAIN,
+        max(bars[at.MAX_TENSION, 0], bars[at.MAX_TENSION, 1]) > beam[at.RUPTURE_STRAIN],
     )
     for kind in range(4):
         if reached[kind]:
@@ -138,20 +144,20 @@ def add_fibre_forces(state: FibreState, u: Floats, force: Floats, commit: bool) 
     beams, strips, bars, sites = state.tables
     for e in range(len(dofs)):
         for i in range(6):
-            beams[e, at.POSTURE + i] = beams[e, at.ORIGIN + i] + u[dofs[e, i]]
+            beams[e, at.DISPLACEMENT + i] = beams[e, at.ORIGIN + i] + u[dofs[e, i]]
         _deform(beams[e])
     for e in range(len(dofs)):
         beam = beams[e]
         stretch, slide, bend = beam[at.TRIAL], beam[at.TRIAL + 1], beam[at.TRIAL + 2]
         shear, slip = slipping_shear(beam, slide)
         axial, moment = beam[at.STIFFNESS] * stretch, beam[at.STIFFNESS + 2] * bend
-        if beam[at.LEFT] < 1:
-            axial, moment = giving_way(beam, stretch, bend)
+        if beam[at.AXIAL_RESIDUAL] < 1:
+            axial, moment = forces_after_axial_failure(beam, stretch, bend)
         elif beam[at.MODULUS]:
             strain = curvature = 0.0
             for k in range(min(gauges.shape[1], len(dofs) - int(beam[at.FIRST_IN_GAUGE]))):
                 other = int(beam[at.FIRST_IN_GAUGE]) + k
-                weight = gauges[e, k] if beams[other, at.LEFT] == 1 else 0.0
+                weight = gauges[e, k] if beams[other, at.AXIAL_RESIDUAL] == 1 else 0.0
                 strain, curvature = (
                     strain + weight * beams[other, at.TRIAL],
                     curvature + weight * beams[other, at.TRIAL + 2],
@@ -162,7 +168,7 @@ def add_fibre_forces(state: FibreState, u: Floats, force: Floats, commit: bool) 
             axial, moment = concrete[0] + steel[0], concrete[1] + steel[1]
             if commit:
                 _note_damage(beam, strips[e], bars[e], totals[1])
-        cos, sin = _axes(beam, beam[at.POSTURE + 2] + bend / 2)
+        cos, sin = _axes(beam, beam[at.DISPLACEMENT + 2] + bend / 2)
         fx, fy = axial * cos - shear * sin, axial * sin + shear * cos
         along, across = shear * math.cos(bend / 2), axial * math.sin(bend / 2)
         offset = (axial * slide - shear * stretch) / 2

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.units import Floats, Indices, Ints
 
 PRESSURE, TRACTION, GAP, SLIDE, SLIP = range(5)  # columns of a joint's response; slip is the plastic slide

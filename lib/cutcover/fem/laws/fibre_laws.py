@@ -4,12 +4,12 @@ Whatever weakens a fibre follows its `gauge` strain, which is the mean over a fi
 takes the same work however short the beams are (a nonlocal law, after Pijaudier-Cabot and Bazant, 1987).
 """
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 
 HARDENING = 0.01  # of the bars' modulus
 SPALLING_STRAIN = 0.004
 _FULLY_CRACKED = 10.0  # times the cracking strain
-_BREAKING_OVER = 0.1  # of the rupture strain
+_RUPTURE_RANGE = 0.1  # of the rupture strain
 
 
 @lean_kernel
@@ -31,7 +31,7 @@ def concrete_stress(
 
 
 @lean_kernel
-def tension_left(gauge: float, cracking_strain: float) -> float:
+def residual_tension(gauge: float, cracking_strain: float) -> float:
     """The share of its tensile strength that concrete keeps between cracks."""
     return min(max((_FULLY_CRACKED - gauge / cracking_strain) / (_FULLY_CRACKED - 1), 0.0), 1.0)
 
@@ -46,6 +46,6 @@ def steel_stress(strain: float, plastic: float, modulus: float, strength: float)
 
 
 @lean_kernel
-def bar_left(gauge: float, rupture_strain: float) -> float:
+def residual_bar_strength(gauge: float, rupture_strain: float) -> float:
     """1 for a whole bar, and 0 for a broken one."""
-    return min(max(1 - (gauge / rupture_strain - 1) / _BREAKING_OVER, 0.0), 1.0)
+    return min(max(1 - (gauge / rupture_strain - 1) / _RUPTURE_RANGE, 0.0), 1.0)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.units import MPA
 
 FLEXURE_SHEAR_RATIO = 0.6  # of bending over shear strength, above which ASCE 41 expects a shear failure in the end
@@ -57,7 +57,7 @@ def filled_box(web: Web) -> float:
 
 
 @lean_kernel
-def rotation_held(axial_ratio: float, stirrup_ratio: float, bending_over_shear: float) -> float:
+def plateau_rotation(axial_ratio: float, stirrup_ratio: float, bending_over_shear: float) -> float:
     """The plastic rotation over which a column keeps its strength: `a` of ASCE 41-17, Table 10-8. The last argument is
     the shear at its plastic moment, over its shear strength."""
     stirrups, shear = min(stirrup_ratio, 0.0175), max(bending_over_shear, 0.2)

@@ -12,7 +12,7 @@ A backbone is (side, curvature or moment, cracking/yield/ultimate), in magnitude
 
 import numpy as np
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.units import Floats
 
 _UNLOADING_POWER = 0.4

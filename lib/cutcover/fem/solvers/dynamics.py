@@ -9,7 +9,7 @@ from cutcover.errors import AnalysisError
 from cutcover.fem.elements.fibre_matrices import is_stale, reference_stiffness
 from cutcover.fem.elements.fibre_tables import SITE_READINGS
 from cutcover.fem.model import Model, Prestress, X, Y
-from cutcover.fem.solvers.equilibrium import MAX_CUTS, MAX_ITERATIONS, TOLERANCE, new_iteration, patient
+from cutcover.fem.solvers.equilibrium import MAX_CUTS, MAX_ITERATIONS, TOLERANCE, new_iteration, with_iteration_limit
 from cutcover.fem.solvers.factor import Factor
 from cutcover.fem.solvers.lanes import aligned
 from cutcover.fem.solvers.newmark import (
@@ -27,7 +27,7 @@ from cutcover.units import Floats, Indices, Ints
 
 _NO_DOFS = np.zeros(0, dtype=np.int64)
 _REFRESH_STEPS = 200
-_WATCH_STEPS = 20  # between looks at the fibre beams
+_FIBRE_UPDATE_STEPS = 20  # between checks of whether the fibre beams' part of K is out of date
 
 
 def rayleigh_factors(damping: Floats | float, first_hz: float, second_hz: float) -> Floats:
@@ -154,7 +154,7 @@ class TimeStepper:
         """Take one step for each row of `loads`: the frame's x and y acceleration, then the nodal loads."""
         loads = np.ascontiguousarray(loads, dtype=float)
         recording = self.new_recording(len(loads))
-        stride = _WATCH_STEPS if len(self._in_matrix) else _REFRESH_STEPS
+        stride = _FIBRE_UPDATE_STEPS if len(self._in_matrix) else _REFRESH_STEPS
         for first in range(0, len(loads), stride):
             steps = slice(first, first + stride)
             rows, part = loads[steps], recording.part(steps)
@@ -165,10 +165,10 @@ class TimeStepper:
             self.count_steps(len(rows))
             if len(self._in_matrix):
                 self.system.elements.fibres.totals[1] = self.steps + 1  # halved steps have each been counted
-                self._follow_fibres()
+                self._update_fibre_stiffness()
         return recording
 
-    def _follow_fibres(self) -> None:
+    def _update_fibre_stiffness(self) -> None:
         """Put the fibre beams into K anew, if they have moved far. The solution does not depend on K."""
         system, model, state = self.system, self.model, self.state
         beams, matrices = system.elements.fibres.tables.beams, system.elements.fibres.matrices
@@ -217,7 +217,7 @@ class TimeStepper:
             elements,
             self.state,
             recording,
-            patient(self.iteration, cuts),
+            with_iteration_limit(self.iteration, cuts),
             dt,
             loads,
         )

@@ -6,7 +6,7 @@ On a regular grid many fronts have the same block, or its mirror image, and they
 
 import numpy as np
 
-from cutcover.compiled import kernel
+from cutcover._support.compiled import kernel
 from cutcover.units import Flags, Floats, Indices, Ints
 
 _ROUND_OFF = 1e-11

@@ -2,14 +2,14 @@
 
 The plain iteration u <- A^-1 (b + p(u)) crawls when an element is far softer than its initial stiffness.
 Anderson's acceleration mixes the last iterates so as to minimise the residual in the energy norm. It mixes their
-round-off too, which the residual cannot show, so a mixed solution is accepted only once it has been solved for afresh.
+round-off too, which the residual cannot show, so a mixed solution is accepted only once it has been solved for again.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.fem.solvers.factor import Factor, sweep_backward, sweep_forward
 from cutcover.fem.solvers.system import Elements, System, pseudo_force
 from cutcover.units import Floats
@@ -17,8 +17,8 @@ from cutcover.units import Floats
 TOLERANCE = 1e-3  # kN, on every unknown
 MAX_ITERATIONS = 600
 MAX_CUTS = 6  # halvings of a step that does not converge
-_MEMORY = 30
-_AFRESH = 10.0  # times the tolerance, for the round-off of that last solution
+_ANDERSON_DEPTH = 30
+_RESOLVE_TOLERANCE = 10.0  # times the tolerance, for the round-off of that last solution
 
 
 class Iteration(NamedTuple):
@@ -33,7 +33,7 @@ class Iteration(NamedTuple):
     changes: Floats  # their changes between iterates, orthonormal in the energy norm
 
 
-def patient(work: Iteration, cuts: int) -> Iteration:
+def with_iteration_limit(work: Iteration, cuts: int) -> Iteration:
     """The smallest step gets ten times the usual iterations: yielding that starts from no stress is the same problem
     however small the step."""
     if cuts == MAX_CUTS and work.max_iterations == MAX_ITERATIONS:
@@ -53,7 +53,7 @@ def new_iteration(system: System, tolerance: float, max_iterations: int) -> Iter
         np.zeros(size),
         np.zeros(active),
         np.zeros((4, active)),
-        np.zeros((_MEMORY, 4, active)),
+        np.zeros((_ANDERSON_DEPTH, 4, active)),
     )
 
 
@@ -109,21 +109,21 @@ def equilibrate(factor: Factor, elements: Elements, work: Iteration, u: Floats, 
     # The condensed unknowns now hold forces, whose size would swamp the linear elements in round-off.
     for i in range(first):
         work.correction[i], u[i] = u[i], 0.0
-    stored, last_energy, afresh, mixed = 0, np.inf, True, False
+    stored, last_energy, resolve, mixed = 0, np.inf, True, False
     for iteration in range(work.max_iterations):
-        if afresh:
+        if resolve:
             for i in range(len(active_u)):
                 active_u[i] = work.load[i] + active_force[i]
             sweep_forward(factor, u, work.first_front, fronts)
             sweep_backward(factor, u, work.first_front, fronts)
             last_energy, mixed = -np.inf, False
         pseudo_force(elements, u, work.force, False)
-        converged, tolerance = True, work.tolerance * (_AFRESH if afresh and iteration else 1.0)
+        converged, tolerance = True, work.tolerance * (_RESOLVE_TOLERANCE if resolve and iteration else 1.0)
         for i in range(len(residual)):
             residual[i] = correction[i] = found[i] - active_force[i]
             converged &= abs(residual[i]) <= tolerance
-        afresh = converged and mixed
-        if afresh:
+        resolve = converged and mixed
+        if resolve:
             continue
         if converged:
             for i in range(first):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.errors import AnalysisError
 from cutcover.fem.solvers.elimination import eliminate
 from cutcover.fem.solvers.lanes import LANES, aligned, gather, load, scatter, scatter_add, store, sums, zero

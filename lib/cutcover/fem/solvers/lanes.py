@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.units import Floats
 
 LANES = 4

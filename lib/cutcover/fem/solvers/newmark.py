@@ -12,7 +12,7 @@ frictional strength, that noise grows. So the confining pressure is extrapolated
 
 from typing import NamedTuple
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.fem.elements.beams import write_beam_response
 from cutcover.fem.elements.fibre_tables import SITE_SHEAR
 from cutcover.fem.solvers.equilibrium import Iteration, equilibrate
@@ -101,7 +101,7 @@ def split_operator(elements: Elements, state: Kinematics, free_count: int) -> No
 
 
 @lean_kernel
-def _supply(dynamics: Dynamics, state: Kinematics, free_count: int) -> None:
+def _add_input_work(dynamics: Dynamics, state: Kinematics, free_count: int) -> None:
     """Count the loads' work over the step."""
     u, next_u, last, loads = state.u, state.next_u, state.loads, state.next_loads
     inertia_x, inertia_y = dynamics.inertia[0], dynamics.inertia[1]
@@ -118,7 +118,7 @@ def _supply(dynamics: Dynamics, state: Kinematics, free_count: int) -> None:
 @lean_kernel
 def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: int) -> None:
     """Accept `next_u`: update the rates, the damping forces and the work done. `right_side` is used up."""
-    _supply(dynamics, state, free_count)
+    _add_input_work(dynamics, state, free_count)
     u, v, a, next_u, force = state.u, state.v, state.a, state.next_u, state.next_force
     mass, diagonal, damped_u, damped_v = dynamics.mass, dynamics.diagonal_damping, state.damped_u, state.damped_v
     rate = 2 / dt

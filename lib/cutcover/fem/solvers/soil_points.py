@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutcover.compiled import kernel, lean_kernel
+from cutcover._support.compiled import kernel, lean_kernel
 from cutcover.fem.elements.quads import ETA, GAUSS, XI, Quads, SoilStress
 from cutcover.fem.laws.soil_laws import UNLIMITED, SoilLaw
 from cutcover.fem.solvers.lanes import (

@@ -6,13 +6,20 @@ import numpy as np
 
 from cutcover.errors import AnalysisError
 from cutcover.fem.model import Model, Prestress
-from cutcover.fem.solvers.equilibrium import MAX_CUTS, MAX_ITERATIONS, TOLERANCE, equilibrate, new_iteration, patient
+from cutcover.fem.solvers.equilibrium import (
+    MAX_CUTS,
+    MAX_ITERATIONS,
+    TOLERANCE,
+    equilibrate,
+    new_iteration,
+    with_iteration_limit,
+)
 from cutcover.fem.solvers.system import System
 from cutcover.units import Floats
 
 _REFERENCE_SHARE = 0.3  # of the ground's stiffness at one node; its stiffness along a whole face is less
-_ON_THE_WAY = 100.0  # times the tolerance, for a halved step short of the full load
-_RUNAWAY = 3.0  # times the displacement that the load would give in proportion
+_SUBSTEP_TOLERANCE = 100.0  # times the tolerance, for a halved step short of the full load
+_DIVERGENCE_RATIO = 3.0  # times the displacement that the load would give in proportion
 
 
 @dataclass(frozen=True)
@@ -74,9 +81,9 @@ def solve_static(
         target, depth = pending.pop()
         increment = target - factors[-1]
         u, trial_force = target * ordered_load, force + increment * force_rate
-        attempt = patient(work, depth)
+        attempt = with_iteration_limit(work, depth)
         if depth and pending:
-            attempt = attempt._replace(tolerance=_ON_THE_WAY * tolerance)
+            attempt = attempt._replace(tolerance=_SUBSTEP_TOLERANCE * tolerance)
         if equilibrate(factor, elements, attempt, u, trial_force):
             force, force_rate = trial_force, (trial_force - force) / increment
             factors.append(target)
@@ -87,7 +94,7 @@ def solve_static(
             pending += [(target, depth + 1), (target - increment / 2, depth + 1)]
             force_rate[:], cuts = 0.0, cuts + 1
         else:
-            if not np.abs(u).max() < _RUNAWAY * reach * target:
+            if not np.abs(u).max() < _DIVERGENCE_RATIO * reach * target:
                 cause = "The displacements run away: {} cannot carry the load."
             else:
                 cause = "The iteration stalls in {}, which is no proof of a collapse. Try another mesh."

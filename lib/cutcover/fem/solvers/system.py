@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cutcover.compiled import lean_kernel
+from cutcover._support.compiled import lean_kernel
 from cutcover.fem.elements.beams import BeamHistory, BeamState, add_beam_forces
 from cutcover.fem.elements.fibre_tables import FibreState
 from cutcover.fem.elements.fibres import add_fibre_forces

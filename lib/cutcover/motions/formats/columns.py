@@ -21,7 +21,7 @@ from cutcover.motions.formats.series import (
     under_heading,
 )
 from cutcover.motions.formats.stated_units import unit_in
-from cutcover.textfiles import split_cells
+from cutcover.text.textfiles import split_cells
 from cutcover.units import Floats
 
 _TIME = re.compile(r"^(?:t|s|secs?|seconds?|ms)(?![a-z\d-])|time|時刻|時間", re.IGNORECASE)
@@ -145,12 +145,17 @@ def _refuse_other_tables(names: Sequence[str], rows: list[list[float]]) -> None:
         raise InputError(A_SPECTRUM.replace("holds a spectrum", "seems to hold a spectrum or a curve"))
 
 
+def _is_rising(values: Floats | Sequence[float]) -> bool:
+    """As a column of times is, even one with a few faults."""
+    return bool((np.diff(values) > 0).mean() > (0.9 if len(values) > 20 else 0.99))
+
+
 def _by_column(table: Floats, names: list[str], heading: Sequence[str], usual_unit: str | None) -> list[Series]:
     dt, width, timed = _stated_step(heading), table.shape[1], False
     kept: list[tuple[str, Floats]] = []
     for place, values in enumerate(table.T):
         name = names[place] if names else ""
-        rising = (np.diff(values) > 0).mean() > (0.9 if len(values) > 20 else 0.99)
+        rising = _is_rising(values)
         if width > 1 and not unit_in(name):
             if (np.diff(values) == 1).all() and (_INDEX.match(name) or not (place or _TIME.search(name))):
                 continue
@@ -208,7 +213,7 @@ def read(lines: Sequence[str]) -> list[Series]:
     _refuse_other_tables(names, rows)
     if is_other_quantity(text) and not any(map(unit_in, names)):
         raise InputError(NOT_ACCELERATION)
-    timed = (np.diff([row[0] for row in rows]) > 0).mean() > (0.9 if len(rows) > 20 else 0.99)
+    timed = _is_rising([row[0] for row in rows])
     if width > 1 and not (names or timed) and len(rows[-1]) <= width and _runs_along_rows(rows):
         return [under_heading("acceleration", np.concatenate(rows), dt, text)]
     if len(rows[-1]) != width:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutcover.errors import InputError
 from cutcover.motions.formats.series import Series, find, not_numbers, numbers_in, refuse_too_many
-from cutcover.textfiles import to_number
+from cutcover.text.textfiles import to_number
 
 _WIDTH = 8
 _NO_VALUE = 999999.9, 9999.999, 99.99999  # pads a component that starts later, or ends sooner, than the others

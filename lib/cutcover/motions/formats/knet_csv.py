@@ -7,7 +7,7 @@ import numpy as np
 from cutcover.errors import InputError
 from cutcover.motions.formats.knet import BOREHOLE, CHANNELS
 from cutcover.motions.formats.series import Series, find, not_numbers, numbers_in, refuse_too_many
-from cutcover.textfiles import split_cells
+from cutcover.text.textfiles import split_cells
 
 
 def read(lines: Sequence[str]) -> list[Series] | None:

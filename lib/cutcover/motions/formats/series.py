@@ -8,7 +8,7 @@ import numpy as np
 
 from cutcover.errors import InputError
 from cutcover.motions.formats.stated_units import UNITS, stated_unit, unit_in
-from cutcover.textfiles import split_cells, to_number
+from cutcover.text.textfiles import split_cells, to_number
 from cutcover.units import Floats
 
 __all__ = ["UNITS", "unit_in"]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutcover.errors import InputError
-from cutcover.textfiles import to_number
+from cutcover.text.textfiles import to_number
 from cutcover.units import GAL, GRAVITY, Floats
 
 UNITS = {"g": GRAVITY, "gal": GAL, "cm/s2": GAL, "m/s2": 1.0, "mm/s2": 0.001, "in/s2": 0.0254, "ft/s2": 0.3048}

@@ -11,7 +11,7 @@ import numpy as np
 from cutcover.errors import InputError
 from cutcover.motions.formats.series import NOT_ACCELERATION, Series
 from cutcover.motions.formats.stated_units import unit_in
-from cutcover.textfiles import read_bytes
+from cutcover.text.textfiles import read_bytes
 
 _SAC_VERSION = slice(304, 308)
 _SAC_ACCELERATION, _SAC_OTHERS = 8, (6, 7)  # codes of `idep`
@@ -24,6 +24,11 @@ def format_of(raw: bytes) -> str | None:
     if len(raw) > 632 and raw[_SAC_VERSION] in (b"\6\0\0\0", b"\0\0\0\6", b"\7\0\0\0", b"\0\0\0\7"):
         return "SAC"
     return "SACXY" if raw[:1100].count(b"-12345") > 15 and raw[:2000].count(b"\n") > 25 else None
+
+
+def inventories_beside(record: Path) -> list[Path]:
+    candidates = sorted(record.parent.glob("*.[xX][mM][lL]"))
+    return [path for path in candidates if b"FDSNStationXML" in read_bytes(path)[:2000]]
 
 
 def _stations(obspy: Any, path: Path) -> Any:
@@ -89,8 +94,7 @@ def read(source: Any, inventory: Any = None) -> list[Series]:
         raise InputError("is miniSEED or SAC, which needs ObsPy: pip install 'cutcover[obspy]'.") from None
     inventories = [inventory] if inventory else []
     if isinstance(source, str | Path):
-        raw, beside = read_bytes(source), sorted(Path(source).parent.glob("*.[xX][mM][lL]"))
-        inventories = inventories or [path for path in beside if b"FDSNStationXML" in read_bytes(path)[:2000]]
+        raw, inventories = read_bytes(source), inventories or inventories_beside(Path(source))
         try:
             source = obspy.read(io.BytesIO(raw), format=format_of(raw), check_compression=False)
         except Exception as error:  # ObsPy has no one class for a damaged file

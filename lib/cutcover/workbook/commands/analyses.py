@@ -8,6 +8,7 @@ import click
 import pandas as pd
 
 from cutcover import analysis
+from cutcover._support.paths import named_cases, own_folder
 from cutcover.analysis.suite import paired
 from cutcover.cases import Case, load_case
 from cutcover.cases.input_warnings import input_warnings
@@ -15,12 +16,11 @@ from cutcover.errors import InputError, warn_of
 from cutcover.ground import Profile, equivalent_linear, read_profile
 from cutcover.motions import Motion, least_trusted, named_motions
 from cutcover.motions.motion import motion_warnings
-from cutcover.paths import named_cases, own_folder
 from cutcover.results.exports import check_target, export
-from cutcover.tables import number
+from cutcover.text.tables import number
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import motion_options, reading_options, show
-from cutcover.workbook.notebooks import own_cases
+from cutcover.workbook.running.notebooks import own_cases
 
 
 def _motions(names: tuple[str, ...], scale: float, **options: Any) -> list[Motion]:

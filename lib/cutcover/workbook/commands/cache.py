@@ -2,9 +2,10 @@
 
 import click
 
-from cutcover import cache_size
+from cutcover._support import cache_size
+from cutcover._support.compiled_code import clear_compiled, compiled_folders
+from cutcover._support.paths import cache_dir, compiled_root
 from cutcover.errors import AnalysisError
-from cutcover.paths import cache_dir, compiled_root
 
 
 def _megabytes(size: int) -> str:
@@ -27,7 +28,7 @@ def info() -> None:
     click.echo(f"{cache_dir()} holds {_megabytes(total)}, of at most {_megabytes(limit)} (CUTCOVER_CACHE_LIMIT).")
     for kind, own in sizes.items():
         click.echo(f"  {kind:<10}{len(own):>7} entries{_megabytes(sum(own)):>13}")
-    code = sum(path.stat().st_size for folder in cache_size.compiled_folders() for path in folder.rglob("*.nb?"))
+    code = sum(path.stat().st_size for folder in compiled_folders() for path in folder.rglob("*.nb?"))
     click.echo(f"{compiled_root()} holds {_megabytes(code)} of compiled code.")
 
 
@@ -39,5 +40,5 @@ def clear(compiled: bool) -> None:
     if left := cache_size.prune(0):
         raise AnalysisError(f"{cache_dir()}: {_megabytes(left)} could not be removed. Check its permissions.")
     if compiled:
-        cache_size.clear_compiled()
+        clear_compiled()
     click.echo(f"Removed {_megabytes(before)} from {cache_dir()}.")

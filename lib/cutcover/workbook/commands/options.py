@@ -24,9 +24,6 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-motion_option = click.option(  # released; the commands now take `motion_options`
-    "--motion", required=True, metavar="FILE", help="The record, at the top of the half-space."
-)
 records_option = click.option("--records", metavar="DIR", help="The folder of real records.")
 seed_option = click.option("--seed", type=click.IntRange(0), default=0, help="Of matched motions and stand-ins.")
 

@@ -9,14 +9,14 @@ import click
 import pandas as pd
 
 from cutcover import motions
+from cutcover._support.paths import RECORDS_DIR
 from cutcover.errors import AnalysisError, InputError
 from cutcover.motions import Motion
 from cutcover.motions.catalogue import entries
 from cutcover.motions.design_spectra import is_spectrum
 from cutcover.motions.download import RecordStatus, fetch_datasets, fetch_records, list_datasets, list_records
 from cutcover.motions.readers import choose_component
-from cutcover.paths import RECORDS_DIR
-from cutcover.tables import write_csv
+from cutcover.text.tables import write_csv
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import reading_options, records_option, seed_option
 

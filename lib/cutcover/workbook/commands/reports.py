@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from cutcover._support.paths import DATA_DIR, MANUAL_DIR, NOTEBOOK_DIR
 from cutcover.errors import AnalysisError, InputError
-from cutcover.paths import DATA_DIR, MANUAL_DIR, NOTEBOOK_DIR
 from cutcover.workbook.commands.options import records_option
 
 
@@ -16,7 +16,7 @@ from cutcover.workbook.commands.options import records_option
 @click.option("--quick", is_flag=True, help="Coarser models and smaller samples, labelled so.")
 @records_option
 @click.option("--out", type=Path, default="reports/latest", metavar="DIR", show_default=True)
-@click.option("--fresh", is_flag=True, help="Run a notebook even if nothing that it rests on has changed.")
+@click.option("--fresh", is_flag=True, help="Run the shipped chapters even if their inputs are unchanged.")
 def run(
     notebooks: tuple[str, ...],
     parameters: tuple[tuple[str, str], ...],
@@ -27,9 +27,10 @@ def run(
 ) -> None:
     """Execute notebooks, by name or by path, into a report.
 
-    By default these are all the numbered ones: inside a folder that `cutcover init` made, that folder's.
+    By default these are all the numbered ones: inside a folder that `cutcover init` made, that folder's. Your own
+    notebooks, and edited copies of ours, run every time.
     """
-    from cutcover.workbook.runner import run_notebooks
+    from cutcover.workbook.book.runner import run_notebooks
 
     flags = {name: value for name, value in (("quick", quick), ("records", records)) if value}
     run_notebooks(notebooks, dict(parameters) | flags, out, fresh=fresh)
@@ -42,12 +43,19 @@ def run(
 @records_option
 @click.option("--out", type=Path, metavar="DIR", help="By default reports/batch/ and the sweep file's name.")
 @click.option("--keep-results", is_flag=True, help="Also write each analysis's whole result, as netCDF.")
-def batch(sweep: str, scheduler: str, records: str | None, out: Path | None, keep_results: bool) -> None:
-    """Run the analyses or notebooks of SWEEP.toml. A rerun computes only what is missing."""
-    from cutcover.workbook.batch import run_sweep
+@click.option("--fresh", is_flag=True, help="Do every run again, and do not resume a batch that did not finish.")
+def batch(
+    sweep: str, scheduler: str, records: str | None, out: Path | None, keep_results: bool, fresh: bool = False
+) -> None:
+    """Run the analyses or notebooks of SWEEP.toml.
+
+    Analyses and shipped chapters whose inputs are unchanged come from the cache. Your own notebooks run every time,
+    unless the last batch in this folder did not finish, which is then resumed.
+    """
+    from cutcover.workbook.batches.batch import run_sweep
 
     out = out or Path("reports/batch") / (Path(sweep).stem.strip(".") or "sweep")
-    table = run_sweep(sweep, out, scheduler=scheduler, records=records or "", keep_results=keep_results)
+    table = run_sweep(sweep, out, scheduler=scheduler, records=records or "", keep_results=keep_results, fresh=fresh)
     click.echo(out / "index.html")
     if len(failed := table[table["status"] == "failed"]):
         raise AnalysisError(

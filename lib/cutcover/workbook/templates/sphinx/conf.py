@@ -4,7 +4,7 @@ from typing import Any
 
 from docutils import nodes
 
-from cutcover.workbook.pages import mathml
+from cutcover.workbook.running.pages import mathml
 
 project = html_title = "cutcover"
 extensions = ["myst_nb", "sphinx.ext.autodoc"]

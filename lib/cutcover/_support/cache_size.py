@@ -1,0 +1,54 @@
+"""What the cache holds, and keeping it within its limit."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from cutcover._support.paths import cache_dir
+from cutcover.errors import InputError
+
+KINDS = "results", "arrays", "trials", "notebooks", "reports"
+_HEAD_START = {"reports": 86_400}  # s; a long run's own analyses must not push out the chapters that it has finished
+_USUAL_LIMIT = "2 GB"
+_BYTES = {"": 10**6, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+_OURS = re.compile(r"[0-9a-f]{32}\.[\w.]+")  # the folder may be one of the user's, with other files in it
+
+
+class Entry(NamedTuple):
+    used: float
+    size: int
+    path: Path
+
+
+def size_limit() -> int:
+    """In bytes, from CUTCOVER_CACHE_LIMIT. A bare number is in MB."""
+    text = os.environ.get("CUTCOVER_CACHE_LIMIT") or _USUAL_LIMIT
+    if not (found := re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([kmgt])b?)?", text.strip().lower())):
+        raise InputError(f"CUTCOVER_CACHE_LIMIT must be a size such as 500MB or 2GB, not {text!r}.")
+    return round(float(found[1]) * _BYTES[found[2] or ""])
+
+
+def entries(*kinds: str) -> Iterator[Entry]:
+    for kind in kinds or KINDS:
+        with suppress(OSError), os.scandir(cache_dir() / kind) as files:
+            for file in files:
+                with suppress(OSError):  # another process may be pruning too
+                    if _OURS.fullmatch(file.name):
+                        about = file.stat()
+                        yield Entry(about.st_atime + _HEAD_START.get(kind, 0), about.st_size, Path(file.path))
+
+
+def prune(limit: float) -> int:
+    """Remove the entries that were used longest ago, until the rest fit. Gives the bytes that are left."""
+    found = sorted(entries())
+    total = sum(entry.size for entry in found)
+    for entry in found:
+        if 0 < total <= limit:
+            break
+        with suppress(OSError):
+            entry.path.unlink(missing_ok=True)
+            total -= entry.size
+    return total

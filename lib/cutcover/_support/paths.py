@@ -1,0 +1,45 @@
+"""Where the shipped data and notebooks are, where the user's own are, and where computed results are kept."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_cache_path, user_data_path
+
+PACKAGE_DIR = Path(__file__).resolve().parents[1]
+# A wheel carries these folders inside the package; a checkout has them at its top level.
+_ROOT = PACKAGE_DIR / "_bundled" if (PACKAGE_DIR / "_bundled").is_dir() else PACKAGE_DIR.parents[1]
+DATA_DIR = _ROOT / "data"
+NOTEBOOK_DIR = _ROOT / "notebooks"
+MANUAL_DIR = _ROOT / "docs"
+RECORDS_DIR = (user_data_path("cutcover") if _ROOT.name == "_bundled" else DATA_DIR) / "records"
+
+
+def own_folder(inside: str | Path = "") -> Path | None:
+    """The folder, as `cutcover init` lays one out, that holds `inside`. Failing that, the one that CUTCOVER_FOLDER
+    names, or that holds the working directory."""
+    for start in filter(None, (str(inside), os.environ.get("CUTCOVER_FOLDER") or ".")):
+        for folder in (place := Path(start).resolve()), *place.parents:
+            if os.path.isdir(folder / "notebooks") and os.path.isdir(folder / "data" / "cases"):  # noqa: PTH112
+                return folder
+    return None
+
+
+def named_cases(inside: str | Path = "") -> dict[str, Path]:
+    """The files of the cases that have a name. The user's own come before the shipped ones."""
+    own = own_folder(inside)
+    folders = [DATA_DIR, own / "data"] if own else [DATA_DIR]
+    return {path.stem: path for folder in folders for path in sorted((folder / "cases").glob("*.toml"))}
+
+
+def cache_dir() -> Path:
+    """The folder for cached results: `CUTCOVER_CACHE`, or the user's cache folder."""
+    return Path(os.environ.get("CUTCOVER_CACHE") or user_cache_path("cutcover"))
+
+
+def compiled_root() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("cutcover") / "compiled").absolute()
+
+
+def with_plain_newlines(path: Path) -> bytes:
+    """The content of one of our own text files, which Git may have checked out with CRLF on Windows."""
+    return path.read_bytes().replace(b"\r\n", b"\n")

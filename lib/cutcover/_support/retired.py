@@ -1,0 +1,81 @@
+"""Released functions that the library itself no longer uses. `former_names` serves them from where they were."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cutcover._support import store
+from cutcover.cases import Case
+from cutcover.fem import TimeStepper
+from cutcover.fem.solvers.newmark import Recording
+from cutcover.methods.dynamic import dynamic
+from cutcover.motions import Motion
+from cutcover.results import Response
+from cutcover.runs.cache import result_in
+from cutcover.runs.executors import worker_count
+from cutcover.runs.parallel import Pool, Tasks, computed
+from cutcover.stages.stepping import iterates
+from cutcover.units import Floats
+from cutcover.workbook.book import runner
+from cutcover.workbook.running import manifest, reuse
+from cutcover.workbook.running.declarations import Common
+from cutcover.workbook.running.notebooks import find_notebook, parameters_for
+
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+SHARE = "CUTCOVER_SHARE"
+
+
+def no_tuning(*_: object) -> None:
+    """In place of the functions that only tuned a process for speed, and had no result."""
+
+
+def fill_cache(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, Exception | None]]:
+    """`computed`, with None in place of a payload."""
+    return ((path, None if isinstance(outcome, bytes) else outcome) for path, outcome in computed(tasks, pool))
+
+
+def plan(names: Sequence[str], overrides: Mapping[str, Any]) -> dict[str, Common]:
+    return parameters_for(runner.chosen_notebooks(names), overrides)
+
+
+def provenance(name: str, parameters: Common) -> dict[str, Any]:
+    """The `entry` of a notebook by its name."""
+    return manifest.entry(find_notebook(name), parameters)
+
+
+def steps_together(case: Case) -> bool:
+    """Whether the case has the same matrices under every motion, and takes the fast path."""
+    return case.analysis.soil != "equivalent_linear" and not iterates(case)
+
+
+def dynamic_together(case: Case, pairs: Sequence[tuple[Motion, Motion | None]]) -> list[Response]:
+    return [dynamic(case, *pair) for pair in pairs]
+
+
+def advance_together(steppers: Sequence[TimeStepper], loads: Sequence[Floats]) -> list[Recording]:
+    return [stepper.advance(rows) for stepper, rows in zip(steppers, loads, strict=True)]
+
+
+def keep(entry: Path, folder: Path, paths: Iterable[Path], about: Any, read: Mapping[str, Any]) -> None:
+    """Files that were `read` are no longer watched, so what rests on any is not kept."""
+    if not read:
+        reuse.save(entry, folder, paths, about)
+
+
+def side_by_side(items: Sequence[Any], work: Callable[[Any], None], share: Path) -> None:
+    with ThreadPoolExecutor(worker_count()) as threads:
+        list(threads.map(work, items))
+
+
+def cached(path: Path) -> Response | None:
+    """None if the entry is missing or damaged."""
+    payload = store.get(path)
+    return result_in(payload) if payload else None
+
+
+motion_option = click.option(
+    "--motion", required=True, metavar="FILE", help="The record, at the top of the half-space."
+)

@@ -1,0 +1,123 @@
+"""Files that are written whole or not at all, and cache entries that know when they are damaged."""
+
+import hashlib
+import io
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from cutcover._support.cache_size import prune, size_limit
+from cutcover._support.paths import PACKAGE_DIR, cache_dir, with_plain_newlines
+from cutcover.errors import warn_of
+from cutcover.units import Floats
+
+_COMPUTING = (
+    "_support",
+    "text",
+    "motions",
+    "fem",
+    "ground",
+    "sections",
+    "cases",
+    "results",
+    "stages",
+    "methods",
+    "analysis",
+)
+OTHER_CODE = "runs", "fitting", "peers", "studies", "figures", "workbook"  # what a notebook rests on besides
+_CHECKSUM_BYTES = 32
+_ALLOWANCE: dict[tuple[Path, int], int] = {}
+
+
+@cache
+def code_version(*folders: str) -> str:
+    """A digest of the computing code, of any further `folders` of the package, and of the numerical libraries."""
+    paths = sorted(PACKAGE_DIR.glob("*.py"))
+    paths += [path for folder in (*_COMPUTING, *folders) for path in sorted((PACKAGE_DIR / folder).rglob("*.py"))]
+    libraries = repr([version(name) for name in ("numpy", "scipy", "numba")])
+    return hashlib.sha256(b"".join(map(with_plain_newlines, paths)) + libraries.encode()).hexdigest()
+
+
+@contextmanager
+def atomic_write(path: str | Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` once that has succeeded."""
+    partial = Path(f"{path}.{uuid.uuid4().hex}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    except OSError as error:
+        error.filename = str(path)
+        raise
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def entry_path(folder: str, suffix: str, *inputs: object) -> Path:
+    digest = hashlib.sha256(repr([code_version(), *inputs]).encode()).hexdigest()
+    return cache_dir() / folder / f"{digest[:32]}{suffix}"
+
+
+def _make_room(path: Path, size: int, limit: int) -> None:
+    """Listing the cache is slow, so a process then writes a twentieth of the limit before it looks again."""
+    root = path.parents[1]
+    if size > _ALLOWANCE.get((root, limit), -1):
+        prune(0.9 * limit - size)
+        _ALLOWANCE[root, limit] = size + limit // 20
+    _ALLOWANCE[root, limit] -= size
+
+
+def put(path: Path, payload: bytes) -> bool:
+    """Whether it was stored. A cache that cannot be written costs only time, and draws a warning."""
+    size, limit = len(payload) + _CHECKSUM_BYTES, size_limit()
+    if size > limit:
+        return False
+    _make_room(path, size, limit)
+    try:
+        try:
+            _write(path, payload)
+        except FileNotFoundError:  # the folder is new, or was deleted
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _write(path, payload)
+    except OSError as error:
+        remedy = (
+            "Results are still computed, but not kept for a rerun; to keep them, set CUTCOVER_CACHE to another folder."
+        )
+        warn_of([f"The cache {path.parents[1]} cannot be written ({error.strerror}). {remedy}"])
+        return False
+    return True
+
+
+def _write(path: Path, payload: bytes) -> None:
+    with atomic_write(path) as partial:
+        partial.write_bytes(payload + hashlib.sha256(payload).digest())
+
+
+def get(path: Path) -> bytes | None:
+    """None if the entry is missing or damaged."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    with suppress(OSError):  # many disks do not note a reading by themselves
+        os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
+    payload = content[:-_CHECKSUM_BYTES]
+    return payload if hashlib.sha256(payload).digest() == content[-_CHECKSUM_BYTES:] else None
+
+
+def memoize(compute: Callable[[], Floats], *inputs: object) -> Floats:
+    """An array that is slow to compute, from the cache if these inputs have been seen."""
+    path = entry_path("arrays", ".npy", *inputs)
+    if payload := get(path):
+        return np.load(io.BytesIO(payload), allow_pickle=False)
+    values, buffer = compute(), io.BytesIO()
+    np.save(buffer, values, allow_pickle=False)
+    put(path, buffer.getvalue())
+    return values

@@ -1,0 +1,220 @@
+"""Daikai station with tested strengths and members that fail by themselves."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from cutcover.cases import Case, load_case
+from cutcover.motions import Motion, catalogue_motion, trim
+from cutcover.motions.suites import kobe_university
+from cutcover.results import Collapse
+from cutcover.results.collapse import FAILS_AXIALLY, FAILS_IN_SHEAR, LANDS, YIELDS
+from cutcover.runs import Analysis, run_analyses
+from cutcover.runs.cache import COLLAPSE
+from cutcover.runs.parallel import batch_table
+from cutcover.studies import sampling
+from cutcover.studies.as_built.collapse_levels import (
+    SCATTER,
+    as_capacity,
+    first_collapse,
+    until_collapse,
+    with_capacities,
+)
+from cutcover.studies.sakai.daikai import QUICK
+from cutcover.units import Floats
+
+Pairs = Mapping[str, tuple[Motion, Motion | None]]
+FORMULAS = {"Biskinis": "biskinis", "Sezen-Moehle": "sezen_moehle"}
+RATIO = "column's shear over strength"
+WEAK = -1.645  # deviations: the level that one column in twenty falls below
+# Each way to strengthen the column: its field, the factor to the unit in its name, and the values tried.
+CHANGES = {
+    "hoops (%)": ("box.partition.stirrup_ratio", 100, (0.0007, 0.001, 0.0015, 0.002, 0.003, 0.0045, 0.007)),
+    "thickness (m)": ("box.partition.thickness_m", 1, (0.5, 0.6, 0.8, 1.0)),
+    "width along the tunnel (m)": ("box.partition.width_m", 1, (1.25, 1.5, 2.0, 3.5)),
+}
+_EXPERIMENTS: dict[str, dict[str, Any]] = {
+    "as built": {},
+    "design strengths": {"box.concrete_strength_mpa": 23.5, "box.steel_strength_mpa": 235},
+    "clay 1.5 times as strong": {"ground.layers.3.cohesion_kpa": 141.2},
+    "a fifth of the soil's viscosity": {"analysis.stiffness_damping": 0.2},
+    "bars that do not slip": {f"box.{name}.bar_diameter_mm": 0 for name in ("roof", "base", "wall", "partition")},
+}
+
+
+def station(section: str = "original", *, coarse: bool = False) -> Case:
+    """The `original` or the `restored` section, with the tested strengths. A coarse one has half the resolution."""
+    case = load_case("daikai_as_built")
+    if section == "restored":
+        box = load_case("daikai_restored").box
+        kept = {"thickness_m", "width_m", "steel_ratio", "bar_cover_m", "stirrup_ratio", "steel_cased"}
+        changes = {f"box.partition.{name}": getattr(box.partition, name) for name in sorted(kept)}
+        changes |= {f"box.{name}.stirrup_ratio": getattr(box, name).stirrup_ratio for name in ("roof", "base", "wall")}
+        case = case.replace(changes | {"name": "Daikai station, as restored", "box.partition.bar_diameter_mm": 0})
+        case = case.replace({"acknowledged": [*case.acknowledged, "box.partition.stirrup_ratio"]})
+    return case.refined(0.5).replace(QUICK) if coarse else case
+
+
+def with_formula(case: Case, name: str) -> Case:
+    return case.replace({"collapse.shear_model": FORMULAS[name]})
+
+
+def kobe_motions(*, records: str = "", seed: int = 0, quick: bool = False) -> dict[str, tuple[Motion, Motion | None]]:
+    """Each horizontal component, with its station's vertical if there is one. A quick run takes 8 s of two."""
+    pairs: dict[str, tuple[Motion, Motion | None]] = {}
+    for site in "jma", "takatori":
+        for axis in ("ns",) if quick else ("ns", "ew"):
+            across, up = (catalogue_motion(f"{site}_{part}", records=records, seed=seed) for part in (axis, "ud"))
+            pairs[across.label] = (trim(across, 0, 8, taper=0.5), trim(up, 0, 8, taper=0.5)) if quick else (across, up)
+    return pairs | ({} if quick else {name: (motion, None) for name, motion in kobe_university(records).items()})
+
+
+def outcome(result: Collapse) -> dict[str, Any]:
+    """What happens to the column, and to the roof. A time is blank if its event never comes."""
+    data, column = result.data, result.data["site"].str.startswith("partition").values
+    return {
+        RATIO: float(data["peak_shear_ratio"][column].max()),
+        "column's drift (%)": 100 * float(data["peak_drift"][column].max()),
+        "mode": result.mode("partition"),
+        "shear failure (s)": result.time_of(FAILS_IN_SHEAR, "partition") or np.nan,
+        "axial failure (s)": result.time_of(FAILS_AXIALLY, "partition") or np.nan,
+        "roof lands (s)": result.time_of(LANDS) or np.nan,
+        "walls yield (s)": min(
+            filter(None, (result.time_of(YIELDS, side) for side in ("left", "right"))), default=np.nan
+        ),
+        "collapses": result.collapsed,
+        "energy error (%)": 100 * float(data["energy_error"]),
+    }
+
+
+def whole_runs(cases: Mapping[str, Case], motions: Pairs) -> dict[tuple[str, str], Collapse]:
+    """Each case under each motion, until its roof lands or rests."""
+    wanted = {
+        (name, motion): Analysis(case, COLLAPSE, *pair)
+        for name, case in cases.items()
+        for motion, pair in motions.items()
+    }
+    results: Any = run_analyses(wanted)
+    return results
+
+
+def outcomes(results: Mapping[tuple[str, str], Collapse]) -> pd.DataFrame:
+    return pd.DataFrame([outcome(result) for result in results.values()], pd.MultiIndex.from_tuples(results))
+
+
+def _short_runs(cases: Mapping[tuple, Case], motions: Pairs, names: list[str], scheduler: str) -> pd.DataFrame:
+    analyses = {
+        (*key, name): until_collapse(case, *pair) for key, case in cases.items() for name, pair in motions.items()
+    }
+    return batch_table(analyses, outcome, [*names, "motion"], scheduler)
+
+
+def experiments(case: Case, motions: Pairs, scheduler: str = "") -> pd.DataFrame:
+    """The column's shear over its strength, with one assumption changed at a time. At 1 it fails."""
+    cases = {(name,): case.replace(changes) for name, changes in _EXPERIMENTS.items()}
+    return _short_runs(cases, motions, ["change"], scheduler)[RATIO].unstack(sort=False)
+
+
+def sampled_runs(
+    case: Case, motions: Pairs, count: int, seed: int, scheduler: str = ""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The draws, of the uncertain inputs and of the two capacities, and the outcomes by formula, sample and motion."""
+    names = [*sampling.draw([case], 1, seed), *SCATTER]
+    shares = pd.DataFrame(stats.qmc.LatinHypercube(len(names), seed=seed).random(count), columns=names)
+    cases = {
+        (formula, sample): with_capacities(
+            with_formula(sampling.sampled(case, row), formula), *stats.norm.ppf(row[list(SCATTER)])
+        )
+        for formula in FORMULAS
+        for sample, row in shares.iterrows()
+    }
+    return shares, _short_runs(cases, motions, ["formula", "sample"], scheduler)
+
+
+def chances(runs: pd.DataFrame) -> pd.DataFrame:
+    """Counts of the samples, by formula and motion."""
+    done = runs[runs["error"] == ""]
+    flags = {
+        "samples": done["error"] == "",
+        "column fails in shear": done["mode"] == "shear",
+        "in flexure-shear": done["mode"] == "flexure-shear",
+        "roof follows": done["collapses"].astype(bool),
+    }
+    return pd.DataFrame(flags).groupby(["formula", "motion"], sort=False).sum()
+
+
+def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = "") -> pd.DataFrame:
+    """Under how many of the motions the roof comes down, for each change, in an ordinary column and in a weak one.
+
+    Both have Sezen and Moehle's strength, which is the lower. A larger column keeps its ratios of steel.
+    """
+    ordinary = with_formula(case, "Sezen-Moehle")
+    columns = {"ordinary column": ordinary, "weak column": with_capacities(ordinary, WEAK, WEAK)}
+    cases = {
+        (name, round(factor * value, 4), kind): column.replace({path: value})
+        for name, (path, factor, values) in CHANGES.items()
+        for value in values[::-every][::-1]
+        for kind, column in columns.items()
+    }
+    runs = _short_runs(cases, motions, ["change", "to", "column"], scheduler)
+    return (
+        runs["collapses"]
+        .astype(float)
+        .groupby(["change", "to", "column"], sort=False)
+        .sum(skipna=False)
+        .unstack(sort=False)
+    )
+
+
+def least_changes(table: pd.DataFrame) -> pd.DataFrame:
+    """The least value tried from which on the roof never comes down; blank if there is none."""
+    safe = table.groupby("change", sort=False).transform(lambda counts: counts.fillna(1)[::-1].cummax()[::-1]) == 0
+    values = safe.mul(table.index.get_level_values("to"), axis=0).where(safe)
+    return values.groupby("change", sort=False).min()
+
+
+def vertical_effect(
+    case: Case, motions: Mapping[str, tuple[Motion, Any]], levels: Floats, scheduler: str = ""
+) -> pd.DataFrame:
+    """Without and with the vertical: the column's shear over its strength as recorded, and the peak velocity at which
+    the roof comes down, which is infinite beyond the levels. The vertical is scaled with the horizontal."""
+    shaken = {
+        (name, way): (case, across, up if way == "with" else None)
+        for name, (across, up) in motions.items()
+        for way in ("without", "with")
+    }
+    recorded = batch_table(
+        {key: until_collapse(*own) for key, own in shaken.items()}, outcome, ["record", "way"], scheduler
+    )
+    needed = {}
+    for key, place in first_collapse(shaken, levels, scheduler).items():
+        needed[key] = np.nan if place is None else np.inf if place == len(levels) else as_capacity(levels, place)[0]
+    parts = {"shear over strength, {}": recorded[RATIO], "PGV at collapse, {} (m/s)": pd.Series(needed)}
+    table = pd.concat([part.unstack(sort=False).rename(columns=label.format) for label, part in parts.items()], axis=1)
+    table.insert(0, "PGV (m/s)", [motions[name][0].pgv for name in table.index])
+    table.insert(1, "vertical peak (gal)", [100 * motions[name][1].pga for name in table.index])
+    return table
+
+
+def vertical_in_words(table: pd.DataFrame) -> str:
+    ratios, needed = table.filter(like="shear over").to_numpy().T, table.filter(like="at collapse").to_numpy().T
+    gain, both = 100 * (ratios[1] / ratios[0] - 1)[ratios[0] < 1], np.isfinite(needed).all(axis=0)
+    words = (
+        f"Scaled up, the vertical brings the collapse on sooner under {(needed[1] < needed[0]).sum()} of {len(table)} "
+        f"records, and later under {(needed[1] > needed[0]).sum()}."
+    )
+    if len(gain):
+        words = (
+            "As recorded, where the column does not fail anyway, the vertical changes its shear over strength by "
+            f"{gain.mean():+.1f} % on average, and {gain.max():+.1f} % at most. {words}"
+        )
+    if both.sum() < sampling.FEWEST["standard error"]:
+        return words
+    changes = 100 * np.log(needed[1, both] / needed[0, both])
+    return (
+        f"{words} Among the {both.sum()} that bring the roof down both ways, the velocity that it takes changes by "
+        f"{changes.mean():+.1f} % on average, with a standard error of {stats.sem(changes):.1f} %."
+    )

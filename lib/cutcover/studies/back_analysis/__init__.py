@@ -1,0 +1,103 @@
+"""The recovered models, scored on what they were not fitted to, beside baselines that need no model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cutcover.cases import Case
+from cutcover.motions import Motion
+from cutcover.studies.sakai import daikai, daikai_collapse, vertical_motion
+from cutcover.studies.scoring.findings import Finding
+from cutcover.studies.scoring.published import published_values
+from cutcover.studies.tateishi import duct_free_field, static_vs_dynamic, stiffness_reduction
+
+# Each set of held-out rows: a pattern for its ids, and the trivial guess that it is compared with.
+HELD_OUT = {
+    "duct: springs, dynamic and Table 7": (
+        r"tateishi\.(table[45]\.case\d\.(springs|dynamic)|table7)\.",
+        "copy the acceleration method",
+    ),
+    "Daikai: the other ductilities": (r"sakai\.table[23]\.(jma\.\w+\.hv|fit_tkt\.\w+\.hv?)\.mu_", "copy JMA, H"),
+    "Daikai: Table 4": (r"sakai\.table4\.(jma|fit_tkt)\.", "the surface moves as the input does"),
+    "Daikai: gains in shear": (r"sakai\.table3\.(jma|fit_tkt)\.\w+\.hv\.shear_strain_gain", "no gain at all"),
+}
+GAINS = "Daikai: gains in shear"
+# What Table 7's loads would be if they were the forces that the acceleration method finds in case 1.
+_LIKE_TABLE_7 = {
+    "roof_ground_shear": "roof_shear",
+    "roof_displacement_load": "roof_shear",
+    "wall_displacement_load": "wall_force",
+}
+
+
+@dataclass(frozen=True)
+class Duct:
+    """A duct under its calibrated motion, through all of Tateishi and Oka's analyses."""
+
+    case: Case
+    motion: Motion
+    runs: static_vs_dynamic.Runs
+    findings: list[Finding]
+
+
+def analyse_duct(case: Case, wave: Motion) -> Duct:
+    motion = wave.scaled(duct_free_field.calibrated_scale(case, wave))
+    snapshot = duct_free_field.quiet_free_field(case, motion)
+    runs = static_vs_dynamic.run_cases(case, motion)
+    sweep = stiffness_reduction.sweep(case, motion, duct_free_field.ground_modulus(case, snapshot))
+    equal = static_vs_dynamic.horizontal_equivalence(case, motion)
+    findings = duct_free_field.findings(case, snapshot) + stiffness_reduction.findings(sweep, motion.source)
+    return Duct(case, motion, runs, findings + static_vs_dynamic.findings(runs, snapshot.site.motion_at(0), equal))
+
+
+def analyse_station(sections: Mapping[str, Case], motions: daikai.MotionPairs) -> list[Finding]:
+    original = daikai.run_pairs(sections["original"], {name: motions[name] for name in ("jma", "idt_pi")})
+    return daikai_collapse.findings(original) + vertical_motion.findings(
+        daikai.run_pairs(sections["restored"], motions)
+    )
+
+
+def _input_peak(motions: daikai.MotionPairs, name: str, loading: str, quantity: str) -> float:
+    kind, _, direction = quantity.partition("_")
+    if direction == "vertical" and loading == "h":
+        return 0.0
+    return 100 * float(np.abs(getattr(motions[name][direction == "vertical"], kind)).max())
+
+
+def baseline(result_id: str, motions: daikai.MotionPairs) -> float:
+    """The trivial guess for a held-out row, from the fitted rows or the input motion alone."""
+    printed = published_values()["paper_value"]
+    match result_id.split("."):
+        case ["tateishi", "table7", _, load]:
+            return printed[f"tateishi.table5.case1.acceleration.{_LIKE_TABLE_7[load]}"] / 100
+        case ["tateishi", table, case, _, quantity]:
+            return printed[f"tateishi.{table}.{case}.acceleration.{quantity}"]
+        case ["sakai", "table4", name, loading, quantity]:
+            return _input_peak(motions, name, loading, quantity)
+        case ["sakai", table, _, place, _, "mu_q" | "mu_m" as index]:
+            return printed[f"sakai.{table}.jma.{place}.h.{index}"]
+    return 0.0
+
+
+def held_out(rows: pd.DataFrame, name: str) -> pd.DataFrame:
+    return rows[rows.index.str.match(HELD_OUT[name][0])]
+
+
+def gain_correlation(rows: pd.DataFrame) -> float:
+    gains = held_out(rows, GAINS)
+    return float(np.corrcoef(gains["paper_value"], gains["value"])[0, 1])
+
+
+def held_out_scores(models: Mapping[str, pd.DataFrame], motions: daikai.MotionPairs) -> pd.DataFrame:
+    """How many rows of each set are within tolerance: by each model's scorecard, and by the baseline."""
+    table = {}
+    for name, (_, guess) in HELD_OUT.items():
+        rows = {model: held_out(card, name) for model, card in models.items()}
+        first = next(iter(rows.values()))
+        guessed = np.array([baseline(result_id, motions) for result_id in first.index])
+        met = int((np.abs(guessed - first["paper_value"]) <= first["tolerance"]).sum())
+        counts = {model: int((own["verdict"] == "agrees").sum()) for model, own in rows.items()}
+        table[name] = {"of": len(first), **counts, "baseline": met, "which is to": guess}
+    return pd.DataFrame.from_dict(table, orient="index")

@@ -1,0 +1,63 @@
+"""Fragility curves for the collapse of the two Daikai sections, with the scatter of the capacity models."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from cutcover.cases import Case
+from cutcover.motions import Motion
+from cutcover.studies.as_built import WEAK
+from cutcover.studies.as_built.collapse_levels import as_capacity, first_collapse, with_capacities
+from cutcover.studies.fragility import FEWEST_CROSSINGS, Curve, fitted_curve
+from cutcover.units import Floats
+
+MEDIAN, WEAKER, STRONGER = "collapse", "collapse, weak members", "collapse, strong members"
+
+
+def collapse_curves(
+    sections: Mapping[str, Case], suite: Mapping[str, Motion], levels: Floats, seed: int, scheduler: str = ""
+) -> dict[tuple[str, str], Curve]:
+    """For the median capacities, and for both at their 5th and at their 95th percentile. A motion under which a run
+    failed is left out of that curve."""
+    found: dict[str, dict[tuple[str, str], int | None]] = {}
+    for state, size in (MEDIAN, 0.0), (WEAKER, WEAK), (STRONGER, -WEAK):
+        cases = {section: with_capacities(case, size, size) for section, case in sections.items()}
+        shaken = {
+            (section, name): (case, motion, None) for section, case in cases.items() for name, motion in suite.items()
+        }
+        # Weaker members fall no later than the median ones, and stronger ones no sooner.
+        known = {key: place for key, place in found.get(MEDIAN, {}).items() if place is not None}
+        bounds = {key: (0, place) if size < 0 else (place, len(levels)) for key, place in known.items()}
+        found[state] = first_collapse(shaken, levels, scheduler, bounds)
+    curves = {}
+    for section in sections:
+        for state, places in found.items():
+            own = [
+                as_capacity(levels, place) for key, place in places.items() if key[0] == section and place is not None
+            ]
+            capacities, sides = np.reshape(own, (-1, 2)).T
+            curves[section, state] = fitted_curve(capacities, sides, seed)
+    return curves
+
+
+def band(curves: Mapping[tuple[str, str], Curve], section: str, levels: Floats) -> tuple[Floats, Floats]:
+    """From the strong members' lower edge to the weak members' upper one. Where no curve fits, the count stands in."""
+    strong, weak = curves[section, STRONGER], curves[section, WEAKER]
+    low = strong.probability(levels)[1] if len(strong.medians) else strong.share_reached(levels)
+    return low, weak.probability(levels)[2] if len(weak.medians) else weak.share_reached(levels)
+
+
+def collapse_in_words(section: str, curves: Mapping[tuple[str, str], Curve], level: float, highest: float) -> str:
+    curve, at = curves[section, MEDIAN], np.array([level])
+    if not len(curve.medians):
+        counts = [(curves[section, state].sides < 1).sum() for state in (MEDIAN, WEAKER)]
+        return (
+            f"The {section} section collapses under {counts[0]} of {len(curve.sides)} motions by {highest:g} m/s, and "
+            f"with weak members under {counts[1]}; a curve needs {FEWEST_CROSSINGS} crossings."
+        )
+    low, high = band(curves, section, at)
+    return (
+        f"At JMA's {level:.2f} m/s, the {section} section collapses with a probability of "
+        f"{curve.probability(at)[0, 0]:.0%} (its band, from strong members to weak ones, is "
+        f"{low[0]:.0%} to {high[0]:.0%})."
+    )

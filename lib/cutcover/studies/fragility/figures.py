@@ -1,0 +1,73 @@
+"""Incremental dynamic analysis and fragility curves."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cutcover.figures.style import BLUE, VERMILION, legend_above, panels
+from cutcover.motions import Motion
+from cutcover.studies.fragility import LIMIT_STATES, Curve
+from cutcover.studies.fragility.collapse_fragility import MEDIAN, band
+
+_PGV = "outcrop PGV (m/s)"
+_COLOURS = {"original": VERMILION, "restored": BLUE}
+
+
+def ida_figure(demands: pd.DataFrame, suite: Mapping[str, Motion]) -> Figure:
+    sections = demands.index.unique("section")
+    figure, axes = panels(len(sections), 3, 5.6, sharex=True, sharey="col", squeeze=False)
+    for line, section in zip(axes, sections, strict=True):
+        for panel, state in zip(line, LIMIT_STATES, strict=True):
+            labelled = set()
+            for name, ratios in demands[state].xs(section).unstack().iterrows():
+                kind = "stand-in" if suite[name].source == "stand-in" else "recorded or design wave"
+                style = (
+                    {"color": "0.65", "linewidth": 0.7}
+                    if kind == "stand-in"
+                    else {"color": BLUE, "zorder": 3, "linewidth": 1.2 if len(suite) < 30 else 0.4}
+                )
+                panel.semilogy(ratios.index, ratios, label=None if kind in labelled else kind, **style)
+                labelled.add(kind)
+            panel.axhline(1, color="black", linestyle=":")
+            panel.set(title=f"{section}:\n{state}", xlabel=_PGV * (section == sections[-1]))
+        line[0].set_ylabel("index over its limit (-)")
+    legend_above(figure, axes[0, 0])
+    return figure
+
+
+def fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: float, kobe: float) -> Figure:
+    figure, axes = panels(1, 3, 4.0, sharey=True)
+    levels = np.linspace(0.01, highest, 150)
+    for (section, state), curve in curves.items():
+        panel, colour = axes[list(LIMIT_STATES).index(state)], _COLOURS[section]
+        reached = curve.share_reached(levels)
+        panel.step(levels, reached, where="post", color=colour, linewidth=0.7, label=f"{section}: share of motions")
+        if len(curve.medians):
+            fitted, low, high = curve.probability(levels)
+            panel.plot(levels, fitted, "--", color=colour, linewidth=2, label=f"{section}: fit, with 90 % band")
+            panel.fill_between(levels, low, high, color=colour, alpha=0.2, linewidth=0)
+        panel.set(title=state, xlabel=_PGV)
+    for panel in axes:
+        panel.axvline(kobe, color="black", linestyle=":", label="JMA NS, unscaled")
+    axes[0].set_ylabel("probability of reaching it (-)")
+    legend_above(figure, max(axes, key=lambda panel: len(panel.lines)), 3)
+    return figure
+
+
+def collapse_fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: float, kobe: float) -> Figure:
+    figure, axes = panels(1, 2, 4.0, sharey=True)
+    levels = np.linspace(0.01, highest, 150)
+    for panel, (section, colour) in zip(axes, _COLOURS.items(), strict=True):
+        curve = curves[section, MEDIAN]
+        panel.step(levels, curve.share_reached(levels), where="post", color=colour, label="share of motions")
+        if len(curve.medians):
+            panel.plot(levels, curve.probability(levels)[0], "--", color=colour, linewidth=2, label="fit")
+        edges = band(curves, section, levels)
+        panel.fill_between(levels, *edges, color=colour, alpha=0.2, linewidth=0, label="strong to weak members")
+        panel.axvline(kobe, color="black", linestyle=":", label="JMA NS, unscaled")
+        panel.set(title=f"{section} section", xlabel=_PGV, ylim=(-0.03, 1.03))
+    axes[0].set_ylabel("probability of collapse (-)")
+    legend_above(figure, axes[0])
+    return figure

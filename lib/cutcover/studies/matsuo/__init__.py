@@ -1,0 +1,1 @@
+"""Matsuo et al.: the chapter `modal_inertia`."""

@@ -1,0 +1,1 @@
+"""Sakai and Kiyomiya: the chapters `daikai_collapse` and `vertical_motion`."""

@@ -1,0 +1,1 @@
+"""What the papers print, and the scorecard that judges our findings against it."""

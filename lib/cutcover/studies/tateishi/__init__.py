@@ -1,0 +1,1 @@
+"""Tateishi and Oka: the chapters `site_response`, `stiffness_reduction` and `static_vs_dynamic`."""

@@ -1,0 +1,54 @@
+"""Sliders over the duct. Its analyses use a coarse mesh, so as to answer in about a second."""
+
+from matplotlib.figure import Figure
+
+from cutcover.analysis import analyze
+from cutcover.cases import Case
+from cutcover.figures.explorer import SHAKING_LEVEL, Explorer, Slider
+from cutcover.figures.methods import diagram_figure
+from cutcover.figures.site import snapshot_figure
+from cutcover.motions import Motion
+from cutcover.stages.free_field import free_field
+from cutcover.studies.tateishi.stiffness_reduction import softened
+
+_COVER = Slider("cover (m)", (1.0, 2.0, 3.0, 4.2, 6.0, 8.0, 12.0), 4.2)
+_COARSE = {"analysis.max_frequency_hz": 7.0, "analysis.member_element_m": 0.8, "analysis.side_width_m": 25.0}
+
+
+def free_field_explorer(duct: Case, motion: Motion) -> Explorer:
+    def draw(level: float, cover: float) -> Figure:
+        case = duct.replace({"box.cover_m": cover})
+        snapshot = free_field(case, motion.scaled(level))
+        figure = snapshot_figure(snapshot, case.box.roof_depth, case.box.base_depth)
+        figure.axes[0].set_title(f"racking {100 * abs(snapshot.racking):.2f} cm")
+        return figure
+
+    return Explorer(draw, {"level": SHAKING_LEVEL, "cover": _COVER})
+
+
+def _moments(case: Case, motion: Motion, methods: tuple[str, str]) -> Figure:
+    responses = {method: analyze(case.replace(_COARSE), method, motion) for method in methods}
+    line = "{}: racking {racking_m:.4f} m, storey shear {storey_shear_kn:.0f} kN/m"
+    titles = (line.format(name, **response.summary()) for name, response in responses.items())
+    figure = diagram_figure({"\n".join(titles): responses}, "racked_moment_knm", "moment (kN m/m)")
+    figure.set_size_inches(10, 5.4)
+    return figure
+
+
+def stiffness_explorer(duct: Case, motion: Motion) -> Explorer:
+    def draw(step: float, cover: float, level: float) -> Figure:
+        case = softened(duct, step).replace({"box.cover_m": cover})
+        return _moments(case, motion.scaled(level), ("springs", "fem_springs"))
+
+    steps = Slider("hinges softened, times", (1, 2, 5, 10, 20, 50, 100, 1000), 1)
+    return Explorer(draw, {"step": steps, "cover": _COVER, "level": SHAKING_LEVEL})
+
+
+def yielding_explorer(duct: Case, motion: Motion) -> Explorer:
+    def draw(level: float, steel: float) -> Figure:
+        ratios = {f"box.{member}.steel_ratio": steel / 100 for member in ("roof", "base", "wall", "partition")}
+        return _moments(
+            duct.replace(ratios | {"box.bending": "takeda"}), motion.scaled(level), ("acceleration", "springs")
+        )
+
+    return Explorer(draw, {"level": SHAKING_LEVEL, "steel": Slider("steel (%)", (0.4, 0.6, 0.9, 1.2, 1.8), 0.6)})

@@ -1,0 +1,1 @@
+"""The chapter `validation`: predictions beside laboratory tests and a borehole array."""

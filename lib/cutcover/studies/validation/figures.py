@@ -1,0 +1,65 @@
+"""Predictions beside laboratory tests and records."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cutcover.analysis.laboratory import ColumnTest
+from cutcover.figures.style import BLUE, GREEN, VERMILION, legend_above, panels
+from cutcover.studies.validation.column_tests import MODES, Cycled
+
+
+def pushes_figure(tests: Mapping[str, ColumnTest]) -> Figure:
+    figure, axes = panels(1, 1, 3.8)
+    for name, test in tests.items():
+        (line,) = axes.plot(100 * test.drift[::10], test.shear[::10], label=name)
+        for step, marker in (test.yields, "o"), (test.shear_failure, "x"):
+            if step is not None:
+                axes.plot(100 * test.drift[step], test.shear[step], marker, color=line.get_color(), markersize=8)
+    axes.set(xlabel="drift (%)", ylabel="shear (kN)")
+    legend_above(figure, axes)
+    return figure
+
+
+def columns_figure(found: pd.DataFrame) -> Figure:
+    figure, (strength, drift) = panels(1, 2, 4.8)
+    for mode, colour, marker in zip(MODES, (BLUE, GREEN, VERMILION), "os^", strict=True):
+        own, style = found[found["predicted_mode"] == mode], {"color": colour, "markersize": 4, "alpha": 0.7}
+        strength.loglog(
+            own["predicted_shear_kn"], own["measured_shear_kn"], marker, label=f"predicted: {mode}", **style
+        )
+        failed = own[np.isfinite(own["predicted_axial_drift"] + own["measured_axial_drift"])]
+        drift.loglog(100 * failed["predicted_axial_drift"], 100 * failed["measured_axial_drift"], marker, **style)
+    for panel, ends, quantity in (
+        (strength, (20, 2000), "peak shear (kN)"),
+        (drift, (0.3, 20), "drift at axial failure (%)"),
+    ):
+        panel.plot(ends, ends, ":", color="black")
+        panel.set(xlim=ends, ylim=ends, xlabel=f"predicted {quantity}", ylabel=f"measured {quantity}")
+    legend_above(figure, strength)
+    return figure
+
+
+def loops_figure(tests: Mapping[str, Cycled]) -> Figure:
+    figure, axes = panels(2, 3, 6.6, sharey=True)
+    for panel, (name, test) in zip(axes.flat, tests.items(), strict=True):
+        panel.plot(100 * test.drift, test.measured, color="0.6", linewidth=1.6, label="measured")
+        panel.plot(100 * test.drift, test.predicted, color=BLUE, linewidth=0.8, label="predicted")
+        panel.set(title=name, xlabel="drift (%)")
+    for panel in axes[:, 0]:
+        panel.set_ylabel("shear (kN)")
+    legend_above(figure, axes[0, 0])
+    return figure
+
+
+def downhole_figure(spectra: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 1, 4.4)
+    styles: dict[str, dict] = {"recorded": {"color": "black", "linewidth": 2}, "linear soil": {"linestyle": "--"}}
+    for name, values in spectra.items():
+        style = {"color": "0.5", "linestyle": ":"} if "borehole" in str(name) else styles.get(str(name), {})
+        axes.loglog(spectra.index, values, label=name, **style)
+    axes.set(xlabel="period (s)", ylabel="spectral acceleration at 5 % damping (gal)")
+    legend_above(figure, axes)
+    return figure

@@ -1,0 +1,110 @@
+"""Every method on one case, side by side."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cutcover.analysis import METHODS, Suite
+from cutcover.analysis.suite import Pair, directions
+from cutcover.cases import Case
+from cutcover.motions import Motion
+from cutcover.results import Response, out_of_range
+from cutcover.results.checks import bending_state, holds_or_fails
+from cutcover.runs import Analysis, try_analyses
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A static load acts one way, so each static method has two `responses`, one for each direction."""
+
+    responses: Mapping[str, list[Response]]
+    failures: Mapping[str, str]
+
+    def envelope(self, variable: str) -> pd.DataFrame:
+        """The largest value in each member (rows), by method."""
+        columns = {}
+        for method, responses in self.responses.items():
+            columns[method] = pd.concat([r.by_member(variable) for r in responses], axis=1).max(axis=1)
+        return pd.DataFrame(columns)
+
+    def summary(self) -> pd.DataFrame:
+        rows = {}
+        for method, responses in self.responses.items():
+            data = max((r.data for r in responses), key=lambda data: float(data["racking_m"]))
+            heights = np.diff([level for level, _ in responses[0].case.box.slabs])
+            rows[method] = {"racking (cm)": 100 * float(data["racking_m"])}
+            for storey, drift, shear in zip(
+                data["storey"].values,
+                data["storey_drift_m"].values / heights,
+                data["upright_shear_kn"].values,
+                strict=True,
+            ):
+                rows[method] |= {f"storey {storey} drift (%)": 100 * drift, f"storey {storey} shear (kN/m)": shear}
+        largest = {f"largest mu_{i.upper()}": self.envelope(f"peak_mu_{i}").max() for i in "qm"}
+        return pd.DataFrame(rows).T.assign(**largest)
+
+    def member_checks(self, method: str) -> pd.DataFrame:
+        names = {
+            "peak_axial_kn": "axial (kN/m)",
+            "peak_shear_kn": "shear (kN/m)",
+            "shear_capacity_kn": "shear capacity (kN/m)",
+            "peak_moment_knm": "moment (kN m/m)",
+            "peak_mu_q": "mu_Q",
+            "peak_mu_m": "mu_M",
+        }
+        table = pd.DataFrame({label: self.envelope(variable)[method] for variable, label in names.items()})
+        bending = table["mu_M"].map(bending_state).replace("crushed", "CRUSHED")
+        return table.assign(shear=table["mu_Q"].map(holds_or_fails), bending=bending)
+
+    def warnings(self) -> dict[str, list[str]]:
+        """Each message, with the methods that it is about."""
+        full = self.responses.get("acceleration")
+        racking = float(full[0].data["free_field_racking_m"]) if full else None
+        found: dict[str, list[str]] = {}
+        for method, responses in self.responses.items():
+            for message in dict.fromkeys(m for response in responses for m in out_of_range(response, racking)):
+                found.setdefault(message, []).append(method)
+        rackings = self.summary()["racking (cm)"]
+        for method in rackings.index[rackings < 0.9 * rackings.get("dynamic", 0.0)]:
+            found.setdefault("The racking is more than 10 % below the dynamic analysis's.", []).append(method)
+        for method, error in self.failures.items():
+            found.setdefault(f"The analysis failed: {error}", []).append(method)
+        return found
+
+
+def _analysis(case: Case, method: str, pair: Pair, sign: int) -> Analysis:
+    """Only two methods take the vertical motion."""
+    return Analysis(case, method, pair[0].scaled(sign), pair[1] if method in ("dynamic", "ground_response") else None)
+
+
+def best_suite(case: Case, pairs: Sequence[Pair]) -> tuple[str, Suite]:
+    """The dynamic analyses under every motion; or if one fails, those of the first method that does not."""
+    errors = []
+    for method in METHODS:
+        signs = directions(method)
+        outcomes = try_analyses({(n, s): _analysis(case, method, p, s) for n, p in enumerate(pairs) for s in signs})
+        done = {key: outcome for key, outcome in outcomes.items() if isinstance(outcome, Response)}
+        if len(done) == len(outcomes):
+            return method, Suite([[done[number, sign] for sign in signs] for number in range(len(pairs))])
+        errors += [outcome for outcome in outcomes.values() if isinstance(outcome, Exception)]
+    raise errors[0]
+
+
+def compare(case: Case, motion: Motion, vertical: Motion | None = None) -> Comparison:
+    """A method that fails is reported, and the others go on."""
+    analyses = {
+        (method, sign): _analysis(case, method, (motion, vertical), sign)
+        for method in METHODS
+        for sign in directions(method)
+    }
+    outcomes = try_analyses(analyses)
+    errors = {method: outcome for (method, _), outcome in outcomes.items() if isinstance(outcome, Exception)}
+    if len(errors) == len(METHODS):
+        raise errors["dynamic"]
+    responses: dict[str, list[Response]] = {}
+    for (method, _), outcome in outcomes.items():
+        if isinstance(outcome, Response) and method not in errors:
+            responses.setdefault(method, []).append(outcome)
+    return Comparison(responses, {method: str(error) for method, error in errors.items()})

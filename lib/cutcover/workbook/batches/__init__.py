@@ -1,0 +1,1 @@
+"""`cutcover batch`: a sweep of analyses, or of whole notebooks."""

@@ -1,0 +1,102 @@
+"""The runs of a sweep as analyses."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from cutcover._support.paths import named_cases, own_folder
+from cutcover.analysis.registry import check_method
+from cutcover.cases import Case, load_case
+from cutcover.motions import named_motion
+from cutcover.motions.motion import MotionKind
+from cutcover.results import Collapse, Response, out_of_range
+from cutcover.results.checks import check_rows
+from cutcover.runs import Analysis, run_batch, try_analyses
+from cutcover.runs.cache import COLLAPSE, cache_path
+from cutcover.text.validation import Table, validated
+from cutcover.workbook.batches.sweep import beside
+from cutcover.workbook.running.notebooks import whose_files
+
+
+class _Run(Table):
+    """What a run may set, besides the dotted fields of its case."""
+
+    case: str
+    method: str
+    motion: str
+    vertical: str = ""
+    scale: float = Field(1.0, ge=-1000, le=1000)
+    vertical_scale: float = Field(1.0, ge=-1000, le=1000)
+    component: str = ""
+    vertical_component: str = ""
+    unit: str | None = None
+    dt: float | None = None
+    kind: MotionKind = "outcrop"
+    records: str = ""
+    seed: int = Field(0, ge=0)
+
+
+def _results(response: Response | Collapse) -> dict[str, Any]:
+    data = response.data
+    if isinstance(response, Collapse):
+        found = {"peak_shear_ratio": float(data["peak_shear_ratio"].values.max()), "verdict": response.verdict()}
+        return (
+            response.summary()
+            | found
+            | {"motion_source": data.attrs["source"], "warnings": " ".join(response.warnings)}
+        )
+    peaks = {name: float(data[name].values.max()) for name in ("peak_mu_q", "peak_mu_m")}
+    if "surface_pga_gal" in data:
+        peaks["surface_pga_gal"] = float(data["surface_pga_gal"].values[0])
+    place, worst = next(iter(check_rows(data).items()))
+    governing = {"largest_ratio": worst["ratio"], "governing": " ".join(place)}
+    labels = governing | {"motion_source": data.attrs["source"], "warnings": " ".join(out_of_range(response))}
+    return response.summary() | peaks | labels
+
+
+class AnalysisRuns:
+    def __init__(self, folder: Path, records: str, *, fresh: bool = False) -> None:
+        self._folder, self._records, self._fresh = folder, records, fresh
+        self._named = named_cases(folder)
+        self._case: Callable[..., Any] = cache(load_case)
+        self._changed: dict[str, Case] = {}
+        self._motion: Callable[..., Any] = cache(named_motion)
+
+    def whose_files(self) -> str:
+        return whose_files(own_folder(self._folder))
+
+    def prepare(self, values: Mapping[str, Any]) -> Analysis:
+        run = validated(_Run, {key: value for key, value in values.items() if "." not in key}, "The run")
+        if run.method != COLLAPSE:
+            check_method(run.method)
+        changes = {key: value for key, value in values.items() if "." in key}
+        for key, value in changes.items():
+            if key.endswith((".curves", ".layers")) and isinstance(value, str):
+                changes[key] = beside(self._folder, value)
+        source = beside(self._folder, run.case)
+        if (key := repr([source, changes])) not in self._changed:
+            self._changed[key] = self._case(self._named.get(source, source)).replace(changes)
+        records = self._records or (run.records and str(self._folder / run.records))
+        reading = {"records": records, "seed": run.seed, "dt": run.dt, "unit": run.unit, "kind": run.kind}
+        parts = (run.motion, run.component, 1.0), (run.vertical, run.vertical_component, run.vertical_scale)
+        motions = [
+            self._motion(beside(self._folder, name), component=component, **reading).scaled(run.scale * factor)
+            for name, component, factor in parts[: 1 + bool(run.vertical)]
+        ]
+        return Analysis(self._changed[key], run.method, *motions)
+
+    def run(self, prepared: Mapping[int, Analysis], scheduler: str) -> Mapping[int, dict[str, Any] | Exception]:
+        if self._fresh:
+            for analysis in prepared.values():
+                cache_path(analysis).unlink(missing_ok=True)
+        return run_batch(prepared, _results, scheduler=scheduler)
+
+    def save(self, analysis: Analysis, folder: Path) -> Path:
+        folder.mkdir(parents=True)
+        if isinstance(result := try_analyses({0: analysis})[0], Exception):  # computed anew if the cache has lost it
+            raise result
+        result.save(folder / "result.nc")
+        return folder / "result.nc"

@@ -1,0 +1,180 @@
+"""The runs of a sweep as whole notebooks. Input files travel to the worker, and its outputs come back zipped."""
+
+import hashlib
+import shutil
+import sys
+import tempfile
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from cutcover._support import store
+from cutcover._support.paths import DATA_DIR, named_cases
+from cutcover.errors import InputError
+from cutcover.motions.catalogue import STAND_INS_USED, present_files
+from cutcover.runs.cluster import WorkerLostError
+from cutcover.runs.executors import dask_cluster
+from cutcover.runs.parallel import Task, computed
+from cutcover.runs.progress import RELAY
+from cutcover.runs.worker import check_version
+from cutcover.text.textfiles import read_bytes
+from cutcover.workbook.batches.sweep import beside
+from cutcover.workbook.batches.travel import listed_files, on_worker, placed
+from cutcover.workbook.running import manifest, reuse
+from cutcover.workbook.running.execution import execute
+from cutcover.workbook.running.named_files import files_in, files_of_code, is_file, with_paths
+from cutcover.workbook.running.notebooks import find_notebook, parameters_for, whose_files
+
+_SCRATCH = "<scratch>"
+_UNCHANGED = "{kept} of {total} runs are unchanged, so taken from the cache."
+_RESUMING = (
+    "Resuming a batch that did not finish, with {kept} of its {total} runs done. If anything that they read has "
+    "changed since, run this again with --fresh."
+)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """`files`, the notebook's `source` and the user's `folder` are by their paths from the worker's scratch folder.
+    `paths` are the parameters that point into it."""
+
+    name: str
+    source: str
+    folder: str
+    values: dict[str, Any]
+    paths: dict[str, str]
+    files: dict[str, bytes]
+    entry: Path
+
+
+def _path_on_worker(name: str) -> str:
+    return f"{_SCRATCH}/{on_worker(Path(name))}" if is_file(name) else name
+
+
+def _work(job: _Job, version: str) -> list[bytes | Exception]:
+    check_version(version, *store.OTHER_CODE)
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        out, records, own, source = scratch / "out", scratch / "records", scratch / job.folder, scratch / job.source
+        for folder in out, own / "notebooks", own / "data" / "cases":
+            folder.mkdir(parents=True)
+        sent = {scratch / path: content for path, content in job.files.items()}
+        for path, content in sent.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        environment = {
+            "CUTCOVER_WORKERS": "1",  # the cluster's workers already use every core
+            "CUTCOVER_FOLDER": str(own),
+            "CUTCOVER_RECORDS": str(records) if records.exists() else "",
+            RELAY: str(scratch / "progress"),
+        }
+        values = job.values | {key: path.replace(_SCRATCH, name) for key, path in job.paths.items()}
+        headlines = execute(job.name, source, values, out, environment=environment, cwd=source.parent)
+        written = {
+            path.relative_to(folder): path
+            for folder in (source.parent, out)
+            for path in folder.rglob("*")
+            if path.is_file() and "__pycache__" not in path.parts and sent.get(path) != path.read_bytes()
+        }
+        return [reuse.packed(written, [headlines, manifest.stand_ins(out / job.name)])]
+
+
+class NotebookRuns:
+    """A shipped notebook's runs are cached by their inputs. A user's notebook may read anything, so its runs are cached
+    under a token of their batch too. The token for the folder `out` is kept only until that batch has finished."""
+
+    def __init__(
+        self,
+        name: str,
+        folder: Path,
+        records: str,
+        *,
+        files: Sequence[str] = (),
+        out: Path | None = None,
+        fresh: bool = False,
+    ) -> None:
+        self._notebook = notebook = find_notebook(beside(folder, name), folder)
+        self._folder, self._records, self._fresh, self._read = folder, records, fresh, cache(read_bytes)
+        self._token_entry = store.entry_path("notebooks", ".token", out or uuid.uuid4())
+        self._token = (not fresh and store.get(self._token_entry)) or uuid.uuid4().bytes
+        self._outputs = tempfile.TemporaryDirectory()
+        self._was_cut_off = False
+        named, listed = files_of_code(notebook.sources, notebook.path.parent), listed_files(files, folder)
+        # A file that the code names by its absolute path is read from the worker's own disk.
+        absolute = manifest.with_companions(Path(name) for name in named if Path(name).is_absolute())
+        self._unsent = [manifest.checksum(path) for path in absolute]
+        by_name = {name: path for name, path in (listed | named).items() if not Path(name).is_absolute()}
+        as_they_lie = [*listed.values(), *named_cases(notebook.folder or "").values(), notebook.path]
+        self._files = placed({notebook.path.parent / name: path for name, path in by_name.items()})
+        self._files |= placed({path: path for path in as_they_lie})
+        modules = [self._read(path) for path in self._files.values() if path.suffix == ".py"]
+        self._may_read_records = b"cutcover" in b"".join([*modules, *map(str.encode, notebook.sources)])
+
+    def whose_files(self) -> str:
+        return whose_files(self._notebook.folder, [self._notebook])
+
+    def prepare(self, values: Mapping[str, Any]) -> _Job:
+        notebook = self._notebook
+        texts = {key: beside(self._folder, value) for key, value in values.items() if isinstance(value, str)}
+        local = {key: text for key, text in texts.items() if files_in(text)}
+        reports = notebook.report_name is not None
+        if reports and (values.get("suite") or values.get("scheduler")):
+            raise InputError("suite and scheduler cannot be set in a sweep. Use cutcover run.")
+        records = self._records or (str(self._folder / values["records"]) if reports and values.get("records") else "")
+        takes_records = "records" in notebook.declared
+        given = {**values, **local} | ({"records": records} if records and takes_records else {})
+        parameters = parameters_for([notebook], given)[notebook.name]
+        files = self._files | placed({path: path for text in local.values() for path in files_in(text)})
+        paths = {key: with_paths(text, _path_on_worker) for key, text in local.items()}
+        if self._may_read_records:
+            present = present_files(parameters.records if reports and takes_records else records)
+            files |= {f"records/{name}": path for name, path in present.items()}
+            if reports and takes_records:
+                paths["records"] = f"{_SCRATCH}/records" if present else ""
+        sent = parameters.model_dump(include=set(given) & set(notebook.settable)) | paths
+        contents = {place: self._read(path) for place, path in files.items()}
+        digests = {place: hashlib.sha256(content).hexdigest() for place, content in contents.items()}
+        token = None if notebook.is_unedited else self._token
+        entry = reuse.entry_for(notebook.name, sent, digests, self._unsent, token, kind="notebooks")
+        own = on_worker(notebook.folder or DATA_DIR.parent)
+        return _Job(notebook.name, on_worker(notebook.path), own, sent, paths, contents, entry)
+
+    def _row(self, entry: Path, payload: bytes) -> dict[str, Any]:
+        """Its headlines. Its files wait for `save`, since the cache may not keep them."""
+        headlines, stand_ins = reuse.unpack(payload, Path(self._outputs.name, entry.stem))
+        STAND_INS_USED.update(stand_ins)
+        return headlines
+
+    def run(self, prepared: Mapping[int, _Job], scheduler: str) -> Mapping[int, dict[str, Any] | Exception]:
+        version, jobs = store.code_version(*store.OTHER_CODE), {job.entry: job for job in prepared.values()}
+        rows: dict[Path, dict[str, Any] | Exception] = {}
+        tasks: dict[tuple[Path, ...], Task] = {}
+        for entry, job in jobs.items():
+            if not self._fresh and (payload := store.get(entry)):
+                rows[entry] = self._row(entry, payload)
+            else:
+                tasks[entry,] = partial(_work, job, version)
+        if rows:
+            message = _UNCHANGED if self._notebook.is_unedited else _RESUMING
+            print(message.format(kept=len(rows), total=len(jobs)), file=sys.stderr)
+        if not self._notebook.is_unedited:
+            store.put(self._token_entry, self._token)
+        for entry, outcome in computed(tasks, partial(dask_cluster, scheduler)):
+            rows[entry] = self._row(entry, outcome) if isinstance(outcome, bytes) else outcome
+        self._was_cut_off = any(isinstance(row, WorkerLostError) for row in rows.values())
+        return {number: rows[job.entry] for number, job in prepared.items()}
+
+    def save(self, job: _Job, folder: Path) -> Path:
+        shutil.copytree(Path(self._outputs.name, job.entry.stem), folder, dirs_exist_ok=True)
+        redirect = '<meta http-equiv="refresh" content="0; url=../../index.html">'
+        (folder / "index.html").write_text(redirect, encoding="utf-8")
+        return folder / f"{job.name}.html"
+
+    def finish(self) -> None:
+        """Call it once the results are written. A run that failed by itself has still had its turn."""
+        self._outputs.cleanup()
+        if not self._was_cut_off and self._token_entry.exists():
+            self._token_entry.unlink(missing_ok=True)

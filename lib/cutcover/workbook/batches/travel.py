@@ -1,0 +1,37 @@
+"""The files that a notebook takes to a worker. Each lies there where it lies here, below a scratch folder, so that
+relative paths among them hold."""
+
+import glob
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from cutcover.errors import InputError
+from cutcover.workbook.running.named_files import companions
+
+
+def on_worker(path: Path) -> str:
+    """From the scratch folder."""
+    return "/".join(["disk", *Path(os.path.abspath(path)).parts[1:]])  # noqa: PTH100 (a link keeps its own name)
+
+
+def placed(files: Mapping[Path, Path]) -> dict[str, Path]:
+    """These files and their companions, by their paths on the worker. Each is put there as if it lay at its key."""
+    found = {}
+    for place, path in files.items():
+        found[on_worker(place)] = path
+        found |= {on_worker(place.parent / name): other for name, other in companions(path).items()}
+    return found
+
+
+def listed_files(patterns: Iterable[str], folder: Path) -> dict[str, Path]:
+    """The files, folders and patterns that a sweep in `folder` lists, as files by their paths from there."""
+    found: dict[str, Path] = {}
+    for pattern in patterns:
+        exists = (folder / pattern).exists()
+        names = [pattern] if exists else glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+        paths = [path for name in sorted(names) for path in (folder / name, *sorted((folder / name).rglob("*")))]
+        if not (files := [path for path in paths if path.is_file() and "__pycache__" not in path.parts]):
+            raise InputError(f"files: {pattern} matches no file. Paths are relative to the sweep file, in {folder}.")
+        found |= {os.path.relpath(path, folder): path for path in files}
+    return found

@@ -1,0 +1,159 @@
+"""Execute notebooks with papermill into a report."""
+
+import math
+import os
+import shutil
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cutcover.errors import CutcoverError, InputError
+from cutcover.motions.catalogue import STAND_INS_USED
+from cutcover.runs.executors import worker_count
+from cutcover.runs.progress import RELAY, Steps, stepping
+from cutcover.studies.scoring import scorecard
+from cutcover.workbook import book
+from cutcover.workbook.running import manifest, reuse
+from cutcover.workbook.running.declarations import Common
+from cutcover.workbook.running.execution import kill_kernels, run_kernel
+from cutcover.workbook.running.folders import check_writable, staging
+from cutcover.workbook.running.notebooks import (
+    Notebook,
+    all_notebooks,
+    find_notebook,
+    parameters_for,
+    shipped_notebooks,
+    whose_files,
+)
+from cutcover.workbook.running.pages import warning_lines
+
+_MOST_AT_ONCE = 4  # each holds a kernel of about 1 GB
+
+
+def chosen_notebooks(names: Sequence[str]) -> list[Notebook]:
+    found: dict[str, Notebook] = {}
+    for notebook in map(find_notebook, names) if names else all_notebooks():
+        if found.setdefault(notebook.name, notebook).path.resolve() != notebook.path.resolve():
+            raise InputError(f"{found[notebook.name].path} and {notebook.path} have the same name. Rename one.")
+        if notebook.name.lower() in book.RESERVED or notebook.name.startswith("_"):
+            raise InputError(f"{notebook.path}: the report keeps the name {notebook.name} for itself. Rename the file.")
+    return list(found.values())
+
+
+@dataclass(frozen=True)
+class _Job:
+    """`given` are the parameters that the command sets. Only an unedited notebook of ours has a cache `entry`."""
+
+    notebook: Notebook
+    parameters: Common
+    given: dict[str, Any]
+    entry: Path | None
+
+
+def _execute(job: _Job, folder: Path, steps: Steps, workers: int) -> dict[str, Any]:
+    """Run it into `folder`, and give what the manifest says of the run."""
+    notebook, began = job.notebook, time.monotonic()
+    executed, files = folder / f"{notebook.name}.ipynb", folder / notebook.name
+    environment = {
+        "CUTCOVER_FOLDER": str(notebook.folder or ""),
+        "CUTCOVER_WORKERS": str(workers),
+        RELAY: str(steps.relay(notebook.name)),
+        "OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1"),
+    }
+    if not notebook.is_unedited:  # its own folder is searched last, for the modules that JupyterLab would find there
+        searched = os.environ.get("PYTHONPATH"), str(notebook.path.parent)
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, searched))
+    said: list[str] = []
+
+    def say(line: str) -> None:
+        said.extend(warning_lines(line))
+        steps.say(line)
+
+    with steps.step(notebook.name):
+        headlines = run_kernel(notebook.path, executed, job.given, environment, say)
+    found = {"headlines": headlines, "stand_ins": manifest.stand_ins(files), "seconds": round(time.monotonic() - began)}
+    # The notebook and its inputs are read again, since they may have been edited while it waited or ran.
+    if job.entry and job.entry == reuse.chapter_entry(Notebook(notebook.path, notebook.folder), job.parameters):
+        reuse.save(job.entry, folder, [executed, *files.rglob("*")], [found, said])
+    return found
+
+
+def _execute_all(jobs: Sequence[_Job], folder: Path, steps: Steps) -> list[Future[dict[str, Any]]]:
+    """Quick runs spend most of their time on one core, so they run side by side and divide the cores. Full ones spend
+    theirs on many analyses, so each may use every core, while a second one fills its pauses."""
+    cores, quick = worker_count(), all(job.parameters.quick for job in jobs)
+    at_once = max(min(cores, len(jobs), _MOST_AT_ONCE if quick else 2), 1)
+    workers = math.ceil(cores / at_once) if quick else cores
+    with ThreadPoolExecutor(at_once) as threads:
+        try:
+            runs = [threads.submit(_execute, job, folder, steps, workers) for job in jobs]
+            wait(runs)
+        except BaseException:
+            threads.shutdown(wait=False, cancel_futures=True)
+            kill_kernels()
+            raise
+    return runs
+
+
+def _run_or_reuse(jobs: Sequence[_Job], folder: Path, steps: Steps, fresh: bool) -> dict[str, dict[str, Any]]:
+    """If one notebook fails, the others still run."""
+    found, left, errors = {}, [], []
+    for job in jobs:
+        name = job.notebook.name
+        shutil.rmtree(folder / name, ignore_errors=True)  # what an earlier version of the notebook wrote
+        if job.entry and not fresh and (kept := reuse.restore(job.entry, folder)):
+            found[name], said = kept
+            for line in said:
+                steps.say(line)
+            steps.skip(name)
+        else:
+            left.append(job)
+    for job, run in zip(left, _execute_all(left, folder, steps), strict=True):
+        try:
+            found[job.notebook.name] = run.result()
+        except CutcoverError as error:
+            errors.append(error)
+    if errors:
+        raise type(errors[0])(f"{' '.join(map(str, errors))} The report is unchanged.")
+    return found
+
+
+def _gather(folder: Path, names: Sequence[str], card: str) -> None:
+    """Where two notebooks score the same rows, the first one's stay."""
+    paths = [path for name in names if (path := folder / name / card).exists()]
+    cards = [pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths]
+    rows = pd.concat([pd.DataFrame(columns=scorecard.COLUMNS), *cards]).drop_duplicates("id")
+    rows.to_csv(folder / card, index=False)
+
+
+def run_notebooks(names: Sequence[str], overrides: Mapping[str, Any], out: Path, *, fresh: bool = False) -> None:
+    """Run the notebooks with these names or paths, or all. The report in `out` changes only if all succeed, and keeps
+    the rest. A shipped chapter whose inputs are unchanged is taken from the cache, unless it is to be `fresh`."""
+    notebooks, out = chosen_notebooks(names), out.resolve()
+    planned = parameters_for(notebooks, overrides)
+    inputs = {notebook.name: manifest.entry(notebook, planned[notebook.name]) for notebook in notebooks}
+    manifest.read_entries(out)
+    check_writable(out)
+    jobs = []
+    for notebook in notebooks:
+        parameters = planned[notebook.name]
+        given = parameters.model_dump(include=set(overrides) & set(notebook.settable))
+        entry = reuse.chapter_entry(notebook, parameters) if notebook.is_unedited else None
+        jobs.append(_Job(notebook, parameters, given, entry))
+    with staging(out) as draft, stepping(len(notebooks) + 1) as steps:
+        for folder in dict.fromkeys(notebook.folder for notebook in notebooks):
+            steps.say(whose_files(folder, (notebook for notebook in notebooks if notebook.folder == folder)))
+        found = _run_or_reuse(jobs, draft, steps, fresh)
+        STAND_INS_USED.update(name for about in found.values() for name in about["stand_ins"])
+        entries = manifest.read_entries(out) | {name: inputs[name] | found[name] for name in inputs}
+        entries = {name: entries[name] for name in [*shipped_notebooks(), *entries] if name in entries}
+        _gather(draft, list(entries), "scorecard.csv")
+        _gather(draft, sorted(entries, key=lambda name: name != "back_analysis"), "back_analysis.csv")
+        manifest.write_entries(draft, entries)
+        with steps.step("the book"):
+            book.write_book(draft)

@@ -1,0 +1,73 @@
+"""The `cutcover` command. A subcommand is imported only when it is called, since the solvers take seconds."""
+
+import sys
+import warnings
+from collections.abc import MutableMapping
+from importlib import import_module
+from typing import Any
+
+import click
+
+from cutcover.errors import CutcoverError, InputError, describe_os_error, showing_once
+
+# Each command's module, and its line of help.
+_COMMANDS = {
+    "analyze": ("analyses", "Analyse a case, and check its members."),
+    "batch": ("reports", "Run the analyses or notebooks of a sweep."),
+    "cache": ("cache", "See or clear the cache of results."),
+    "collapse": ("analyses", "Shake a case until its members fail, or it stands."),
+    "init": ("reports", "Copy the notebooks and examples into a folder of your own."),
+    "motion": ("records", "Describe and process a record."),
+    "records": ("records", "List or fetch the real records and measurements."),
+    "run": ("reports", "Execute notebooks into a report."),
+    "site": ("analyses", "Equivalent-linear response of the ground."),
+}
+_CATALOGUE = "cutcover.motions.catalogue"
+
+
+class _Commands(click.Group):
+    @property
+    def commands(self) -> MutableMapping[str, click.Command]:
+        """Asking for them all imports them all."""
+        for name in _COMMANDS:
+            self._command(name)
+        return self._imported
+
+    @commands.setter
+    def commands(self, commands: MutableMapping[str, click.Command]) -> None:
+        self._imported = commands
+
+    def _command(self, name: str) -> click.Command | None:
+        if name in _COMMANDS and name not in self._imported:
+            self._imported[name] = getattr(import_module(f"cutcover.workbook.commands.{_COMMANDS[name][0]}"), name)
+        return self._imported.get(name)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return self._command(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        lines = {name: command.get_short_help_str() for name, command in self._imported.items()}
+        with formatter.section("Commands"):
+            formatter.write_dl(sorted((lines | {name: line for name, (_, line) in _COMMANDS.items()}).items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if _CATALOGUE in sys.modules:
+            sys.modules[_CATALOGUE].STAND_INS_USED.clear()
+        with warnings.catch_warnings():
+            warnings.showwarning = showing_once()
+            try:
+                result = super().invoke(ctx)
+            except BrokenPipeError:  # click ends quietly when the reader of a pipe has gone
+                raise
+            except (CutcoverError, OSError) as error:
+                click.echo(f"Error: {describe_os_error(error) if isinstance(error, OSError) else error}", err=True)
+                ctx.exit(2 if isinstance(error, InputError) else 1)
+        if (catalogue := sys.modules.get(_CATALOGUE)) and catalogue.STAND_INS_USED:
+            click.echo(catalogue.stand_in_note(catalogue.STAND_INS_USED), err=True)
+        return result
+
+
+@click.group(cls=_Commands)
+@click.version_option(package_name="cutcover")
+def main() -> None:
+    """Cut-and-cover tunnels in strong earthquakes."""

@@ -1,0 +1,1 @@
+"""Running one notebook: finding it, checking its parameters, its kernel, and the report that it writes."""

@@ -1,0 +1,227 @@
+"""What a notebook shows, and saves when it is given an `output` folder."""
+
+import base64
+import html
+import json
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
+
+from cutcover.errors import showing_once
+from cutcover.figures.animation import Animated
+from cutcover.figures.data import figure_data
+from cutcover.figures.explorer import Explorer
+from cutcover.figures.sketches import sketch
+from cutcover.figures.style import MOTION_LABELS, to_png
+from cutcover.motions.catalogue import STAND_INS_USED, stand_in_note
+from cutcover.results import Response, export
+from cutcover.results.variables import VARIABLES
+from cutcover.studies.back_analysis.recovery import with_roles
+from cutcover.studies.scoring import scorecard
+from cutcover.studies.scoring.findings import Finding
+from cutcover.text.tables import number, write_csv
+from cutcover.workbook.running import manifest, pages
+from cutcover.workbook.running.declarations import Common
+from cutcover.workbook.running.live_parameters import parameters_in
+from cutcover.workbook.running.pages import SAVED_AS
+
+
+class Report:
+    """Shows a notebook's figures and tables, and in a run of `cutcover run` saves them too.
+
+    `parameters` are the notebook's, checked. Set `source` to that of the least trusted motion behind whatever is shown
+    next: `real`, `substitute`, `matched` or `stand-in`. What is marked `key` also goes into the report's summary.
+    """
+
+    def __init__(self, parameters: Common) -> None:
+        self.parameters: Any = parameters
+        self.source = "none"
+        self.model = "assumed"  # whose scores `verdicts` and `conclude` show
+        self.scorecard, self.recovered_scorecard = scorecard.score([]), scorecard.score([])
+        self._conclusions: list[str] = []
+        self._folder = Path(parameters.output) if parameters.output else None
+        if self._folder:
+            self._folder.mkdir(parents=True, exist_ok=True)
+
+    def _label(self, source: str | None) -> str:
+        quick = "QUICK RUN, on a coarser model" if self.parameters.quick else ""
+        return "; ".join(filter(None, [quick, MOTION_LABELS.get(source or self.source)]))
+
+    def _show(self, bundle: dict[str, Any], file: str) -> None:
+        display(bundle, raw=True, metadata={SAVED_AS: file} if self._folder else None)
+
+    def _save(self, stem: str, figure: Figure, image: bytes) -> None:
+        if self._folder:
+            (self._folder / f"{stem}.png").write_bytes(image)
+            figure.set_layout_engine(None)  # so that the PDF has the layout of the PNG
+            figure.savefig(self._folder / f"{stem}.pdf", metadata={"CreationDate": None})
+            write_csv(figure_data(figure), self._folder / f"{stem}.csv", index=False)
+
+    def figure(self, name: str, figure: Figure, *, source: str | None = None, key: bool = False) -> None:
+        """Show a figure, and save it as PNG and PDF beside its data. Its caption is the Markdown cell below, if that
+        begins with `**Figure`."""
+        self._show_and_save(f"key_{name}" if key else name, figure, name, self._label(source))
+
+    def _show_and_save(self, stem: str, figure: Figure, text: str, label: str = "") -> None:
+        image = to_png(figure, label)
+        self._show({"image/png": base64.b64encode(image).decode(), "text/plain": text}, f"{stem}.png")
+        self._save(stem, figure, image)
+
+    def sketch(self, *names: str) -> None:
+        """Show sketches of loads, which rest on no analysis and so carry no label."""
+        stem = f"sketch_{'_'.join(names)}"
+        self._show_and_save(stem, sketch(*names), stem)
+
+    def explore(self, explorer: Explorer, *, source: str | None = None) -> None:
+        """Show sliders in a live notebook, and their first figure anywhere else."""
+        (figure, note), label = explorer.figure(), self._label(source)
+        image = to_png(figure, label)
+        bundle: dict[str, Any] = {"image/png": base64.b64encode(image).decode(), "text/plain": "explorer"}
+        if not self._folder:
+            self._widget = explorer.widget(label, image, note)
+            bundle |= self._widget._repr_mimebundle_() | {"text/plain": "explorer"}
+        self._show(bundle, "explorer.png")
+        self._save("explorer", figure, image)
+
+    def animate(self, name: str, film: Animated, *, source: str | None = None) -> None:
+        gif = film.gif(8 if self.parameters.quick else 40, self._label(source))
+        picture = f'<img alt="animation" src="data:image/gif;base64,{base64.b64encode(gif).decode()}">'
+        self._show({"text/html": picture, "text/plain": name}, f"key_{name}.gif")
+        if self._folder:
+            (self._folder / f"key_{name}.gif").write_bytes(gif)
+
+    def table(
+        self, name: str, table: pd.DataFrame, *, source: str | None = None, folded: bool = False, key: bool = False
+    ) -> None:
+        """Show a table, open or folded, and save it as CSV."""
+        label = self._label(source)
+        shown = _readable(table).to_html(float_format=number, na_rep="", border=0) + f"<p><small>{label}</small></p>"
+        title = html.escape(name.replace("_", " "))
+        display(HTML(f"<details><summary>{title}</summary>{shown}</details>" if folded else shown))
+        if key:
+            self._conclusions.append(pages.markdown_table(_readable(table)))
+        if self._folder:
+            write_csv(table.assign(label=label) if label else table, self._folder / f"{name}.csv")
+
+    def values(self, name: str, values: Mapping[str, float], *, source: str | None = None) -> None:
+        """Show a few numbers, each under a label that ends with its unit."""
+        self.table(name, pd.Series(values, dtype=float).to_frame("value"), source=source)
+
+    def by_hand(self, name: str, pairs: Mapping[str, tuple[float, float]], *, source: str | None = "none") -> None:
+        """Show each quantity as worked by hand and as the library gives it, with their difference."""
+        table = pd.DataFrame(pairs, index=["by hand", "by the library"], dtype=float).T
+        difference = 100 * (table["by hand"] / table["by the library"] - 1)
+        self.table(f"by_hand_{name}", table.assign(**{"difference (%)": difference.round(1) + 0}), source=source)
+
+    def export(self, name: str, response: Response) -> None:
+        """Save a response as CSV, netCDF and VTK."""
+        if self._folder:
+            for suffix in "csv", "nc", "vtu":
+                export(response, self._folder / f"{name}.{suffix}")
+
+    def say(self, markdown: str, *, key: bool = False) -> None:
+        """Show a computed sentence."""
+        display(Markdown(markdown))
+        if key:
+            self._conclusions.append(markdown)
+
+    def exercise(self, question: str, answer: str) -> None:
+        """Both are Markdown. The answer is folded away."""
+        display(Markdown(f"**Exercise.** {question}"))
+        self.answer(answer)
+
+    def answer(self, markdown: str) -> None:
+        """Show the answer to an exercise, folded away."""
+        display(HTML(f"<details><summary>worked answer</summary>{pages.markdown(markdown)}</details>"))
+
+    def score(self, findings: Iterable[Finding]) -> pd.DataFrame:
+        """Add the findings to the scorecard, and give their rows."""
+        rows = scorecard.score(findings, quick=self.parameters.quick)
+        self.scorecard = _with_rows(self.scorecard, rows)
+        return rows
+
+    def score_recovered(self, findings: Iterable[Finding]) -> pd.DataFrame:
+        """The same for a recovered model, which has a scorecard of its own."""
+        rows = scorecard.score(with_roles(findings), quick=self.parameters.quick)
+        self.recovered_scorecard = _with_rows(self.recovered_scorecard, rows)
+        return rows
+
+    @property
+    def _shown_scores(self) -> pd.DataFrame:
+        return self.recovered_scorecard if self.model == "recovered" else self.scorecard
+
+    def verdicts(self) -> None:
+        """Show how the scorecard stands: claim by claim, by table and by quantity."""
+        rows = self._shown_scores
+        if claims := scorecard.claims_in_words(rows):
+            self.say(claims)
+        if len(tally := scorecard.tally_in_words(rows)):
+            display(HTML(tally.to_html(border=0)))
+            self.table("tally_by_quantity", scorecard.tally_by_quantity(rows), source="none", folded=True)
+        for name, table in ("tally", scorecard.tally(rows)), ("claims", scorecard.claims(rows)):
+            if self._folder and len(table):
+                write_csv(table, self._folder / f"{name}.csv")
+
+    def conclude(self, markdown: str) -> None:
+        """Show the study's conclusion with its count of claims and values, and put it first in the summary."""
+        text = f"{markdown} {scorecard.counts_in_words(self._shown_scores)}".strip()
+        self.say(text)
+        self._conclusions.insert(0, text)
+
+    def finish(self, **headlines: float) -> None:
+        """Print the headline numbers, and save them with the scorecard and the key text. In a batch they are the
+        run's row."""
+        print("\n".join(f"{name} = {value:.3g}" for name, value in headlines.items()))
+        if STAND_INS_USED:
+            self.say(f"*{stand_in_note(STAND_INS_USED)}*")
+        if self._folder:
+            self.scorecard.to_csv(self._folder / "scorecard.csv")
+            if len(self.recovered_scorecard):
+                self.recovered_scorecard.to_csv(self._folder / "back_analysis.csv")
+            numbers = {name: float(f"{value:.4g}") for name, value in headlines.items()}
+            (self._folder / "headlines.json").write_text(json.dumps(numbers, indent=2))
+            (self._folder / manifest.STAND_INS).write_text("\n".join(sorted(STAND_INS_USED)))
+            paragraphs = list(self._conclusions)
+            if paragraphs and self.source in MOTION_LABELS:
+                paragraphs.append(f"*Some of this {MOTION_LABELS[self.source]}.*")
+            (self._folder / "conclusions.md").write_text("\n\n".join(paragraphs), encoding="utf-8")
+
+
+def _with_rows(card: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    kept = card.drop(rows.index, errors="ignore")
+    return pd.concat([kept, rows]) if len(kept) else rows
+
+
+def _with_unit(name: Any) -> Any:
+    """A result's variable, such as `racking_m`, as `racking (m)`."""
+    found = re.fullmatch(r"(\w+)_(m|kn|knm|kpa|gal)", name) if name in VARIABLES else None
+    return f"{found[1].replace('_', ' ')} ({VARIABLES[name][0]})" if found and "_mu_" not in name else name
+
+
+def _readable(table: pd.DataFrame) -> pd.DataFrame:
+    """With words for the scorecard's ids, and for the underscores of headings."""
+    if table.index.name == "id" and "paper_value" in table:
+        table = scorecard.readable(table)
+    table = table.rename(index=_with_unit, columns=_with_unit)
+    return table.rename(columns=lambda name: re.sub(r"(?<!mu)_", " ", name) if isinstance(name, str) else name)
+
+
+def start(name: str, namespace: Mapping[str, Any]) -> Report:
+    """Check a notebook's parameters, given its `globals()`, and open its report. `name` is for messages.
+
+    >>> report = cc.start("my_study", {"seed": "3"})
+    >>> report.parameters.seed
+    3
+    """
+    report = Report(parameters_in(name, namespace))
+    STAND_INS_USED.clear()
+    warnings.showwarning = showing_once()
+    threadpool_limits(1)  # so that results do not depend on the number of cores
+    return report
