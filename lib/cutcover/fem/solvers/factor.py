@@ -14,9 +14,10 @@ from scipy import sparse
 from cutcover._support.compiled import lean_kernel
 from cutcover.errors import AnalysisError
 from cutcover.fem.solvers.elimination import eliminate
-from cutcover.fem.solvers.lanes import LANES, aligned, gather, load, scatter, scatter_add, store, sums, zero
+from cutcover.fem.solvers.lanes import LANES, aligned, gather, load, prefetch, scatter, scatter_add, store, sums, zero
 from cutcover.units import Flags, Floats, Indices, Ints
 
+_AHEAD = 512  # rows by which a sweep prefetches, since a large factor does not fit in the processor's own caches
 _BITS = 1 << np.arange(LANES)
 SIGNS = np.where(np.arange(2**LANES)[:, None] & _BITS, -1.0, 1.0)
 
@@ -133,10 +134,13 @@ def sweep_forward(factor: Factor, x: Floats, first_front: int, stop_front: int) 
             origin = block_starts[pair] + LANES * np.int64(i) * rows
             for j in range(own, rows):
                 at = origin + LANES * j
+                prefetch(blocks, at + _AHEAD)
+                prefetch(blocks, at + _AHEAD + 2)  # a square fills two cache lines
                 a, b, c, d = load(blocks, at), load(blocks, at + 1), load(blocks, at + 2), load(blocks, at + 3)
                 store(known, 2 * j, load(known, 2 * j) + a * p0 + b * p1 + c * p2 + d * p3)
                 store(known, 2 * j + 1, load(known, 2 * j + 1) + a * q0 + b * q1 + c * q2 + d * q3)
         for j in range(own, rows):
+            prefetch(indices, 2 * (start + j) + _AHEAD)
             for k in range(2):
                 if wanted[k]:
                     signs = load(SIGNS, flips[np.uint64(start + j), k])
@@ -153,14 +157,17 @@ def sweep_backward(factor: Factor, x: Floats, first_front: int, stop_front: int)
         if not (wanted[0] or wanted[1]):
             continue
         for j in range(rows):
+            prefetch(indices, 2 * (start + j) - _AHEAD)
             for k in range(2):
                 signs = load(SIGNS, flips[np.uint64(start + j), k])
                 store(known, 2 * j + k, gather(x, indices, 2 * (start + j) + k) * signs)
-        for i in range(own):
+        for i in range(own - 1, -1, -1):  # backwards too, so that what comes next always lies lower in memory
             p0 = p1 = p2 = p3 = q0 = q1 = q2 = q3 = zero()
             origin = block_starts[pair] + LANES * i * rows
             for j in range(rows):
                 at, p, q = origin + LANES * j, load(known, 2 * j), load(known, 2 * j + 1)
+                prefetch(blocks, at - LANES * rows - _AHEAD)
+                prefetch(blocks, at - LANES * rows - _AHEAD - 2)
                 a, b, c, d = load(blocks, at), load(blocks, at + 1), load(blocks, at + 2), load(blocks, at + 3)
                 p0, p1, p2, p3 = p0 + a * p, p1 + b * p, p2 + c * p, p3 + d * p
                 q0, q1, q2, q3 = q0 + a * q, q1 + b * q, q2 + c * q, q3 + d * q

@@ -105,6 +105,19 @@ def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
     return types.void(array, row, value), emit
 
 
+def _prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Start to bring a row into the second-level cache. It is only a hint, so the row need not be in the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = builder.bitcast(_row_pointer(context, builder, signature, arguments), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, *[cgutils.int32_t] * 3])
+        to_read, second_level, of_data = map(cgutils.int32_t, (0, 2, 1))
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [pointer, to_read, second_level, of_data])
+
+    return types.void(array, row), emit
+
+
 def _gather(_: Any, array: Any, indices: Any, row: Any) -> Any:
     """array[indices[row]], for unsigned indices."""
 
@@ -189,6 +202,7 @@ def _any_above(_: Any, value: Any, limit: Any) -> Any:
 
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
+prefetch: Any = intrinsic(_prefetch)
 gather: Any = intrinsic(_gather)
 scatter: Any = intrinsic(_scatter)
 scatter_add: Any = intrinsic(_scatter_add)

@@ -23,7 +23,6 @@ from cutcover.figures.style import MOTION_LABELS, to_png
 from cutcover.motions.catalogue import STAND_INS_USED, stand_in_note
 from cutcover.results import Response, export
 from cutcover.results.variables import VARIABLES
-from cutcover.studies.back_analysis.recovery import with_roles
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
 from cutcover.text.tables import number, write_csv
@@ -149,6 +148,8 @@ class Report:
 
     def score_recovered(self, findings: Iterable[Finding]) -> pd.DataFrame:
         """The same for a recovered model, which has a scorecard of its own."""
+        from cutcover.studies.back_analysis.recovery import with_roles  # it imports most of the studies
+
         rows = scorecard.score(with_roles(findings), quick=self.parameters.quick)
         self.recovered_scorecard = _with_rows(self.recovered_scorecard, rows)
         return rows
