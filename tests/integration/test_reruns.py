@@ -217,7 +217,7 @@ def test_files_that_cannot_travel_are_refused(cutcover, text, message):
 @pytest.mark.parametrize("blow", [KeyboardInterrupt, WorkerLostError])
 def test_a_batch_resumes_only_if_it_did_not_finish(cutcover, tmp_path, monkeypatch, blow):
     log, work = tmp_path / "log", batch_notebooks._work
-    write_notebook("mine.ipynb", "n = 0", f"open({str(tmp_path)!r} + '/lo' + 'g', 'a').write(str(n))\nassert n != 2")
+    write_notebook("mine.ipynb", "n = 0", f"open({str(log)!r}, 'a').write(str(n))\nassert n != 2")
     write("sweep.toml", 'format_version = 1\nnotebook = "mine.ipynb"\ngrid.n = [1, 2]')
 
     def run(*more, cut_off=False):

@@ -9,7 +9,7 @@ import time
 import pytest
 
 from cutcover._support.compiled import COMPILING
-from cutcover._support.paths import PACKAGE_DIR
+from cutcover._support.paths import DATA_DIR, PACKAGE_DIR
 
 # A steel box of 1 m by 1 m whose concrete has 1 MPa, so that its strength is 0.158 times the constant MPA.
 STRENGTH = """
@@ -89,3 +89,14 @@ def test_without_numbas_private_parts_the_kernels_are_plain(run, removal):
 def test_everything_imports_with_the_compiler_switched_off(run):
     everything = "import cutcover as cc; [getattr(cc, name) for name in cc.__all__]"
     assert run(everything + STRENGTH, NUMBA_DISABLE_JIT="1") == ("158 Python", 0)
+
+
+def test_with_the_compiler_switched_off_the_finite_elements_say_that_they_need_it(run):
+    code = """
+import cutcover as cc, numpy as np
+try:
+    cc.nonlinear_column(cc.load_case("duct").ground.profile(), cc.Motion(np.ones(9), 0.01))
+except cc.AnalysisError as error:
+    print(error)
+"""
+    assert "Unset NUMBA_DISABLE_JIT" in run(code, NUMBA_DISABLE_JIT="1", CUTCOVER_FOLDER=str(DATA_DIR.parent))[0]

@@ -75,7 +75,8 @@ def _compiled(function: Function, *, allocates: bool) -> Function:
     if config.DISABLE_JIT:
         return function
     # Left to itself, numba would cache in a folder where it misses a change to a kernel that this one calls.
-    folder = writable_compiled_dir(function.__module__.removeprefix("cutcover.").partition(".")[0])
+    package = function.__module__.removeprefix("cutcover.").partition(".")[0]
+    folder = writable_compiled_dir(package) if Path(function.__code__.co_filename).is_file() else None
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         with suppress(ImportError, AttributeError, TypeError):

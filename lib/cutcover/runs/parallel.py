@@ -69,7 +69,9 @@ def _tasks(missing: Mapping[Path, Analysis]) -> dict[tuple[Path, ...], Task]:
     return {paths: partial(compute, [missing[path] for path in paths], store.code_version()) for paths in parts}
 
 
-def _outcomes(analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Response], Kept]) -> dict[Key, Any]:
+def _outcomes(
+    analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Response], Kept], is_local: bool
+) -> dict[Key, Any]:
     paths = {key: cache_path(analysis) for key, analysis in analyses.items()}
     found: dict[Key, Any] = {}
     waiting: dict[Path, list[Key]] = {}
@@ -78,7 +80,7 @@ def _outcomes(analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Resp
             found[key] = keep(result_in(payload, analyses[key].case))
         else:
             waiting.setdefault(path, []).append(key)
-    if waiting and not is_compiled("fem"):  # the workers are about to, and they say nothing
+    if waiting and is_local and not is_compiled("fem"):  # the workers will compile it, and they say nothing
         announce_compiling()
     missing = {path: analyses[keys[0]] for path, keys in waiting.items()}
     for path, outcome in computed(_tasks(missing), pool):
@@ -89,7 +91,7 @@ def _outcomes(analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Resp
 
 def try_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response | Exception]:
     """Give each analysis's response under its key, or else its error."""
-    return _outcomes(analyses, local_pool, lambda response: response)
+    return _outcomes(analyses, local_pool, lambda response: response, is_local=True)
 
 
 def run_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response]:
@@ -109,7 +111,7 @@ def run_batch(
 
     Without a `scheduler` this starts processes, so a script must call it under `if __name__ == "__main__":`.
     """
-    return _outcomes(analyses, partial(dask_cluster, scheduler), keep)
+    return _outcomes(analyses, partial(dask_cluster, scheduler), keep, is_local=not scheduler)
 
 
 def batch_table(

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from cutcover._support.compiled import lean_kernel
+from cutcover.errors import AnalysisError
 from cutcover.units import Floats
 
 LANES = 4
@@ -64,9 +65,9 @@ def _define(operation: Callable[..., Any], instruction: str) -> None:
         )
 
 
-for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    _define(getattr(operator, _name), _instruction)
-    _define(getattr(operator, f"i{_name}"), _instruction)
+for _name, _opcode in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define(getattr(operator, _name), _opcode)
+    _define(getattr(operator, f"i{_name}"), _opcode)
 
 
 def _data(context: Any, builder: Any, signature: Any, arguments: Any, place: int) -> Any:
@@ -200,18 +201,26 @@ def _any_above(_: Any, value: Any, limit: Any) -> Any:
     return types.boolean(value, limit), emit
 
 
-load: Any = intrinsic(_load)
-store: Any = intrinsic(_store)
-prefetch: Any = intrinsic(_prefetch)
-gather: Any = intrinsic(_gather)
-scatter: Any = intrinsic(_scatter)
-scatter_add: Any = intrinsic(_scatter_add)
-zero: Any = intrinsic(_zero)
-maximum: Any = intrinsic(_maximum)
-root: Any = intrinsic(_root)
-summed: Any = intrinsic(_summed)
-sums: Any = intrinsic(_sums)
-any_above: Any = intrinsic(_any_above)
+def _refuse(*_: Any) -> Any:
+    raise AnalysisError("The finite elements need numba's compiler. Unset NUMBA_DISABLE_JIT.")
+
+
+def _instruction(definition: Callable[..., Any]) -> Any:
+    return _refuse if config.DISABLE_JIT else intrinsic(definition)  # type: ignore[attr-defined]
+
+
+load = _instruction(_load)
+store = _instruction(_store)
+prefetch = _instruction(_prefetch)
+gather = _instruction(_gather)
+scatter = _instruction(_scatter)
+scatter_add = _instruction(_scatter_add)
+zero = _instruction(_zero)
+maximum = _instruction(_maximum)
+root = _instruction(_root)
+summed = _instruction(_summed)
+sums = _instruction(_sums)
+any_above = _instruction(_any_above)
 
 
 @lean_kernel

@@ -51,7 +51,9 @@ def run_sweep(
     if sweep.notebook:
         from cutcover.workbook.batches.batch_notebooks import NotebookRuns  # papermill is slow to import
 
-        runs = NotebookRuns(sweep.notebook, folder, records, files=sweep.files, out=out, fresh=fresh)
+        runs = NotebookRuns(
+            sweep.notebook, folder, records and str(Path(records).absolute()), files=sweep.files, out=out, fresh=fresh
+        )
     wanted, prepared = dict(enumerate(sweep.expanded(), start=1)), {}
     outcomes: dict[int, Any] = {}
     for number, values in wanted.items():

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cutcover._support import store
-from cutcover._support.paths import DATA_DIR, named_cases
+from cutcover._support.paths import DATA_DIR
 from cutcover.errors import InputError
 from cutcover.motions.catalogue import STAND_INS_USED, present_files
 from cutcover.runs.cluster import WorkerLostError
@@ -22,10 +22,10 @@ from cutcover.runs.progress import RELAY
 from cutcover.runs.worker import check_version
 from cutcover.text.textfiles import read_bytes
 from cutcover.workbook.batches.sweep import beside
-from cutcover.workbook.batches.travel import listed_files, on_worker, placed
+from cutcover.workbook.batches.travel import files_of_notebook, listed_files, on_worker, placed
 from cutcover.workbook.running import manifest, reuse
 from cutcover.workbook.running.execution import execute
-from cutcover.workbook.running.named_files import files_in, files_of_code, is_file, with_paths
+from cutcover.workbook.running.named_files import files_in, is_file, with_paths
 from cutcover.workbook.running.notebooks import find_notebook, parameters_for, whose_files
 
 _SCRATCH = "<scratch>"
@@ -102,14 +102,8 @@ class NotebookRuns:
         self._token = (not fresh and store.get(self._token_entry)) or uuid.uuid4().bytes
         self._outputs = tempfile.TemporaryDirectory()
         self._was_cut_off = False
-        named, listed = files_of_code(notebook.sources, notebook.path.parent), listed_files(files, folder)
-        # A file that the code names by its absolute path is read from the worker's own disk.
-        absolute = manifest.with_companions(Path(name) for name in named if Path(name).is_absolute())
-        self._unsent = [manifest.checksum(path) for path in absolute]
-        by_name = {name: path for name, path in (listed | named).items() if not Path(name).is_absolute()}
-        as_they_lie = [*listed.values(), *named_cases(notebook.folder or "").values(), notebook.path]
-        self._files = placed({notebook.path.parent / name: path for name, path in by_name.items()})
-        self._files |= placed({path: path for path in as_they_lie})
+        self._placed = cache(lambda text: placed({path: path for path in files_in(text)}))
+        self._files = files_of_notebook(notebook, listed_files(files, folder))
         modules = [self._read(path) for path in self._files.values() if path.suffix == ".py"]
         self._may_read_records = b"cutcover" in b"".join([*modules, *map(str.encode, notebook.sources)])
 
@@ -127,7 +121,9 @@ class NotebookRuns:
         takes_records = "records" in notebook.declared
         given = {**values, **local} | ({"records": records} if records and takes_records else {})
         parameters = parameters_for([notebook], given)[notebook.name]
-        files = self._files | placed({path: path for text in local.values() for path in files_in(text)})
+        files = dict(self._files)
+        for text in local.values():
+            files |= self._placed(text)
         paths = {key: with_paths(text, _path_on_worker) for key, text in local.items()}
         if self._may_read_records:
             present = present_files(parameters.records if reports and takes_records else records)
@@ -138,7 +134,7 @@ class NotebookRuns:
         contents = {place: self._read(path) for place, path in files.items()}
         digests = {place: hashlib.sha256(content).hexdigest() for place, content in contents.items()}
         token = None if notebook.is_unedited else self._token
-        entry = reuse.entry_for(notebook.name, sent, digests, self._unsent, token, kind="notebooks")
+        entry = reuse.entry_for(notebook.name, sent, digests, token, kind="notebooks")
         own = on_worker(notebook.folder or DATA_DIR.parent)
         return _Job(notebook.name, on_worker(notebook.path), own, sent, paths, contents, entry)
 

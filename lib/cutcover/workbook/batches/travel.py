@@ -6,8 +6,10 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from cutcover._support.paths import named_cases
 from cutcover.errors import InputError
-from cutcover.workbook.running.named_files import companions
+from cutcover.workbook.running.named_files import companions, files_of_code
+from cutcover.workbook.running.notebooks import Notebook
 
 
 def on_worker(path: Path) -> str:
@@ -35,3 +37,13 @@ def listed_files(patterns: Iterable[str], folder: Path) -> dict[str, Path]:
             raise InputError(f"files: {pattern} matches no file. Paths are relative to the sweep file, in {folder}.")
         found |= {os.path.relpath(path, folder): path for path in files}
     return found
+
+
+def files_of_notebook(notebook: Notebook, listed: Mapping[str, Path]) -> dict[str, Path]:
+    """What every run takes, by its path on the worker: the notebook, the named cases, what its code names, and the
+    `listed` files. One that the code names by its absolute path is left to be read from the worker's own disk."""
+    by_name = {**listed, **files_of_code(notebook.sources, notebook.path.parent)}
+    # A run works in the notebook's folder, so a name that was found from another folder has to hold from there too.
+    as_named = {notebook.path.parent / name: path for name, path in by_name.items() if not Path(name).is_absolute()}
+    as_they_lie = [*listed.values(), *named_cases(notebook.folder or "").values(), notebook.path]
+    return placed(as_named) | placed({path: path for path in as_they_lie})

@@ -5,7 +5,7 @@ import os
 import shutil
 import time
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,8 +55,8 @@ class _Job:
     entry: Path | None
 
 
-def _execute(job: _Job, folder: Path, steps: Steps, workers: int) -> dict[str, Any]:
-    """Run it into `folder`, and give what the manifest says of the run."""
+def _execute(job: _Job, folder: Path, steps: Steps, workers: int) -> tuple[dict[str, Any], list[str]]:
+    """Run it into `folder`. Gives what the manifest says of the run, and its warnings."""
     notebook, began = job.notebook, time.monotonic()
     executed, files = folder / f"{notebook.name}.ipynb", folder / notebook.name
     environment = {
@@ -77,13 +77,17 @@ def _execute(job: _Job, folder: Path, steps: Steps, workers: int) -> dict[str, A
     with steps.step(notebook.name):
         headlines = run_kernel(notebook.path, executed, job.given, environment, say)
     found = {"headlines": headlines, "stand_ins": manifest.stand_ins(files), "seconds": round(time.monotonic() - began)}
-    # The notebook and its inputs are read again, since they may have been edited while it waited or ran.
-    if job.entry and job.entry == reuse.chapter_entry(Notebook(notebook.path, notebook.folder), job.parameters):
-        reuse.save(job.entry, folder, [executed, *files.rglob("*")], [found, said])
-    return found
+    return found, said
 
 
-def _execute_all(jobs: Sequence[_Job], folder: Path, steps: Steps) -> list[Future[dict[str, Any]]]:
+def _save_chapter(job: _Job, folder: Path, about: object) -> None:
+    """The notebook and its inputs are read again, since they may have been edited while it waited or ran."""
+    notebook = Notebook(job.notebook.path, job.notebook.folder)
+    if job.entry and job.entry == reuse.chapter_entry(notebook, job.parameters):
+        reuse.save(job.entry, folder, [folder / f"{notebook.name}.ipynb", *(folder / notebook.name).rglob("*")], about)
+
+
+def _execute_all(jobs: Sequence[_Job], folder: Path, steps: Steps) -> list[Future]:
     """Quick runs spend most of their time on one core, so they run side by side and divide the cores. Full ones spend
     theirs on many analyses, so each may use every core, while a second one fills its pauses."""
     cores, quick = worker_count(), all(job.parameters.quick for job in jobs)
@@ -91,13 +95,15 @@ def _execute_all(jobs: Sequence[_Job], folder: Path, steps: Steps) -> list[Futur
     workers = math.ceil(cores / at_once) if quick else cores
     with ThreadPoolExecutor(at_once) as threads:
         try:
-            runs = [threads.submit(_execute, job, folder, steps, workers) for job in jobs]
-            wait(runs)
+            runs = {threads.submit(_execute, job, folder, steps, workers): job for job in jobs}
+            for run in as_completed(runs):
+                if not run.exception():
+                    _save_chapter(runs[run], folder, run.result())
         except BaseException:
             threads.shutdown(wait=False, cancel_futures=True)
             kill_kernels()
             raise
-    return runs
+    return list(runs)
 
 
 def _run_or_reuse(jobs: Sequence[_Job], folder: Path, steps: Steps, fresh: bool) -> dict[str, dict[str, Any]]:
@@ -115,7 +121,7 @@ def _run_or_reuse(jobs: Sequence[_Job], folder: Path, steps: Steps, fresh: bool)
             left.append(job)
     for job, run in zip(left, _execute_all(left, folder, steps), strict=True):
         try:
-            found[job.notebook.name] = run.result()
+            found[job.notebook.name] = run.result()[0]
         except CutcoverError as error:
             errors.append(error)
     if errors:

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -50,7 +51,7 @@ def _mentioned(table: Any) -> Iterator[str]:
 
 
 def _curves_of_log(log: Path) -> list[str]:
-    with suppress(InputError):
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # the file may well be no log
         return [row["curves"] for row in read_log(log).values() if "curves" in row]
     return []
 
@@ -68,6 +69,8 @@ def files_of_case(path: Path) -> dict[str, Path]:
 def companions(path: Path) -> dict[str, Path]:
     """The other files that cutcover reads when it is given this one, by their paths from its folder. They are a case's
     log and curves, a log's curves, or the StationXML of a miniSEED or SAC record."""
+    if path.suffix.lower() == ".toml":
+        return files_of_case(path)
     with path.open("rb") as file:
         if format_of(file.read(4096)):
             return {inventory.name: inventory for inventory in inventories_beside(path)}
