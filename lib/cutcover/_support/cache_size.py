@@ -11,10 +11,12 @@ from cutcover._support.paths import cache_dir
 from cutcover.errors import InputError
 
 KINDS = "results", "arrays", "trials", "notebooks", "reports"
-_HEAD_START = {"reports": 86_400}  # s; a long run's own analyses must not push out the chapters that it has finished
-_USUAL_LIMIT = "2 GB"
+_EVICTION_DELAY = {
+    "reports": 86_400
+}  # s; a long run's own analyses must not push out the chapters that it has finished
+_DEFAULT_LIMIT = "2 GB"
 _BYTES = {"": 10**6, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_OURS = re.compile(r"[0-9a-f]{32}\.[\w.]+")  # the folder may be one of the user's, with other files in it
+_ENTRY_NAME = re.compile(r"[0-9a-f]{32}\.[\w.]+")  # the folder may be one of the user's, with other files in it
 
 
 class Entry(NamedTuple):
@@ -25,7 +27,7 @@ class Entry(NamedTuple):
 
 def size_limit() -> int:
     """In bytes, from CUTCOVER_CACHE_LIMIT. A bare number is in MB."""
-    text = os.environ.get("CUTCOVER_CACHE_LIMIT") or _USUAL_LIMIT
+    text = os.environ.get("CUTCOVER_CACHE_LIMIT") or _DEFAULT_LIMIT
     if not (found := re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([kmgt])b?)?", text.strip().lower())):
         raise InputError(f"CUTCOVER_CACHE_LIMIT must be a size such as 500MB or 2GB, not {text!r}.")
     return round(float(found[1]) * _BYTES[found[2] or ""])
@@ -36,9 +38,9 @@ def entries(*kinds: str) -> Iterator[Entry]:
         with suppress(OSError), os.scandir(cache_dir() / kind) as files:
             for file in files:
                 with suppress(OSError):  # another process may be pruning too
-                    if _OURS.fullmatch(file.name):
+                    if _ENTRY_NAME.fullmatch(file.name):
                         about = file.stat()
-                        yield Entry(about.st_atime + _HEAD_START.get(kind, 0), about.st_size, Path(file.path))
+                        yield Entry(about.st_atime + _EVICTION_DELAY.get(kind, 0), about.st_size, Path(file.path))
 
 
 def prune(limit: float) -> int:

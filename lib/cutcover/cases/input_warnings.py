@@ -151,7 +151,7 @@ def _named(paths: list[str]) -> str:
     return ", ".join(paths)
 
 
-def _floats(case: Case) -> Iterator[str]:
+def _uplift_warnings(case: Case) -> Iterator[str]:
     box, water = case.box, case.ground.water_table_m
     if water is None:
         return
@@ -219,4 +219,4 @@ def _find_warnings(case: Case, method: str) -> list[str]:
             f"The default of {case.analysis.side_width_m:g} m beside so deep a box can put its forces and racking out "
             f"by 10 % or more. Set analysis.side_width_m = {case.ample_width:.0f}."
         )
-    return [*messages, *_floats(case)]
+    return [*messages, *_uplift_warnings(case)]

@@ -20,7 +20,7 @@ def _arrow(axes: Any, x: float, y: float, dx: float, dy: float, colour: str = VE
         axes.arrow(x, y, dx, dy, color=colour, head_width=0.2, head_length=0.2, length_includes_head=True, zorder=5)
 
 
-def _say(axes: Any, x: float, y: float, words: str, colour: str = "black", side: str = "center") -> None:
+def _label(axes: Any, x: float, y: float, words: str, colour: str = "black", side: str = "center") -> None:
     axes.text(x, y, words, color=colour, ha=side, va="center", zorder=6)
 
 
@@ -54,7 +54,7 @@ def _profile(axes: Any, x: float, size: float, words: str, colour: str, top: flo
     axes.plot(np.r_[x + reach, x, x], np.r_[levels, top, foot], color=colour, linewidth=1)
     for level in np.arange(top - 0.3, foot, -0.85):
         _arrow(axes, x, level, float(np.interp(level, levels, reach)), 0, colour)
-    _say(axes, x + size / 2, top + 0.6, words, colour)
+    _label(axes, x + size / 2, top + 0.6, words, colour)
 
 
 def _spring(axes: Any, start: tuple[float, float], stop: tuple[float, float], colour: str = "0.3") -> None:
@@ -88,9 +88,9 @@ def _racking(axes: Any) -> None:
     _box(axes, 0.9)
     axes.plot([_HALF, _HALF], [_BASE, _ROOF + 0.9], ":", color="0.2", zorder=4)
     _arrow(axes, _HALF, _ROOF + 0.6, 0.9, 0)
-    _say(axes, _HALF + 0.6, _ROOF + 1.4, r"racking $\delta$", VERMILION)
+    _label(axes, _HALF + 0.6, _ROOF + 1.4, r"racking $\delta$", VERMILION)
     _arrow(axes, 0, -9.4, 0, 2.6, "0.2")
-    _say(axes, 0.4, -8.8, "shear waves", side="left")
+    _label(axes, 0.4, -8.8, "shear waves", side="left")
 
 
 def _waves(axes: Any) -> None:
@@ -100,11 +100,11 @@ def _waves(axes: Any) -> None:
     for x, foot, length in (-3.5, -5.1, 2.1), (-3.5, -9.5, 1.3):
         _arrow(axes, x, foot, 0, length, BLUE)
         _arrow(axes, x + 2, foot + length, 0, -length)
-        _say(axes, x - 0.6, foot + length / 2, "$E$", BLUE)
-        _say(axes, x + 2.6, foot + length / 2, "$F$", VERMILION)
-    _say(axes, 2.8, -4.05, r"a layer: $G$, $\rho$, $h$")
-    _say(axes, 2.8, -8.8, "half-space")
-    _say(axes, 0, 0.6, "a free surface reflects all: $F=E$")
+        _label(axes, x - 0.6, foot + length / 2, "$E$", BLUE)
+        _label(axes, x + 2.6, foot + length / 2, "$F$", VERMILION)
+    _label(axes, 2.8, -4.05, r"a layer: $G$, $\rho$, $h$")
+    _label(axes, 2.8, -8.8, "half-space")
+    _label(axes, 0, 0.6, "a free surface reflects all: $F=E$")
 
 
 def _outcrop(axes: Any) -> None:
@@ -114,9 +114,9 @@ def _outcrop(axes: Any) -> None:
     axes.plot([-2.5, 3.8], [-5, 0], "v", color="black", markersize=8, zorder=5)
     for x, top in (-2.5, -5.6), (3.8, -0.6):
         _arrow(axes, x, -9, 0, 9 + top, BLUE)
-        _say(axes, x + 0.4, -8, "incident $E$" if x < 0 else "$E$", BLUE, "left")
-    _say(axes, -2.5, -4.1, "within: $E+F$")
-    _say(axes, 3.8, 0.8, "outcrop: $2E$")
+        _label(axes, x + 0.4, -8, "incident $E$" if x < 0 else "$E$", BLUE, "left")
+    _label(axes, -2.5, -4.1, "within: $E+F$")
+    _label(axes, 3.8, 0.8, "outcrop: $2E$")
 
 
 def _dynamic(axes: Any) -> None:
@@ -127,13 +127,13 @@ def _dynamic(axes: Any) -> None:
             _dashpot(axes, side * _SIDE, level, side, 0)
     for side in -1, 1:
         axes.fill_between([side * 7, side * 7.5], 0, -_DEPTH, color=_ROCK, linewidth=0)
-        _say(axes, side * 6.4, 0.6, "free field")
+        _label(axes, side * 6.4, 0.6, "free field")
     for x in -4.5, -1.5, 1.5, 4.5:
         _dashpot(axes, x, -_DEPTH, 0, -1)
     for direction in -1, 1:
         _arrow(axes, 0, -9.3, 1.3 * direction, 0)
-    _say(axes, 1.6, -9.5, "input $2E$", VERMILION, "left")
-    _say(axes, 0, -6.6, "dashpots let waves out")
+    _label(axes, 1.6, -9.5, "input $2E$", VERMILION, "left")
+    _label(axes, 0, -6.6, "dashpots let waves out")
 
 
 def _column(axes: Any) -> None:
@@ -147,13 +147,13 @@ def _column(axes: Any) -> None:
     _arrow(axes, 0.8, -0.1, 0, -1.4, BLUE)
     _arrow(axes, -2.9, -1.8, 2, 0)
     _arrow(axes, 2.5, -7.7, -2, 0)
-    _say(axes, 0.8, 0.4, "weight $N$", BLUE)
-    _say(axes, -3.2, -1.8, "$Q$", VERMILION, "right")
-    _say(axes, 2.8, -7.7, "$Q$", VERMILION, "left")
-    _say(axes, -0.3, -2.7, r"$\delta$")
-    _say(axes, -1.7, -4.8, "height $h$", side="right")
+    _label(axes, 0.8, 0.4, "weight $N$", BLUE)
+    _label(axes, -3.2, -1.8, "$Q$", VERMILION, "right")
+    _label(axes, 2.8, -7.7, "$Q$", VERMILION, "left")
+    _label(axes, -0.3, -2.7, r"$\delta$")
+    _label(axes, -1.7, -4.8, "height $h$", side="right")
     for x, level in (1.4, -2.9), (-0.5, -6.9):
-        _say(axes, x, level, "$M=Qh/2$", GREEN, "left")
+        _label(axes, x, level, "$M=Qh/2$", GREEN, "left")
 
 
 def _crack(axes: Any) -> None:
@@ -163,10 +163,10 @@ def _crack(axes: Any) -> None:
         axes.plot([-1.7, 1.3], [level, level], color=GREEN, linewidth=2)
     _arrow(axes, -0.4, 0.3, 0, -1.4, BLUE)
     _arrow(axes, 0.3, -5.5, 0.9, 1.3)
-    _say(axes, -0.4, 0.8, "load $P$", BLUE)
-    _say(axes, 1.8, -4.4, "friction on\nthe crack", VERMILION, "left")
-    _say(axes, -2.3, -4.9, "hoops\nclamp it", GREEN, "right")
-    _say(axes, -0.6, -7.6, r"$\theta$")
+    _label(axes, -0.4, 0.8, "load $P$", BLUE)
+    _label(axes, 1.8, -4.4, "friction on\nthe crack", VERMILION, "left")
+    _label(axes, -2.3, -4.9, "hoops\nclamp it", GREEN, "right")
+    _label(axes, -0.6, -7.6, r"$\theta$")
 
 
 def _vertical(axes: Any) -> None:
@@ -174,11 +174,11 @@ def _vertical(axes: Any) -> None:
     _box(axes)
     for x in np.linspace(-_HALF, _HALF, 7):
         _arrow(axes, x, _ROOF + 1.3, 0, -1.15)
-    _say(axes, 0, -0.6, r"$w\,(1+a_v/g)$", VERMILION)
+    _label(axes, 0, -0.6, r"$w\,(1+a_v/g)$", VERMILION)
     axes.plot([-1.6, -0.4, 0.4, 1.6], [_ROOF - 0.4] * 4, "x", color=GREEN, markeredgewidth=2, zorder=5)
-    _say(axes, 0, -5.8, "crosses: the shear is largest", GREEN)
+    _label(axes, 0, -5.8, "crosses: the shear is largest", GREEN)
     _arrow(axes, 0, -9.4, 0, 2.4, "0.2")
-    _say(axes, 0.4, -8.8, "compression waves", side="left")
+    _label(axes, 0.4, -8.8, "compression waves", side="left")
 
 
 def _body_force(axes: Any, words: str) -> None:
@@ -189,8 +189,8 @@ def _body_force(axes: Any, words: str) -> None:
     for level in _ROOF - 0.6, _BASE + 0.6:
         _arrow(axes, -1.75, level, 1.6 * float(_mode(level)), 0)
     axes.plot(np.repeat([-_SIDE, _SIDE], 4), [-1, -3, -5, -7] * 2, "o", color="0.2", markerfacecolor="white")
-    _say(axes, 0, 0.6, words, VERMILION)
-    _say(axes, 0, -9.1, "fixed base; the sides slide sideways")
+    _label(axes, 0, 0.6, words, VERMILION)
+    _label(axes, 0, -9.1, "fixed base; the sides slide sideways")
 
 
 def _springs(axes: Any) -> None:
@@ -205,9 +205,9 @@ def _springs(axes: Any) -> None:
     _profile(axes, -5.8, 1.8, "$u(z)$", BLUE, _ROOF + 0.3, _BASE)
     _profile(axes, 4.0, 1.8, "$u(z)$", BLUE, _ROOF + 0.3, _BASE)
     _arrow(axes, 0.3, (_ROOF + _BASE) / 2, 1.2, 0)
-    _say(axes, 0, -7.6, "the ground's displacement, through springs $k$", BLUE)
-    _say(axes, 0, -8.4, r"its shear stress $\tau$, all round", GREEN)
-    _say(axes, 0, -9.2, "the box's own inertia", VERMILION)
+    _label(axes, 0, -7.6, "the ground's displacement, through springs $k$", BLUE)
+    _label(axes, 0, -8.4, r"its shear stress $\tau$, all round", GREEN)
+    _label(axes, 0, -9.2, "the box's own inertia", VERMILION)
 
 
 def _hole(axes: Any) -> None:
@@ -216,8 +216,8 @@ def _hole(axes: Any) -> None:
     for side in -1, 1:
         for share in 0.35, 0.7, 1.0:
             _arrow(axes, side * _HALF, _BASE + share * (_ROOF - _BASE), 0.9 * share, 0, BLUE)
-    _say(axes, 0, -1.5, "1. impose $u(z)$ on the empty hole", BLUE)
-    _say(axes, 0, -6.5, "2. put its reactions on the box,\nwith the shear and the inertia")
+    _label(axes, 0, -1.5, "1. impose $u(z)$ on the empty hole", BLUE)
+    _label(axes, 0, -6.5, "2. put its reactions on the box,\nwith the shear and the inertia")
 
 
 def _frame(axes: Any) -> None:
@@ -229,11 +229,11 @@ def _frame(axes: Any) -> None:
     axes.plot([-3, 5], [-2, -2], color="0.2", linewidth=3)
     axes.fill_between([-5, 5], -7, -7.4, facecolor="white", edgecolor="0.4", hatch="////", linewidth=0)
     _arrow(axes, -5.6, -2, 2.4, 0)
-    _say(axes, -4.8, -1.4, "$P$", VERMILION)
-    _say(axes, 4.5, -1.4, r"$\delta$")
-    _say(axes, 5.6, -4.5, "$H$")
-    _say(axes, 0, -8.0, "width $B$")
-    _say(axes, 0, -8.9, "circles: where hinges form", GREEN)
+    _label(axes, -4.8, -1.4, "$P$", VERMILION)
+    _label(axes, 4.5, -1.4, r"$\delta$")
+    _label(axes, 5.6, -4.5, "$H$")
+    _label(axes, 0, -8.0, "width $B$")
+    _label(axes, 0, -8.9, "circles: where hinges form", GREEN)
 
 
 def _contact(axes: Any) -> None:
@@ -243,11 +243,11 @@ def _contact(axes: Any) -> None:
     axes.plot([-4, 0.5], [-4, -4], "o", color="black", zorder=5)
     _arrow(axes, -5.9, -4, 1.7, 0, BLUE)
     _arrow(axes, 0.5, -3.7, 0, 1.7, GREEN)
-    _say(axes, -5.1, -3.3, "$u(z)$", BLUE)
-    _say(axes, 0.5, -1.4, r"stress $\tau$", GREEN)
-    _say(axes, -1.8, -5.0, "ground spring")
-    _say(axes, 2.1, -5.7, "contact:\nopens,\nand slips", VERMILION)
-    _say(axes, 4.4, -4, "wall", side="left")
+    _label(axes, -5.1, -3.3, "$u(z)$", BLUE)
+    _label(axes, 0.5, -1.4, r"stress $\tau$", GREEN)
+    _label(axes, -1.8, -5.0, "ground spring")
+    _label(axes, 2.1, -5.7, "contact:\nopens,\nand slips", VERMILION)
+    _label(axes, 4.4, -4, "wall", side="left")
 
 
 _SKETCHES: dict[str, tuple[str, Callable[[Any], None]]] = {

@@ -29,9 +29,9 @@ Values = dict[str, float]
 Predict = Callable[[Sequence[Values]], Sequence[pd.Series | Exception]]  # for many trials at once
 
 _PRIOR_WEIGHT = 12**0.5
-_STEP = 0.03  # of a range: long enough to step over the roughness that meshing leaves
-_FAILED = 1e4  # errors, for each result of a trial that failed
-_Z = float(special.ndtri(0.95))
+_DIFFERENCE_STEP = 0.03  # of a range: long enough to step over the roughness that meshing leaves
+_FAILURE_PENALTY = 1e4  # errors, for each result of a trial that failed
+_Z_90 = float(special.ndtri(0.95))
 _IDENTIFIED = 0.5  # the widest interval, as a share of the range, that tells us something
 
 
@@ -85,7 +85,7 @@ class Fit:
 
     def table(self) -> pd.DataFrame:
         """Each unknown with its 90 % interval. It is `identified` if that is under half as wide as its range."""
-        rows, reaches = {}, _Z * np.sqrt(np.diag(self.covariance))
+        rows, reaches = {}, _Z_90 * np.sqrt(np.diag(self.covariance))
         for (name, unknown), share, reach in zip(self.unknowns.items(), self.shares, reaches, strict=True):
             rows[name] = {
                 "estimate": unknown.at(share),
@@ -149,12 +149,12 @@ class _Problem:
 
     def residuals(self, shares: Floats) -> Floats:
         (found,), (value, error) = self.predicted([shares]), self._measured[["measured", "error"]].to_numpy().T
-        misses = np.full(len(value), _FAILED) if isinstance(found, Exception) else (found - value) / error
+        misses = np.full(len(value), _FAILURE_PENALTY) if isinstance(found, Exception) else (found - value) / error
         return np.r_[misses, _PRIOR_WEIGHT * (shares - 0.5)]
 
     def jacobian(self, shares: Floats) -> Floats:
         """By differences towards the middle of each range, or the other way where that trial fails."""
-        steps = np.diag(np.where(shares > 0.5, -_STEP, _STEP))
+        steps = np.diag(np.where(shares > 0.5, -_DIFFERENCE_STEP, _DIFFERENCE_STEP))
         failed = np.array([isinstance(found, Exception) for found in self.predicted(list(shares + steps))])
         steps[failed] *= -1
         for name, found in zip(self._unknowns, self.predicted(list(shares + steps)), strict=True):

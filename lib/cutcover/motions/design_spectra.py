@@ -92,7 +92,7 @@ def _only_five_percent(damping: float) -> None:
         raise InputError("This spectrum is defined for a damping of 0.05 alone.")
 
 
-def _soft(name: str) -> tuple[str]:
+def _soft_ground_warning(name: str) -> tuple[str]:
     return (
         f"{name} is for the surface of soft ground, but a motion acts at the top of the half-space, so the layers "
         "amplify it a second time. Choose the ground class of the half-space.",
@@ -107,7 +107,7 @@ def _highway(name: str) -> DesignSpectrum:
             gal = np.minimum(np.clip(rising * periods**rising_power, floor, plateau), falling * periods**falling_power)
         return gal * GAL * (1.5 / (40 * damping + 1) + 0.5)
 
-    return DesignSpectrum(at, () if name.endswith("1") else _soft(name))
+    return DesignSpectrum(at, () if name.endswith("1") else _soft_ground_warning(name))
 
 
 def _tabulated(path: str) -> DesignSpectrum:
@@ -159,7 +159,7 @@ def named_spectrum(name: str) -> DesignSpectrum:
     if code.lower() == "asce7":
         return DesignSpectrum(validated(_Asce, values, f"{name} (write it as {FORMS[1]})").at)
     eurocode = validated(_Eurocode, values, f"{name} (write it as {FORMS[0]}, with ag in g)")
-    return DesignSpectrum(eurocode.at, () if eurocode.ground in "AB" else _soft(name))
+    return DesignSpectrum(eurocode.at, () if eurocode.ground in "AB" else _soft_ground_warning(name))
 
 
 def design_spectrum(name: str, periods: ArrayLike, damping: float = 0.05) -> Floats:

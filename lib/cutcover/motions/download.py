@@ -31,7 +31,7 @@ def _state(entry: dict[str, Any], path: Path | None) -> str:
     return "present"
 
 
-def _as_one(name: str, states: list[str]) -> RecordStatus:
+def _dataset_status(name: str, states: list[str]) -> RecordStatus:
     """A dataset's files, in the worst of their states."""
     worst = min(states, key=lambda state: ("failed", "absent", "fetched", "present").index(state.partition(":")[0]))
     return RecordStatus(f"{name} ({len(states)} files)", worst, datasets()[name]["credit"])
@@ -43,7 +43,7 @@ def list_records(records: str | Path | None = None) -> list[RecordStatus]:
 
 def list_datasets(records: str | Path | None = None) -> list[RecordStatus]:
     return [
-        _as_one(name, [_state(entry, record_path(entry, records)) for entry in dataset["files"]])
+        _dataset_status(name, [_state(entry, record_path(entry, records)) for entry in dataset["files"]])
         for name, dataset in datasets().items()
     ]
 
@@ -82,5 +82,5 @@ def fetch_datasets(folder: Path, *, mirror: str | None = None) -> list[RecordSta
             states[place] = _fetch(entry, folder, mirror)
             if states[place].startswith("failed"):
                 break
-        statuses.append(_as_one(name, states))
+        statuses.append(_dataset_status(name, states))
     return statuses

@@ -16,7 +16,7 @@ from cutcover.units import Floats
 
 Target = Callable[[Floats], Floats]
 _PERIODS = np.geomspace(0.05, 4.0, 170)
-_JUDGED = (_PERIODS > 0.097) & (_PERIODS < 3.1)
+_IN_MATCHED_RANGE = (_PERIODS > 0.097) & (_PERIODS < 3.1)
 _DAMPING, _DT = 0.05, 0.005
 _TOLERANCE, _AIM = 0.10, 0.04
 
@@ -76,7 +76,7 @@ def _matched(motion: Motion, wanted: Floats, keep_long_periods: bool) -> Floats:
             values = _add_wavelets(motion.acceleration, wanted, impulses)
         change = motion.acceleration + fade * (values - motion.acceleration) - kept
         motion = replace(motion, acceleration=kept + remove_drift(replace(motion, acceleration=change)).acceleration)
-        misfit = np.abs(response_spectrum(motion, _PERIODS[_JUDGED]) / wanted[_JUDGED] - 1).max()
+        misfit = np.abs(response_spectrum(motion, _PERIODS[_IN_MATCHED_RANGE]) / wanted[_IN_MATCHED_RANGE] - 1).max()
         if misfit < least:
             best, least = motion, misfit
         if least < _AIM:

@@ -12,8 +12,8 @@ from cutcover.fem.laws.soil_laws import UNLIMITED
 from cutcover.fem.model import ROTATION, X
 from cutcover.units import Floats, Ints
 
-_HELD = 1e11  # kN/m, between the two nodes of a hinge
-_NEVER = np.array([1e20, -1e20])
+_PENALTY_STIFFNESS = 1e11  # kN/m, between the two nodes of a hinge
+_NEVER_YIELDS = np.array([1e20, -1e20])
 
 
 class OpenSeesModel:
@@ -96,7 +96,7 @@ class OpenSeesModel:
             if not beams.nonlinear[e] and np.isinf(beams.shear_rigidity[e]):
                 ops.element("elasticBeamColumn", tag, *nodes, axial, 1.0, bending, 1)
                 continue
-            yields = beams.backbones[e, :, 1, 1] * [1, -1] if beams.bending_law[e] == PLASTIC else _NEVER
+            yields = beams.backbones[e, :, 1, 1] * [1, -1] if beams.bending_law[e] == PLASTIC else _NEVER_YIELDS
             bends, slides, centre = length / bending, length / sliding, 0.0  # the flexibilities, and where they act
             if beams.hinged[e]:
                 # Newton's method cycles on a hinge that is rigid until it yields, so it borrows some flexibility.
@@ -106,7 +106,7 @@ class OpenSeesModel:
                 slides -= lent * offset**2 + bends * centre**2
                 # At the beam's far end, a positive moment turns it backwards against the face.
                 nodes[end] = self._add_hinge(beams.dofs[e, 3 * end], 1 / lent, -yields[::-1] if end else yields)
-                yields = _NEVER
+                yields = _NEVER_YIELDS
             springs = (
                 self._spring("Elastic", axial / length),
                 self._spring("ElasticPP", 1 / slides, min(beams.shear_capacity[e], 1e20) * slides),
@@ -121,7 +121,7 @@ class OpenSeesModel:
         ops = self.ops
         ops.node(twin := self.tag(), *self.model.positions[node])
         turning = self._spring("ElasticPP", stiffness, *np.divide(yields, stiffness))
-        held = self._spring("Elastic", _HELD)
+        held = self._spring("Elastic", _PENALTY_STIFFNESS)
         ops.element("zeroLength", self.tag(), self.node_of[node], twin, "-mat", held, held, turning, "-dir", 1, 2, 3)
         return twin
 

@@ -13,7 +13,7 @@ from cutcover.units import Floats
 _AXIS_DEPTHS = np.r_[np.geomspace(0.004, 0.2, 24), np.linspace(0.225, 1.3, 44), 1.6, 2, 3]  # over the section's
 
 
-def _one_way(section: Rectangle) -> list[tuple[float, float]]:
+def _half_curve(section: Rectangle) -> list[tuple[float, float]]:
     """From pure tension to pure compression, with the compressed face at the crushing strain."""
     bent = (resultants(section, CRUSHING_STRAIN, CRUSHING_STRAIN / (x * section.depth)) for x in _AXIS_DEPTHS)
     return [resultants(section, -1.0, 0.0), *bent, resultants(section, CRUSHING_STRAIN, 0.0)]
@@ -23,7 +23,7 @@ def _one_way(section: Rectangle) -> list[tuple[float, float]]:
 def interaction_curve(section: Rectangle) -> Floats:
     """A closed curve of (compression in kN, moment about mid-depth in kN m). A positive moment stretches the
     `tension_steel`."""
-    curve = np.vstack([_one_way(section), np.multiply(_one_way(section.flipped()), [1, -1])[::-1]])
+    curve = np.vstack([_half_curve(section), np.multiply(_half_curve(section.flipped()), [1, -1])[::-1]])
     curve.flags.writeable = False
     return curve
 

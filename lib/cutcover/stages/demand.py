@@ -30,13 +30,13 @@ _PAIR = [AXIAL, MOMENT]
 Beam = slice | list[int]
 
 
-def _on_own_side(curvature: Floats, limits: Floats) -> list[Floats]:
+def _limits_by_sign(curvature: Floats, limits: Floats) -> list[Floats]:
     return [np.where(curvature >= 0, limits[:, 0, point], limits[:, 1, point]) for point in range(3)]
 
 
 def bending_index(curvature: Floats, limits: Floats) -> Floats:
     """Sakai and Kiyomiya's mu_M: 1 at cracking, 2 at yield, 3 at crushing. `limits` is (beam, side, 3)."""
-    size, (cracking, yielding, ultimate) = np.abs(curvature), _on_own_side(curvature, limits)
+    size, (cracking, yielding, ultimate) = np.abs(curvature), _limits_by_sign(curvature, limits)
     uncracked, cracked = size / cracking, 1 + (size - cracking) / (yielding - cracking)
     yielded = np.where(size < ultimate, (size - yielding) / (ultimate - yielding), size / ultimate) + 2
     return np.where(size < cracking, uncracked, np.where(size < yielding, cracked, yielded))
@@ -86,7 +86,7 @@ class Demand:
         sheared = np.abs(forces[:, beams, SHEAR]) >= self.rest.shear_capacity[beams] * (1 - 1e-9)
         return np.stack([sheared, bending >= 1, bending >= 2], axis=-1)
 
-    def _keep_together(self, forces: Floats, passed: np.ndarray) -> None:
+    def _keep_concurrent_forces(self, forces: Floats, passed: np.ndarray) -> None:
         extremes, beams, which = np.nonzero(passed)
         columns = np.take(_PAIR, which)
         steps = (forces[:, beams, columns] == self.extremes[extremes, beams, columns]).argmax(axis=0)
@@ -95,7 +95,7 @@ class Demand:
     def update(self, times: Floats, racking: Floats, forces: Floats, contact: Floats) -> None:
         before = self.extremes
         self.extremes = np.array([np.maximum(before[0], forces.max(axis=0)), np.minimum(before[1], forces.min(axis=0))])
-        self._keep_together(forces, (self.extremes != before)[..., _PAIR])
+        self._keep_concurrent_forces(forces, (self.extremes != before)[..., _PAIR])
         self.slip = np.maximum(self.slip, np.abs(contact[:, :, SLIP]).max(axis=0))
         self.least_pressure = np.minimum(self.least_pressure, contact[:, :, PRESSURE].min(axis=0))
         fresh = self._past_limits(self.extremes, _ALL).any(axis=0) & np.isinf(self.passages)
@@ -146,7 +146,7 @@ class Demand:
             "backbone_moment_knm": (("beam", "side", "point"), rest.beams.backbones[:, :, 1]),
             "peak_mu_q": ("beam", flexible * self.shear_ductility(peaks)),
             "peak_mu_m": ("beam", flexible * self.bending_ductility(self.extremes).max(axis=0)),
-            "racked_ductility": ("beam", flexible * bent / _on_own_side(bent, self._limits)[1]),
+            "racked_ductility": ("beam", flexible * bent / _limits_by_sign(bent, self._limits)[1]),
             "racking_sign": np.sign(self.racking),
             "racked_displacement_m": ("unknown", displacement.astype(np.float32)),
             "face": ("joint", [faces[tuple(normal)] for normal in mesh.joints.normal]),

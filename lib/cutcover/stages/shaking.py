@@ -27,7 +27,7 @@ def _shaken_ground(case: Case, motion: Motion) -> tuple[Profile, Profile | None,
     return profile, backfill, notes
 
 
-def _lost_layers(case: Case, depths: Floats) -> list[str]:
+def _thin_layer_warnings(case: Case, depths: Floats) -> list[str]:
     """A row of elements averages the layers in it, but yields as the one at its middle does."""
     profile = case.ground.profile()
     lost = np.setdiff1d(np.arange(len(profile.layers)), profile.index_at((depths[:-1] + depths[1:]) / 2))
@@ -85,7 +85,7 @@ class Shaking:
             model = replace(model, beams=self.rest.beams, fibres=members)
         else:
             model = replace(model, beams=replace(self.rest.beams, rayleigh=factors))
-        self.notes += _lost_layers(case, mesh.depths)
+        self.notes += _thin_layer_warnings(case, mesh.depths)
         column = self.profile.averaged(mesh.depths)
         self.boundaries = OpenBoundaries(column, mesh.xs, mesh.grid_dofs, dt, settings, iterate)
         surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]

@@ -10,8 +10,8 @@ import numpy as np
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.units import Flags, Floats
 
-_MARGIN = 2.0
-_MOST_TURN, _MOST_SLIP = 0.01, 0.2  # in radians, and in radii of gyration
+_STIFFNESS_FACTOR = 2.0
+_MAX_ROTATION, _MAX_SLIP = 0.01, 0.2  # in radians, and in radii of gyration
 
 
 def _resisted(beams: Floats) -> Flags:
@@ -31,14 +31,14 @@ def reference_stiffness(beams: Floats) -> Floats:
     operators[:, :, :3] = -operators[:, :, 3:]
     operators[:, 0, 2::3] = beams[:, at.DEFORMED + 1, None] / 2  # a crack that has slipped is a lever
     operators[:, 1, 2::3] = -beams[:, [at.BEFORE, at.AFTER]]
-    weights = _MARGIN * beams[:, at.STIFFNESS : at.STIFFNESS + 3] * _resisted(beams)
+    weights = _STIFFNESS_FACTOR * beams[:, at.STIFFNESS : at.STIFFNESS + 3] * _resisted(beams)
     return operators.transpose(0, 2, 1) @ (weights[:, :, None] * operators)
 
 
 def is_stale(beams: Floats, before: Floats) -> bool:
     """Whether one has failed since it was put into K, or has turned or slipped far."""
     whole, change = beams[:, at.AXIAL_RESIDUAL] > 0, beams[:, : at.SLIP] - before[:, : at.SLIP]
-    turned = np.abs(change[:, [at.DISPLACEMENT + 2, at.DISPLACEMENT + 5]].mean(axis=1)) > _MOST_TURN
+    turned = np.abs(change[:, [at.DISPLACEMENT + 2, at.DISPLACEMENT + 5]].mean(axis=1)) > _MAX_ROTATION
     gyration = np.sqrt(beams[:, at.STIFFNESS + 2] / beams[:, at.STIFFNESS])
-    slipped = np.abs(change[:, at.DEFORMED + 1]) > _MOST_SLIP * gyration
+    slipped = np.abs(change[:, at.DEFORMED + 1]) > _MAX_SLIP * gyration
     return bool((whole & (turned | slipped)).any() or (_resisted(beams) != _resisted(before)).any())

@@ -84,7 +84,7 @@ def number(text: str) -> float:
     return to_number(text.replace(",", "."))
 
 
-def _untouched(cell: str) -> list[float]:
+def _split_touching(cell: str) -> list[float]:
     """Fixed-width numbers that touch: a sign parts them, or else they all end as the last one does."""
     values: list[float] = []
     for part in re.split(r"(?<=[\d.])(?=[-+]\d{0,20}\.)", cell):
@@ -106,7 +106,7 @@ def numbers_in(line: str) -> list[float] | None:
     values: list[float] = []
     try:
         for cell in " ".join(split_cells(line)).split():
-            values += [to_number(cell)] if cell.count(".") < 2 else _untouched(cell)
+            values += [to_number(cell)] if cell.count(".") < 2 else _split_touching(cell)
     except ValueError:
         return None
     return values

@@ -80,13 +80,13 @@ def sorted_claims(frequencies: pd.DataFrame) -> str:
     return "\n\n".join(paragraphs)
 
 
-def _slim(response: Response) -> Response:
+def _without_histories(response: Response) -> Response:
     return Response(response.data.drop_dims(["time", "energy_time", "unknown"], errors="ignore"))
 
 
 def _run(plans: Plans, scheduler: str) -> dict[int, dict[Any, Any]]:
     flat = {(sample, key): analysis for sample, plan in plans.items() for key, analysis in plan.items()}
-    outcomes = run_batch(flat, _slim, scheduler=scheduler)
+    outcomes = run_batch(flat, _without_histories, scheduler=scheduler)
     return {sample: {key: outcomes[sample, key] for key in plan} for sample, plan in plans.items()}
 
 

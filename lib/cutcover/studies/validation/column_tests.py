@@ -67,7 +67,7 @@ def section_of(row: pd.Series) -> FibreSection:
     return FibreSection(Rectangle(*sizes, *materials, row["stirrup_ratio"]), sides, row["stirrup_strength"], row["bar"])
 
 
-def _pushed(shear_model: str, row: pd.Series) -> Floats:
+def _pushover(shear_model: str, row: pd.Series) -> Floats:
     """The peak shear, the mode's place in MODES, and the drift at axial failure, which is infinite if there is none."""
     section, capacities = section_of(row), Capacities.model_validate({"shear_model": shear_model})
     pushing = partial(load_column, section, 2 * row["span"], row["compression"], capacities=capacities)
@@ -90,7 +90,7 @@ def predictions(columns: pd.DataFrame, shear_model: str = "biskinis") -> pd.Data
     def push_all() -> Floats:
         with local_pool() as pool:
             rows = (row for _, row in columns.iterrows())
-            return np.array(list(pool.map(partial(_pushed, shear_model), rows, chunksize=8)))
+            return np.array(list(pool.map(partial(_pushover, shear_model), rows, chunksize=8)))
 
     peak, mode, drift = store.memoize(
         push_all, "columns", store.code_version("studies"), shear_model, columns.to_csv()
@@ -161,7 +161,7 @@ class Cycled(NamedTuple):
     predicted_mode: str
 
 
-def _cycled(shear_model: str, test: dict) -> Cycled:
+def _cyclic_test(shear_model: str, test: dict) -> Cycled:
     bar, hoop, width, height = (test[name] / 1000 for name in ("dlb", "dtb_rcs", "Width", "Depth"))
     area, strength = np.pi * bar**2 / 4, MPA * test["fpc"]
     face, cover = (2 + test["nib_per"]) * area, test["cc_par"] / 1000 + hoop + bar / 2
@@ -182,7 +182,8 @@ def cyclic_tests(records: str | Path | None = None, shear_model: str = "biskinis
     tests = [json.loads(path.read_bytes()) for path in dataset_files("cyclic_tests", records).values()]
     with local_pool() as pool:
         return {
-            test["Name"]: run for test, run in zip(tests, pool.map(partial(_cycled, shear_model), tests), strict=True)
+            test["Name"]: run
+            for test, run in zip(tests, pool.map(partial(_cyclic_test, shear_model), tests), strict=True)
         }
 
 

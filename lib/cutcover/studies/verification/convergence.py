@@ -77,7 +77,7 @@ def changes_percent(table: pd.DataFrame) -> pd.DataFrame:
     return (100 * (table.iloc[0] / table.iloc[1:] - 1)).rename(columns=lambda name: name.partition(" (")[0])
 
 
-def _after_a_blow(case: Case, direction: int) -> Floats:
+def _pulse_response(case: Case, direction: int) -> Floats:
     """The roof's velocity under a pulse of force on it, in still ground."""
     pulse = ricker(1.0, 5.0, 1.2, case.analysis.dt_s)
     shaking = Shaking(case, pulse)
@@ -95,7 +95,7 @@ def reflections(case: Case) -> pd.Series:
     elastic = case.replace({"analysis.soil": "elastic", "box.bending": "elastic", "box.shear": "elastic"})
     wide, rows = elastic.replace({"analysis.side_width_m": 4 * case.analysis.side_width_m}), {}
     for direction, name in enumerate(("horizontal", "vertical")):
-        found, free = _after_a_blow(elastic, direction), _after_a_blow(wide, direction)
+        found, free = _pulse_response(elastic, direction), _pulse_response(wide, direction)
         rows[f"sides, {name} blow on the roof"] = np.abs(found - free).max() / np.abs(free).max()
     rock = replace(case.ground.profile().half_space, thickness=400.0, damping=0.0)
     pulse = ricker(1.0, 5.0, 3 * rock.thickness / rock.vs + 1)

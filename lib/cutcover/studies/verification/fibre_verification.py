@@ -29,7 +29,7 @@ Pairs = dict[str, tuple[Floats | float, Floats | float]]  # ours and OpenSees', 
 LIMIT_PERCENT = 5.0
 
 
-def _kept(compute: Callable[[], Floats], *inputs: object) -> Floats:
+def _memoized(compute: Callable[[], Floats], *inputs: object) -> Floats:
     return store.memoize(compute, "opensees", store.code_version("peers", "studies"), *inputs)
 
 
@@ -42,7 +42,7 @@ def _cycled_column() -> Pairs:
     compression = 900 + 750 * drifts / turns.max()
     test = load_column(section, 3.5, compression, drifts, beams=24, capacities=Capacities(shear_strength_factor=10))
     ours = np.interp(np.arange(len(drifts)), test.progress, test.shear)
-    theirs = _kept(partial(opensees_fibres.column_shears, section, 3.5, compression, drifts), "column")
+    theirs = _memoized(partial(opensees_fibres.column_shears, section, 3.5, compression, drifts), "column")
     peaks = [np.abs(shears[legs - 1 :: legs]) for shears in (ours, theirs)]
     return {"shear at each turn (kN)": (peaks[0], peaks[1])}
 
@@ -65,7 +65,7 @@ def _turning_frame() -> Pairs:
         dt * np.arange(1, steps + 1),
     )
     ours = stepper.advance(np.c_[np.zeros((steps, 2)), np.outer(times, loads)]).motion[:, 0]
-    theirs = _kept(partial(opensees_fibres.frame_motion, model, rigidities, loads, 4 * dt, steps // 4), "frame")
+    theirs = _memoized(partial(opensees_fibres.frame_motion, model, rigidities, loads, 4 * dt, steps // 4), "frame")
     found, reference = (np.abs(moved).reshape(-1, 3).max(axis=0) for moved in (ours, theirs))
     labels = "sway (m)", "drop (m)", "rotation (rad)"
     return {label: (found[axis], reference[axis]) for axis, label in enumerate(labels)}
@@ -87,7 +87,7 @@ def _station(motions: tuple[Motion, Motion], quick: bool) -> Pairs:
         peak, theirs, _ = opensees_fibres.station_history(case, motions, seconds, set_up, 2 if quick else 1)
         return np.vstack([[peak, 0], theirs])
 
-    theirs = _kept(solve, "station", quick, [motion.digest() for motion in motions])
+    theirs = _memoized(solve, "station", quick, [motion.digest() for motion in motions])
     column = result.data["site"].str.startswith("partition").values
     pairs: Pairs = {"racking (cm)": (100 * racking, 100 * theirs[0, 0])}
     for part, sites in ("column's", column), ("other", ~column):
@@ -108,7 +108,7 @@ def _soil_column(motion: Motion, hysteretic: bool) -> Pairs:
         strain, surface = opensees_soil.column_peaks(profile, within, dt, hertz)
         return np.r_[surface.pga, response_spectrum(surface, periods), strain]
 
-    peak, spectrum, strain = np.split(_kept(solve, "soil", hysteretic, motion.digest()), [1, 1 + len(periods)])
+    peak, spectrum, strain = np.split(_memoized(solve, "soil", hysteretic, motion.digest()), [1, 1 + len(periods)])
     return {
         "surface acceleration (gal)": (ours.surface.pga / GAL, peak / GAL),
         "surface spectrum (gal)": (response_spectrum(ours.surface, periods) / GAL, spectrum / GAL),

@@ -28,7 +28,7 @@ def _move_contents(source: Path, target: Path) -> None:
         path.rename(target / path.name)
 
 
-def _settle(out: Path) -> None:
+def _commit_draft(out: Path) -> None:
     """Put a finished draft in the place of the folder's contents, and clear away what is left."""
     if (out / _READY).exists():
         (out / _PREVIOUS).mkdir(exist_ok=True)
@@ -51,7 +51,7 @@ def _recover(out: Path) -> None:
         beside.rename(out)
     if (out / _READY).exists() or (out / _MOVING).exists():
         with FileLock(out / _LOCK):
-            _settle(out)
+            _commit_draft(out)
 
 
 def check_writable(out: Path) -> None:
@@ -103,7 +103,7 @@ def staging(out: Path) -> Iterator[Path]:
     try:
         out.mkdir(parents=True, exist_ok=True)
         with FileLock(out / _LOCK):
-            _settle(out)
+            _commit_draft(out)
             try:
                 (out / _DRAFT).mkdir(parents=True)
                 for path in _contents(out):
@@ -111,7 +111,7 @@ def staging(out: Path) -> Iterator[Path]:
                 yield out / _DRAFT
                 (out / _DRAFT).rename(out / _READY)
             finally:
-                _settle(out)
+                _commit_draft(out)
                 if is_new and not _contents(out):
                     shutil.rmtree(out, ignore_errors=True)
     except OSError as error:
