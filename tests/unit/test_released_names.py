@@ -22,7 +22,6 @@ WITHDRAWN = {
     "cutcover.workbook.warm_start",
     "cutcover.workbook.reuse.files_read",
     "cutcover.workbook.side_by_side.Item",
-    "cutcover.workbook.side_by_side.compiling_ahead",
 }
 
 

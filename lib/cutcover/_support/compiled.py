@@ -6,7 +6,7 @@
 import multiprocessing
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -19,6 +19,7 @@ from cutcover._support.compiled_code import writable_compiled_dir
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILING = "Compiling the solver. This takes up to a minute, and later runs reuse the result."
+_LONGEST_WAIT = 120  # s, for another process that is compiling the same kernel
 # Enough freedom to vectorise sums, while NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}, "error_model": "numpy"}
 
@@ -30,7 +31,7 @@ def announce_compiling() -> None:
         print(COMPILING, file=sys.stderr, flush=True)
 
 
-def _guard_the_cache(files: Any, lock: Path) -> None:
+def _guard_the_cache(files: Any) -> None:
     """With this, a file of numba's that is damaged, or cannot be written, costs only the time to compile again."""
     load, save, flush = files.load_overload, files.save_overload, files.flush
 
@@ -45,14 +46,14 @@ def _guard_the_cache(files: Any, lock: Path) -> None:
         return None
 
     def save_if_possible(*arguments: Any) -> None:
-        # Without the lock, two processes could give one file's name to the code for different types of argument.
-        with suppress(Exception), FileLock(lock, timeout=10):
+        with suppress(Exception):
             save(*arguments)
 
     files.load_overload, files.save_overload = load_or_announce, save_if_possible
 
 
 def _tuned(function: Function, folder: Path | None, allocates: bool) -> Any:
+    from numba.core.compiler_lock import global_compiler_lock
     from numba.core.cpu import CPUTargetOptions
     from numba.core.types import unliteral
 
@@ -61,12 +62,17 @@ def _tuned(function: Function, folder: Path | None, allocates: bool) -> Any:
     dispatcher: Any = numba.njit(cache=bool(folder), _nrt=allocates, **_OPTIONS)(function)  # type: ignore[call-overload]
     compile_for = dispatcher.compile
 
-    def compile_once_for_all_constants(kinds: Any) -> Any:
-        """numba would compile a kernel, and all that it calls, again for each constant that another kernel passes."""
-        return compile_for(tuple(map(unliteral, kinds)) if isinstance(kinds, tuple) else kinds)
+    def compile_once(kinds: Any) -> Any:
+        """Of the processes that want a kernel, one compiles it, and the others wait for its file. It is compiled for
+        plain types, since numba would do it all again for each constant that another kernel passes."""
+        with global_compiler_lock, ExitStack() as stack:
+            if folder:
+                with suppress(OSError, NotImplementedError):  # the wait is over, or the disk has no locks
+                    stack.enter_context(FileLock(folder / f"{function.__name__}.lock", _LONGEST_WAIT))
+            return compile_for(tuple(map(unliteral, kinds)) if isinstance(kinds, tuple) else kinds)
 
-    dispatcher.compile = compile_once_for_all_constants
-    _guard_the_cache(dispatcher._cache, Path(folder or "") / "saving.lock")
+    dispatcher.compile = compile_once
+    _guard_the_cache(dispatcher._cache)
     return dispatcher
 
 

@@ -46,7 +46,6 @@ _MODULES = {
     f"{old}.{name}".lstrip("."): f"{new}.{name}" for (old, new), names in _MOVES.items() for name in names.split()
 }
 _MODULES |= {
-    "fem.solvers.ahead": "_support.retired",
     "fem.solvers.together": "_support.retired",
     "fem.together": "_support.retired",
     "figures.agreement": "studies.scoring.figures",
@@ -83,6 +82,7 @@ _NAME_MOVES = {
     ("studies.tateishi.explorers", "studies.matsuo.figures"): "mode_explorer",
     ("studies.tateishi.explorers", "studies.sakai.explorers"): "collapse_explorer vertical_explorer",
     ("studies.verification.figures", "studies.your_tunnel.figures"): "indices_figure",
+    ("_support.retired", "workbook.book.runner"): "compiling_ahead",
     ("workbook.book.runner", "_support.retired"): "plan",
     ("workbook.book.summary", "studies.scoring.scorecard"): "claims_in_words counts_in_words tally_in_words",
     ("workbook.commands.options", "_support.retired"): "motion_option",
@@ -94,7 +94,7 @@ _NAME_MOVES = {
 }
 _RENAMINGS = {
     "_support.lru_cache": "Recent=LRUCache Kept=Value",
-    "_support.retired": "collect_seldom=no_tuning collect_seldom_and_not_at_exit=no_tuning compile_ahead=no_tuning "
+    "_support.retired": "collect_seldom=no_tuning collect_seldom_and_not_at_exit=no_tuning "
     "skip_address_grammars=no_tuning",
     "_support.store": "remembered=memoize replacing=atomic_write",
     "errors": "disk_trouble=describe_os_error",

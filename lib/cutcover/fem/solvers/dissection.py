@@ -1,10 +1,12 @@
 """Geometric nested dissection: an elimination order whose fill grows as n log n."""
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from cutcover._support.lru_cache import LRUCache
 from cutcover.units import Flags, Floats, Ints
 
 LEAF_SIZE = 14
@@ -24,7 +26,17 @@ class Dissection:
     ranks: Ints
 
 
+_RECENT: LRUCache[Dissection] = LRUCache(32)
+
+
 def dissect(pattern: sparse.csr_array, positions: Floats, unknowns: Ints, last: Ints) -> Dissection:
+    """`_dissect`, which depends on the mesh alone, and so is kept for the next stage and the next motion."""
+    parts = *pattern.nonzero(), positions, unknowns, last
+    key = tuple(hashlib.sha256(part.tobytes()).digest() for part in parts)
+    return _RECENT.get(key, lambda: _dissect(pattern, positions, unknowns, last))
+
+
+def _dissect(pattern: sparse.csr_array, positions: Floats, unknowns: Ints, last: Ints) -> Dissection:
     """Order `unknowns` by recursive bisection of their positions, then `last` as one dense front.
 
     The first cut is down the middle if that is short, and the two halves are then cut as mirror images.

@@ -3,18 +3,22 @@
 import math
 import os
 import shutil
+import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 from typing import Any
 
 import pandas as pd
 
+from cutcover._support.compiled_code import is_compiled
 from cutcover.errors import CutcoverError, InputError
 from cutcover.motions.catalogue import STAND_INS_USED
-from cutcover.runs.executors import worker_count
+from cutcover.runs.executors import WORKER_SETTINGS, worker_count
 from cutcover.runs.progress import RELAY, Steps, stepping
 from cutcover.studies.scoring import scorecard
 from cutcover.workbook import book
@@ -87,15 +91,32 @@ def _save_chapter(job: _Job, folder: Path, about: object) -> None:
         reuse.save(job.entry, folder, [folder / f"{notebook.name}.ipynb", *(folder / notebook.name).rglob("*")], about)
 
 
-def _execute_all(jobs: Sequence[_Job], folder: Path, steps: Steps) -> list[Future]:
+@contextmanager
+def compiling_ahead(wanted: bool) -> Iterator[None]:
+    """On an installation's first run, a spare process compiles the kernels that the notebooks come to last."""
+    if not wanted or is_compiled("fem"):
+        yield
+        return
+    command = [sys.executable, "-P", "-m", "cutcover.fem.solvers.ahead"]
+    with Popen(command, stdout=DEVNULL, stderr=DEVNULL, env=os.environ | WORKER_SETTINGS) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
+def _execute_all(jobs: Sequence[_Job], folder: Path, steps: Steps) -> dict[str, Future]:
     """Quick runs spend most of their time on one core, so they run side by side and divide the cores. Full ones spend
     theirs on many analyses, so each may use every core, while a second one fills its pauses."""
     cores, quick = worker_count(), all(job.parameters.quick for job in jobs)
     at_once = max(min(cores, len(jobs), _MOST_AT_ONCE if quick else 2), 1)
     workers = math.ceil(cores / at_once) if quick else cores
-    with ThreadPoolExecutor(at_once) as threads:
+    # The later chapters are the longer ones. If they start first, no core idles for long at the end.
+    queue = jobs[::-1] if at_once > 1 else jobs
+    analyses_follow = any(job.notebook.report_name for job in jobs)
+    with compiling_ahead(analyses_follow and cores > 1), ThreadPoolExecutor(at_once) as threads:
         try:
-            runs = {threads.submit(_execute, job, folder, steps, workers): job for job in jobs}
+            runs = {threads.submit(_execute, job, folder, steps, workers): job for job in queue}
             for run in as_completed(runs):
                 if not run.exception():
                     _save_chapter(runs[run], folder, run.result())
@@ -103,7 +124,7 @@ def _execute_all(jobs: Sequence[_Job], folder: Path, steps: Steps) -> list[Futur
             threads.shutdown(wait=False, cancel_futures=True)
             kill_kernels()
             raise
-    return list(runs)
+    return {job.notebook.name: run for run, job in runs.items()}
 
 
 def _run_or_reuse(jobs: Sequence[_Job], folder: Path, steps: Steps, fresh: bool) -> dict[str, dict[str, Any]]:
@@ -119,9 +140,10 @@ def _run_or_reuse(jobs: Sequence[_Job], folder: Path, steps: Steps, fresh: bool)
             steps.skip(name)
         else:
             left.append(job)
-    for job, run in zip(left, _execute_all(left, folder, steps), strict=True):
+    runs = _execute_all(left, folder, steps)
+    for name in (job.notebook.name for job in left):
         try:
-            found[job.notebook.name] = run.result()[0]
+            found[name] = runs[name].result()[0]
         except CutcoverError as error:
             errors.append(error)
     if errors:
