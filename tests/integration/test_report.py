@@ -102,11 +102,11 @@ def test_the_nonlinear_comparisons_with_opensees_are_nonlinear(report):
 
 @pytest.mark.skipif(not peers.installed(), reason=peers.HOW_TO_INSTALL)
 @pytest.mark.parametrize(
-    "problem", ["fibre station", "fibre column", "large rotations", "frictional soil", "hysteretic soil"]
+    "problem", ["fibre station", "fibre column", "large rotations", "frictional soil", "Ramberg-Osgood soil"]
 )
 def test_fibres_and_soils_agree_with_opensees(report, problem):
     rows = pd.read_csv(report / "verification" / "opensees_fibre_rows.csv", index_col=[0, 1]).loc[problem]
-    if problem == "hysteretic soil":  # a known miss, which the chapter reports; finer springs mend it
+    if problem == "Ramberg-Osgood soil":  # a known miss, which the chapter reports; finer springs mend it
         rows = rows.drop("shear strain (%)")
     assert len(rows) and (rows["difference (%)"].abs() <= 5).all(), rows
 

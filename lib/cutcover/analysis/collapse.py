@@ -34,10 +34,11 @@ def for_fibres(case: Case) -> tuple[Case, list[str]]:
     unused = [path for path in case.stated() if any(fnmatchcase(path, pattern) for pattern in _OF_OTHER_MEMBERS)]
     laws = {"box.bending": "takeda", "box.shear": "plastic", "analysis.read_members_at": "faces"}
     notes = [f"No effect from {', '.join(given)}: fibre members follow from their sections."] if given else []
-    if case.analysis.soil != "mohr_coulomb":
+    if not case.analysis.soil_fails:
         notes.append(
             f"With analysis.soil = '{case.analysis.soil}' the ground never fails, so it bridges over a roof that would "
-            "come down. The members' failures still hold; for what follows them, use 'mohr_coulomb'."
+            "come down. The members' failures still hold; for what follows them, use 'mohr_coulomb' or "
+            "'hysteretic'."
         )
     return case.replace(dict.fromkeys([*given, *unused]) | laws), notes
 
@@ -70,7 +71,7 @@ def analyze_collapse(case: Case, motion: Motion, vertical: Motion | None = None)
 
     They are fibre sections under large rotations. They crack, yield, crush and break, fail in shear, and then lose
     their load. The run ends when the roof lands, or when the motion is over and the roof rests. Give the case tested
-    strengths, and Mohr-Coulomb soil; its table `collapse` chooses among the capacity models.
+    strengths, and soil that can fail; its table `collapse` chooses among the capacity models.
 
     >>> station = cc.load_case("daikai_as_built").refined(0.25)
     >>> result = cc.analyze_collapse(station, cc.named_motion("ec8:ground=A,ag=0.05"))

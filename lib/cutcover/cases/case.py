@@ -16,6 +16,7 @@ from cutcover._support.store import atomic_write
 from cutcover.cases.box import Box
 from cutcover.cases.site import Ground
 from cutcover.errors import InputError
+from cutcover.ground.soil_elements import MOST_DRAINED_K0
 from cutcover.sections.fibre_beams import Capacities
 from cutcover.text.textfiles import read_toml
 from cutcover.text.validation import Derived, Table, validated
@@ -25,7 +26,7 @@ _LEAST_WIDTH = 35.0  # m; of the ground beside the box, unless the case states i
 
 
 class Settings(Table):
-    soil: Literal["mohr_coulomb", "elastic", "equivalent_linear", "ramberg_osgood"] = "equivalent_linear"
+    soil: Literal["mohr_coulomb", "elastic", "equivalent_linear", "ramberg_osgood", "hysteretic"] = "equivalent_linear"
     gravity: Literal["continuum", "drained", "pressures"] = "continuum"
     dt_s: float = Field(0.001, ge=1e-4, le=0.02)
     iterate: bool = False
@@ -40,6 +41,15 @@ class Settings(Table):
     strain_ratio: float = Field(0.65, gt=0, le=1)
     model_top_m: float = Field(0.0, ge=0)
     racking_formula: Literal["no_slip", "full_slip", "nchrp_611"] = "no_slip"
+
+    @property
+    def soil_fails(self) -> bool:
+        """Whether the soil has the layers' strengths, under gravity and in the shaking."""
+        return self.soil in ("mohr_coulomb", "hysteretic")
+
+    @property
+    def soil_is_nonlinear(self) -> bool:
+        return self.soil_fails or self.soil == "ramberg_osgood"
 
 
 class Contact(Table):
@@ -124,7 +134,7 @@ class Case(Table, Shown):
         for name, value in usual.items():
             if not self.analysis.states(name):
                 self.analysis._fill(name, value)
-        if self.analysis.gravity == "drained" and self.ground.earth_pressure_coefficient > 0.96:
+        if self.analysis.gravity == "drained" and self.ground.earth_pressure_coefficient > MOST_DRAINED_K0:
             raise ValueError("ground.earth_pressure_coefficient above 0.96 needs analysis.gravity = 'pressures'")
         return self
 
@@ -139,8 +149,9 @@ class Case(Table, Shown):
             raise ValueError("ground.backfill.layers must reach down to the base slab, and to any depth_m")
         if self.ground.strength_stress == "effective" and self.ground.water_table_m is None:
             raise ValueError("ground.strength_stress = 'effective' needs ground.water_table_m")
-        if self.analysis.gravity == "pressures" and self.analysis.soil == "mohr_coulomb":
-            raise ValueError("Mohr-Coulomb soil needs its static stress: set analysis.gravity = 'continuum'")
+        if self.analysis.gravity == "pressures" and self.analysis.soil_fails:
+            soil = "Hysteretic" if self.analysis.soil == "hysteretic" else "Mohr-Coulomb"
+            raise ValueError(f"{soil} soil needs its static stress: set analysis.gravity = 'continuum'")
         if self.analysis.model_top_m >= self.box.roof_depth:
             raise ValueError("analysis.model_top_m must lie above the roof")
         return self
@@ -194,6 +205,8 @@ class Case(Table, Shown):
         """The values that follow from the stated ones."""
         tables = {"ground": self.ground.derived(), "box": self.box.derived()}
         rows = [row._replace(path=f"{name}.{row.path}") for name, table in tables.items() for row in table]
+        if self.analysis.soil == "hysteretic":
+            rows += [row._replace(path=f"ground.{row.path}") for row in self.ground.derived_strengths()]
         if self._is_logged and not self.analysis.states("gravity"):
             rule = "a layer states no Poisson's ratio, so K0 is ground.earth_pressure_coefficient, and water acts"
             rows.append(Derived("analysis.gravity", self.analysis.gravity, rule))

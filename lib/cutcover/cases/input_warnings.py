@@ -47,12 +47,17 @@ def _idle_in_logs(case: Case) -> Idle:
 def _idle_in_soil(case: Case, dynamic: bool) -> Idle:
     model, soils = case.analysis.soil, _soils(case)
     chosen = f"analysis.soil is '{model}'"
-    if model != "mohr_coulomb":
+    if not case.analysis.soil_fails:
         yield ["ground.*.cohesion_kpa", "ground.*.friction_angle_deg"], f"{chosen}, not 'mohr_coulomb'"
         if case.ground.strength_stress == "effective":
             yield ["ground.strength_stress"], f"{chosen}, not 'mohr_coulomb'"
     elif all(soil.cohesion_kpa is None for soil in soils.values()):
-        yield ["analysis.soil", "ground.strength_stress"], "no layer has a cohesion_kpa for 'mohr_coulomb' to yield at"
+        if model == "mohr_coulomb":
+            yield (
+                ["analysis.soil", "ground.strength_stress"],
+                "no layer has a cohesion_kpa for 'mohr_coulomb' to yield at",
+            )
+        yield ["ground.strength_stress"], "no layer has a cohesion_kpa"
     if not dynamic and model != "equivalent_linear":
         yield ["analysis.soil"], f"a static method shakes equivalent-linear ground, not '{model}'"
     if dynamic and model != "equivalent_linear":
@@ -69,7 +74,7 @@ def _idle_in_soil(case: Case, dynamic: bool) -> Idle:
 
 
 def _water_is_off(case: Case) -> bool:
-    effective = case.ground.strength_stress == "effective" and case.analysis.soil == "mohr_coulomb"
+    effective = case.ground.strength_stress == "effective" and case.analysis.soil_fails
     return case.analysis.gravity == "continuum" and not effective
 
 
@@ -80,7 +85,11 @@ def _needs_stress(case: Case) -> bool:
 def _idle_at_rest(case: Case) -> Idle:
     if case.analysis.gravity == "continuum" and not _needs_stress(case):
         yield ["ground.earth_pressure_coefficient"], "with analysis.gravity = 'continuum', K0 is nu/(1 - nu)"
-        if _water_is_off(case) and all(soil.poisson is not None for soil in _soils(case).values()):
+        if (
+            case.analysis.soil != "hysteretic"
+            and _water_is_off(case)
+            and all(soil.poisson is not None for soil in _soils(case).values())
+        ):
             yield ["ground.water_table_m"], _LET_WATER_ACT
     if backfill := case.ground.backfill_profile():
         below = np.flatnonzero(backfill.boundaries[:-1] >= case.backfill_depth)
@@ -208,6 +217,12 @@ def _find_warnings(case: Case, method: str) -> list[str]:
     messages = [f"No effect from {_named(paths)}: {reason}." for reason, paths in idle.items()]
     messages += [f"{_named(paths)}: {remark}." for paths, remark in unit_mistakes(stated)]
     messages += _doubts_in_soil(case, stated)
+    without_curves = [path for path, soil in _soils(case).items() if not soil.layer(curves=case.ground.curves).curves]
+    if method in ("dynamic", "collapse") and case.analysis.soil == "hysteretic" and without_curves:
+        messages.append(
+            f"{_named(without_curves)}: with no curves, hysteretic soil keeps its small-strain stiffness until it is "
+            "near its strength, if it has one. Give curves to any layer that is not rock."
+        )
     contact = case.contact
     if not (contact.bonded or contact.friction_angle_deg or contact.cohesion_kpa):
         messages.append(

@@ -1,5 +1,6 @@
 """The automatic mesh: a graded rectangular grid, with the frame joined into a hole along its centre lines."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from cutcover.cases.frame import Frame, build_frame
 from cutcover.cases.grid import MAX_BEAMS, MAX_ELEMENTS, grid_lines, trench_half_width
 from cutcover.fem import Joints, Model
 from cutcover.fem.model import ROTATION, X, Y
-from cutcover.ground import Profile
+from cutcover.ground import Layer, Profile
 from cutcover.ground.soil_elements import SoilSettings, soil_quads
 from cutcover.units import Floats, Ints
 
@@ -40,9 +41,14 @@ class Mesh:
         """The elastic frame in the given ground, with the base fixed. No `settings` means no use of damping."""
         rows, columns = self.cells.T
         middles = (self.depths[:-1] + self.depths[1:]) / 2
-        natural = filled = profile.averaged(self.depths).layers
+
+        def by_row(ground: Profile, depths: Floats) -> Sequence[Layer]:
+            averaged = ground.averaged(depths)
+            return (averaged.at_rest() if settings and settings.hysteretic else averaged).layers
+
+        natural = filled = by_row(profile, self.depths)
         if backfill and self.in_backfill.any():
-            filled = backfill.averaged(self.depths[: rows[self.in_backfill].max() + 2]).layers
+            filled = by_row(backfill, self.depths[: rows[self.in_backfill].max() + 2])
         soils = [(filled if fill else natural)[row] for row, fill in zip(rows, self.in_backfill, strict=True)]
         dofs = np.hstack(
             [self.grid_dofs[rows + down, columns + right] for down, right in ((1, 0), (1, 1), (0, 1), (0, 0))]

@@ -1,6 +1,7 @@
 """The `ground` table of a case file."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from pydantic import Field, ValidationInfo, model_validator
@@ -8,6 +9,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from cutcover.ground import Profile
 from cutcover.ground.borehole_log import read_log
 from cutcover.ground.deposit import Deposit
+from cutcover.ground.profile import Geostatic
 from cutcover.ground.profile_file import half_space_of
 from cutcover.ground.soils import Material, Soil
 from cutcover.text.validation import Table, beside_the_file
@@ -42,6 +44,9 @@ class Ground(Deposit):
 
     def soils(self) -> dict[str, Sequence[Soil]]:
         return super().soils() | ({"backfill.layers": self.backfill.layers} if self.backfill else {})
+
+    def geostatic(self) -> Geostatic:
+        return replace(super().geostatic(), strength_is_effective=self.strength_stress == "effective")
 
     def backfill_profile(self) -> Profile | None:
         return self.profile_of(self.backfill.layers) if self.backfill else None

@@ -95,3 +95,16 @@ def column_figure(columns: Mapping[str, ColumnResponse]) -> Figure:
     _label_depth_panels(axes, labels, column.profile.boundaries[-1])
     legend_above(figure, axes[0])
     return figure
+
+
+def soil_loops_figure(column: ColumnResponse) -> Figure:
+    """The layer that strains the most, and the two at a quarter and at three quarters of the depth."""
+    profile = column.profile
+    others = profile.index_at(profile.boundaries[-1] * np.array([0.25, 0.75]))
+    layers = sorted({int(column.max_strain.argmax()), *others.tolist()})
+    figure, (axes,) = panels(1, len(layers), 3.6, squeeze=False)
+    for panel, layer in zip(axes, layers, strict=True):
+        panel.plot(100 * column.shear_strain[:, layer], column.shear_stress[:, layer], linewidth=0.6)
+        panel.set(title=f"{profile.mid_depths[layer]:.1f} m deep", xlabel="shear strain (%)")
+    axes[0].set_ylabel("shear stress (kPa)")
+    return figure

@@ -38,6 +38,7 @@ _VIEWS: dict[type, Drawings] = {
     ColumnResponse: {
         "profiles": lambda column: site.column_figure({"time domain": column}),
         "motions": lambda column: motions_figure({"surface": column.surface}),
+        "loops": site.soil_loops_figure,
     },
     Response: _FORCES
     | {

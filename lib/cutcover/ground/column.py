@@ -1,21 +1,32 @@
 """The nonlinear time-domain soil column, for S and P waves together, on an elastic base."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import sparse
 
 from cutcover._support.showing import Shown
-from cutcover.errors import InputError
+from cutcover.errors import InputError, warn_of
 from cutcover.fem import Model, Prestress, TimeStepper, solve_static
 from cutcover.fem.model import X, Y
 from cutcover.ground.modes import natural_modes
 from cutcover.ground.profile import Profile
-from cutcover.ground.soil_elements import SoilSettings, soil_quads
+from cutcover.ground.soil_elements import (
+    MOST_DRAINED_K0,
+    Resting,
+    SoilSettings,
+    hysteretic_rayleigh_hz,
+    longest_frictional_step,
+    soil_quads,
+)
 from cutcover.motions import Motion, resample
 from cutcover.units import Floats
 
 CHUNK_STEPS = 200
+SOILS = "mohr_coulomb", "ramberg_osgood", "hysteretic"
+_HISTORY_STEP = 0.005  # s
+_ELEMENTS_PER_WAVE, _LEAST_RESOLVED_HZ = 6, 10
 
 
 def input_chunks(dt: float, horizontal: Motion, vertical: Motion | None) -> Iterator[Floats]:
@@ -26,6 +37,16 @@ def input_chunks(dt: float, horizontal: Motion, vertical: Motion | None) -> Iter
         rows[: len(values), axis] = values
     for start in range(0, len(rows), CHUNK_STEPS):
         yield rows[start : start + CHUNK_STEPS]
+
+
+def _to_the_base(dashpots: Floats) -> sparse.csr_array:
+    """What turns dashpots between each unknown and the reference frame into ones between it and the base."""
+    size = len(dashpots)
+    relative = sparse.eye_array(size) - sparse.csr_array(
+        (np.ones(size), (np.arange(size), size - 2 + np.arange(size) % 2)), shape=(size, size)
+    )
+    to_the_frame = sparse.diags_array(dashpots)
+    return sparse.csr_array(relative.T @ to_the_frame @ relative - to_the_frame)
 
 
 class Column:
@@ -51,7 +72,10 @@ class Column:
         model = Model(positions, np.tile([X, Y], count + 1), base, self.quads)
         at_rest = Prestress()  # a Ramberg-Osgood curve starts from the static state
         if not settings.ramberg_osgood:
-            at_rest = solve_static(*settings.resting.loaded(model), stage="gravity on the free field").state
+            law = self.quads.law and replace(self.quads.law, hysteresis=None)  # its curves start from rest too
+            unshaken = replace(model, quads=replace(self.quads, law=law))
+            at_rest = solve_static(*settings.resting.loaded(unshaken), stage="gravity on the free field").state
+        self.drag = (settings.base_drag or 0.0) * model.mass().reshape(-1, 2)  # by node and direction
         if not rigid_base:
             dashpots = model.lump(base, rock.density * np.array([rock.vs, rock.vp]))
             model = replace(model, fixed=base[:0], dashpots=dashpots)
@@ -59,10 +83,11 @@ class Column:
             model,
             dt,
             prestress=at_rest,
-            iterate=iterate,
+            iterate=iterate or dt > longest_frictional_step(self.quads),
             watched=np.arange(model.size),
             record_soil=True,
             stage="free field",
+            added_damping=_to_the_base(self.drag.ravel()) if settings.base_drag else None,
         )
         self._initial_stress = (
             0.0 if at_rest.soil is None else np.vstack([at_rest.soil.mean, at_rest.soil.deviator.mean(axis=1)])
@@ -90,9 +115,11 @@ class Column:
 
 @dataclass(frozen=True)
 class ColumnResponse(Shown):
-    """Surface motions, and peaks by layer (`max_strain`) or by boundary (`max_acceleration`, x and y).
+    """Surface motions, and peaks by layer (`max_strain`) or by boundary (`max_acceleration`, x and y). The histories
+    are kept every 5 ms or less: the horizontal `displacement` of each boundary, and each layer's `shear_stress` in kPa,
+    with its viscous part.
 
-    `plot` draws those `profiles`, or the surface `motions`.
+    `plot` draws those `profiles`, the surface `motions`, or the stress-strain `loops` of up to three layers.
     """
 
     profile: Profile
@@ -100,12 +127,37 @@ class ColumnResponse(Shown):
     surface_vertical: Motion
     max_strain: Floats
     max_acceleration: Floats
+    displacement: Floats = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
+    shear_stress: Floats = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
+
+    @property
+    def shear_strain(self) -> Floats:
+        """Its history, as (time, layer)."""
+        return -np.diff(self.displacement, axis=1) / self.profile.values("thickness")
+
+    def racking(self, top: float, bottom: float) -> float:
+        """The largest difference of horizontal displacement between these two depths, in m."""
+        depths = self.profile.boundaries
+        if not 0 <= top < bottom <= depths[-1] + 1e-6:
+            raise InputError(f"The top must lie above the bottom, and both from 0 to {depths[-1]:g} m deep.")
+        weights = [np.subtract(*np.interp([top, bottom], depths, node)) for node in np.eye(len(depths))]
+        return float(np.abs(self.displacement @ weights).max())
 
 
 def default_settings(
     profile: Profile, rayleigh_hz: tuple[float, float] | None, stiffness_damping: float
 ) -> SoilSettings:
     return SoilSettings(rayleigh_hz or (1 / natural_modes(profile, 1).periods[0], 10.0), stiffness_damping)
+
+
+def _thick_layer_warnings(profile: Profile) -> list[str]:
+    thickest = profile.values("vs") / (_ELEMENTS_PER_WAVE * _LEAST_RESOLVED_HZ)
+    if (profile.values("thickness") <= 1.001 * thickest).all():
+        return []
+    return [
+        f"Each layer is one element, and some are too thick for waves of {_LEAST_RESOLVED_HZ} Hz. Divide them, as "
+        "profile.resolving(25) does."
+    ]
 
 
 def nonlinear_column(
@@ -117,35 +169,51 @@ def nonlinear_column(
     rayleigh_hz: tuple[float, float] | None = None,
     stiffness_damping: float = 1.0,
     ramberg_osgood: bool = False,
+    soil: str | None = None,
 ) -> ColumnResponse:
-    """Mohr-Coulomb response in total stress, or Ramberg-Osgood, with one element for each layer as given.
+    """The ground's response in the time domain, with one element for each layer as given.
 
-    The motions act at the top of the half-space. Damping holds by default at the first mode and at 10 Hz.
+    The `soil` is `mohr_coulomb` in total stress, which is the default, `ramberg_osgood`, or `hysteretic`, which follows
+    each layer's curves and then its strength. The motions act at the top of the half-space. Damping at small strains
+    holds by default at the first mode and at 10 Hz, or in hysteretic soil at the third mode if that is higher.
 
-    >>> ground = cc.load_case("daikai_original").ground.profile().subdivided(1.0)
-    >>> column = cc.nonlinear_column(ground, cc.named_motion("ec8:ground=A,ag=0.1"), dt=0.002)
-    >>> column.surface.dt
-    0.002
+    >>> ground = cc.load_case("underpass").ground.profile().resolving(20)
+    >>> column = cc.nonlinear_column(ground, cc.named_motion("ec8:ground=A,ag=0.1"), dt=0.002, soil="hysteretic")
+    >>> column.racking(3.0, 9.0) < column.racking(0.0, 22.0)
+    True
     """
+    soil = soil or ("ramberg_osgood" if ramberg_osgood else "mohr_coulomb")
+    if soil not in SOILS or (ramberg_osgood and soil != "ramberg_osgood"):
+        raise InputError(f"Choose one soil, of {', '.join(SOILS)}.")
     within = motion.kind == "within"
     if vertical and within != (vertical.kind == "within"):
         raise InputError("Either both components are within motions, or neither is.")
     if not within:
         motion, vertical = motion.as_outcrop(), vertical and vertical.as_outcrop()
-    settings = replace(default_settings(profile, rayleigh_hz, stiffness_damping), ramberg_osgood=ramberg_osgood)
-    column = Column(profile, dt, settings, rigid_base=within)
-    surface, strain, peaks = (
-        [np.zeros((1, 2))],
-        np.zeros(len(profile.layers)),
-        np.zeros((len(profile.layers) + 1, 2)),
+    if soil == "hysteretic":
+        rayleigh_hz = rayleigh_hz or hysteretic_rayleigh_hz(profile)
+    settings = replace(
+        default_settings(profile, rayleigh_hz, stiffness_damping), ramberg_osgood=soil == "ramberg_osgood"
     )
+    if soil == "hysteretic":
+        warn_of(_thick_layer_warnings(profile))
+        profile, ground = profile.at_rest(), profile.geostatic
+        settings = replace(
+            settings.as_hysteretic(profile),
+            water_table=ground.water_table if ground.strength_is_effective else np.inf,
+            resting=Resting(ground.surcharge, min(ground.k0, MOST_DRAINED_K0), ground.water_table),
+        )
+    column, stride = Column(profile, dt, settings, rigid_base=within), max(int(_HISTORY_STEP / dt), 1)
+    surface, displacements, stresses = [np.zeros((1, 2))], [], []
+    strain, peaks = np.zeros(len(profile.layers)), np.zeros((len(profile.layers) + 1, 2))
     for chunk in input_chunks(dt, motion, vertical):
-        relative = column.advance(chunk)[0]
+        relative, _, shear_stress = column.advance(chunk)
         absolute = relative[:, 2] + chunk[:, None]
         surface.append(absolute[:, 0].copy())
+        displacements.append(relative[::stride, 0, :, X].copy())
+        stresses.append(shear_stress[::stride].astype(np.float32))
         peaks = np.maximum(peaks, np.abs(absolute).max(axis=0))
         strain = np.maximum(strain, np.abs(np.diff(relative[:, 0, :, X])).max(axis=0) / column.quads.height)
     across, up = (replace(motion, acceleration=a, dt=dt, kind="within") for a in np.concatenate(surface).T)
-    return ColumnResponse(
-        profile, across, replace(up, source=(vertical or motion).source, direction="vertical"), strain, peaks
-    )
+    up = replace(up, source=(vertical or motion).source, direction="vertical")
+    return ColumnResponse(profile, across, up, strain, peaks, np.concatenate(displacements), np.concatenate(stresses))

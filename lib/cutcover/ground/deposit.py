@@ -8,13 +8,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cutcover.ground.named_curves import Darendeli
-from cutcover.ground.profile import Layer, Profile
+from cutcover.ground.profile import LEAST_STRESS, Geostatic, Layer, Profile
 from cutcover.ground.soils import Curves, Material, Soil
 from cutcover.text.validation import Derived, Table
 from cutcover.units import WATER_UNIT_WEIGHT
 
 _THINNEST = 0.05  # m
-_LEAST_STRESS = 1.0  # kPa; peat may weigh no more than the water
 
 
 class Placed(NamedTuple):
@@ -59,7 +58,7 @@ class Deposit(Table):
             thickness, dry = soil.thickness_m, self.water_depth - top
             water = WATER_UNIT_WEIGHT * max(thickness / 2 - dry, 0)
             vertical = above + soil.unit_weight_kn_m3 * thickness / 2 - water
-            mean = max(vertical * (1 + 2 * self.earth_pressure_coefficient) / 3, _LEAST_STRESS)
+            mean = max(vertical * (1 + 2 * self.earth_pressure_coefficient) / 3, LEAST_STRESS)
             crossed = soil.poisson is None and _THINNEST <= dry <= thickness - _THINNEST
             yield Placed(soil, mean, {False: dry, True: thickness - dry} if crossed else {water > 0: thickness})
             top, above = top + thickness, above + soil.unit_weight_kn_m3 * thickness
@@ -75,7 +74,10 @@ class Deposit(Table):
             for soil, stress, parts in self._placed(soils)
             for submerged, thickness in parts.items()
         ]
-        return Profile(layers, self.half_space.layer(self._rock_is_submerged))
+        return Profile(layers, self.half_space.layer(self._rock_is_submerged), self.geostatic())
+
+    def geostatic(self) -> Geostatic:
+        return Geostatic(self.water_depth, self.surcharge_kpa, self.earth_pressure_coefficient)
 
     def profile(self) -> Profile:
         return self.profile_of(self.layers)
@@ -102,6 +104,21 @@ class Deposit(Table):
                     yield row._replace(path=f"{field}.{index}.{row.path}")
         for row in self.half_space.derived([self._rock_is_submerged]):
             yield row._replace(path=f"half_space.{row.path}")
+
+    def derived_strengths(self) -> Iterator[Derived]:
+        """Those of hysteretic soil, at each layer's mid-depth. An element takes the same rule at its own depth."""
+        stress = "effective" if self.geostatic().strength_is_effective else "total"
+        by_friction = f"c + s tan(phi), where s is the {stress} vertical stress at mid-depth"
+        by_speed = (
+            "1.2 s times the larger of tan(30) and 0.28 OCR^0.8, where s is the effective vertical stress at mid-depth "
+            "and OCR = 0.106 Vs^1.47/s: Shi and Asimaki (2017)"
+        )
+        for field, soils in self.soils().items():
+            layers = [soil.layer(curves=self.curves) for soil in soils]
+            for index, layer in enumerate(Profile(layers, self.half_space.layer(), self.geostatic()).at_rest().layers):
+                if layer.shear_strength and layer.shear_strength < np.inf:
+                    rule = by_friction if layer.cohesion < np.inf else by_speed
+                    yield Derived(f"{field}.{index}.shear_strength_kpa", round(layer.shear_strength, 1), rule)
 
     def past_the_correlation(self) -> list[str]:
         """The fields `spt_n` that are beyond the range of the formula for Vs."""

@@ -1,7 +1,7 @@
 """Published curves of modulus reduction and damping. Both include the damping at small strains."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -48,6 +48,7 @@ class Darendeli:
     plasticity_index: float = 0.0
     ocr: float = 1.0
     stress_kpa: float | None = None
+    stress_is_derived: bool = field(default=False, compare=False, repr=False)  # so it may be taken again for a sublayer
 
     def __post_init__(self) -> None:
         if not (self.plasticity_index >= 0 and self.ocr >= 1 and (self.stress_kpa is None or self.stress_kpa > 0)):

@@ -1,5 +1,6 @@
 """Layers over an elastic half-space."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,16 +13,18 @@ from cutcover._support.showing import Shown
 from cutcover.errors import InputError
 from cutcover.ground.curves import SoilCurves
 from cutcover.ground.named_curves import Darendeli, named_curves
-from cutcover.units import GRAVITY, Floats, Ints
+from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT, Floats, Ints
 
+LEAST_STRESS = 1.0  # kPa; peat may weigh no more than the water
 _MAX_PARTS = 100_000
 
 
 @dataclass(frozen=True)
 class Layer:
-    """`curves`, which may be given by name, serve equivalent-linear and Ramberg-Osgood soil, and add to `damping`.
-    `cohesion` (kPa) and `friction_angle` (degrees) serve Mohr-Coulomb soil. Without them the layer is linear.
-    Density is in t/m3. The curves' names are `darendeli` and `vucetic_dobry`.
+    """`curves`, which may be given by name, serve every soil but Mohr-Coulomb's, and add to `damping`.
+    `cohesion` (kPa) and `friction_angle` (degrees) serve Mohr-Coulomb and hysteretic soil. Without them the layer is
+    linear. The strength of hysteretic soil in simple shear follows from those, or from Vs, unless `shear_strength`
+    gives it in kPa. Density is in t/m3. The curves' names are `darendeli` and `vucetic_dobry`.
 
     >>> cc.Layer(thickness=5, vs=200, density=1.8, curves="darendeli").shear_modulus
     72000.0
@@ -35,12 +38,15 @@ class Layer:
     poisson: float = 0.3
     cohesion: float = np.inf
     friction_angle: float = 0.0
+    shear_strength: float | None = None
 
     def __post_init__(self) -> None:
         if not (0 < self.vs < np.inf and 0 < self.density < np.inf):
             raise InputError("A layer's velocity and unit weight must be positive.")
         if not (0 <= self.damping < 0.5 and 0 <= self.poisson < 0.5):
             raise InputError("A layer's damping and Poisson's ratio must be decimals from 0 to below 0.5.")
+        if self.shear_strength is not None and not self.shear_strength > 0:
+            raise InputError("A layer's shear_strength must be positive.")
         if isinstance(self.curves, str):
             object.__setattr__(self, "curves", named_curves(self.curves))
         if self.curves is not None and not hasattr(self.curves, "at"):
@@ -61,8 +67,40 @@ class Layer:
 
 def _confined(layer: Layer, stress: float) -> Layer:
     if isinstance(layer.curves, Darendeli) and layer.curves.stress_kpa is None:
-        return replace(layer, curves=replace(layer.curves, stress_kpa=stress))
+        return replace(layer, curves=replace(layer.curves, stress_kpa=stress, stress_is_derived=True))
     return layer
+
+
+def strength_from_vs(vs: float, effective_stress: float) -> float:
+    """In kPa: the larger of a friction of 30 degrees and Shi and Asimaki's (2017) undrained strength, each times 1.2
+    for the rate of strain. Vs gives the stress of preconsolidation, after Mayne, Robertson and Lunne (1998)."""
+    ocr = max(0.106 * vs**1.47 / effective_stress, 1.0)
+    return 1.2 * effective_stress * max(math.tan(math.radians(30)), 0.28 * ocr**0.8)
+
+
+@dataclass(frozen=True)
+class Geostatic:
+    """What decides the stress at rest, besides the layers' weight. Friction acts on the effective stress if
+    `strength_is_effective`, and otherwise on the total one."""
+
+    water_table: float = np.inf
+    surcharge: float = 0.0
+    k0: float = 0.5
+    strength_is_effective: bool = False
+
+    def placed(self, layer: Layer, depth: float, weight_above: float) -> Layer:
+        """With the strength, and the stress of Darendeli's curves, that it has at this depth."""
+        total = self.surcharge + weight_above
+        effective = max(total - WATER_UNIT_WEIGHT * max(depth - self.water_table, 0), LEAST_STRESS)
+        curves, strength = layer.curves, layer.shear_strength
+        if isinstance(curves, Darendeli) and curves.stress_is_derived:
+            curves = replace(curves, stress_kpa=max(effective * (1 + 2 * self.k0) / 3, LEAST_STRESS))
+        if strength is None and math.isfinite(layer.cohesion):
+            normal = effective if self.strength_is_effective else total
+            strength = layer.cohesion + normal * math.tan(math.radians(layer.friction_angle))
+        elif strength is None:
+            strength = strength_from_vs(layer.vs, effective) if curves else np.inf
+        return replace(layer, curves=curves, shear_strength=strength)
 
 
 @dataclass(frozen=True)
@@ -76,6 +114,7 @@ class Profile(Shown):
 
     layers: Sequence[Layer]
     half_space: Layer
+    geostatic: Geostatic = Geostatic()
 
     def __post_init__(self) -> None:
         if not self.layers or not all(0 < layer.thickness < np.inf for layer in self.layers):
@@ -108,7 +147,7 @@ class Profile(Shown):
         boundaries = np.asarray(boundaries)
         found = zip(self.index_at((boundaries[:-1] + boundaries[1:]) / 2), np.diff(boundaries), strict=True)
         layers = [replace(self.layers[index], thickness=thickness) for index, thickness in found]
-        return Profile(layers, self.half_space)
+        return replace(self, layers=layers)
 
     def mean(self, values: Floats, top: Floats | float, bottom: Floats | float) -> Floats:
         """Of one value for each layer, between each pair of depths."""
@@ -129,7 +168,7 @@ class Profile(Shown):
                 sampled.layers, densities, flexibilities, dampings, strict=True
             )
         ]
-        return Profile(layers, self.half_space)
+        return replace(self, layers=layers)
 
     def properties_at(self, strains: Floats) -> Floats:
         """The shear modulus (row 0) and damping (row 1) that the layers' curves give at these effective strains."""
@@ -145,11 +184,22 @@ class Profile(Shown):
             replace(layer, vs=(modulus / layer.density) ** 0.5, damping=damping, curves=None)
             for layer, modulus, damping in zip(self.layers, *self.properties_at(strains), strict=True)
         ]
-        return Profile(layers, self.half_space)
+        return replace(self, layers=layers)
+
+    def at_rest(self) -> "Profile":
+        """With each layer's strength, and the stress of its Darendeli curves, taken at its own middle."""
+        weights = GRAVITY * self.values("density") * self.values("thickness")
+        above = np.cumsum(weights) - weights / 2
+        return replace(self, layers=list(map(self.geostatic.placed, self.layers, self.mid_depths, above)))
 
     def subdivided(self, max_thickness: float) -> "Profile":
         """With each layer cut into equal sublayers no thicker than this."""
         return self.sampled(divide(self.boundaries, max_thickness))
+
+    def resolving(self, hertz: float) -> "Profile":
+        """With each layer cut into equal sublayers, ten or more to a shear wave of this frequency."""
+        spans = zip(pairwise(self.boundaries), self.values("vs") / (10 * hertz), strict=True)
+        return self.sampled(np.unique(np.concatenate([divide(ends, thickest) for ends, thickest in spans])))
 
 
 def divide(points: ArrayLike, longest: float) -> Floats:

@@ -6,13 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cutcover.fem import Model, Quads
-from cutcover.fem.laws.soil_laws import mohr_coulomb, ramberg_osgood
+from cutcover.fem.laws.soil_laws import Hysteresis, mohr_coulomb, ramberg_osgood
 from cutcover.fem.model import Y
 from cutcover.fem.solvers.dynamics import rayleigh_factors
 from cutcover.ground.curves import fit_ramberg_osgood
-from cutcover.ground.profile import Layer
+from cutcover.ground.hysteresis import fit_springs
+from cutcover.ground.modes import natural_modes
+from cutcover.ground.profile import Layer, Profile
 from cutcover.units import WATER_UNIT_WEIGHT, Floats, Ints
 
+MOST_DRAINED_K0 = 0.96  # it takes a Poisson's ratio of 0.49
+_STEP_OVER_VISCOUS_TIME = 5.0  # that time is Rayleigh's factor on stiffness; at 12, the racking strays by 9 %
 _TOP_CORNERS, _LEFT_CORNERS = [5, 7], [1, 7]  # their vertical unknowns, among an element's eight
 
 
@@ -49,9 +53,23 @@ class SoilSettings:
     ramberg_osgood: bool = False  # fitted to each layer's curves, in place of its Mohr-Coulomb strength
     resting: Resting = field(default_factory=Resting)
     mohr_coulomb: bool = True  # or else the layers' strengths play no part
+    hysteretic: bool = False  # from each layer's curves and `shear_strength`; Mohr-Coulomb's circle then only limits it
+    base_drag: float | None = None  # in 1/s: one factor on every mass, which damps its velocity relative to the base
 
     def rayleigh(self, damping: Floats) -> Floats:
-        return rayleigh_factors(damping, *self.rayleigh_hz) * [1, self.stiffness_damping]
+        factors = rayleigh_factors(damping, *self.rayleigh_hz) * [1, self.stiffness_damping]
+        if self.base_drag is not None:
+            factors[..., 0] = self.base_drag
+        return factors
+
+    def as_hysteretic(self, profile: Profile) -> "SoilSettings":
+        """Ordinary damping on the mass acts against the outcrop motion, and so weakens the input. This soil's acts
+        against the moving base instead, with the layers' damping weighted by their strain energy in the first mode."""
+        mode = natural_modes(profile, 1)
+        layer = profile.index_at((mode.depths[:-1] + mode.depths[1:]) / 2)
+        energies = profile.values("shear_modulus")[layer] * np.diff(mode.shapes[0]) ** 2 / np.diff(mode.depths)
+        damping = np.average(profile.values("small_strain_damping")[layer], weights=energies)
+        return replace(self, hysteretic=True, base_drag=float(rayleigh_factors(damping, *self.rayleigh_hz)[0]))
 
 
 def soil_quads(dofs: Ints, width: Floats, depth: Floats, soils: Sequence[Layer], settings: SoilSettings) -> Quads:
@@ -68,4 +86,23 @@ def soil_quads(dofs: Ints, width: Floats, depth: Floats, soils: Sequence[Layer],
         distinct = {id(soil.curves): soil.curves for soil in soils}
         fits = {key: fit_ramberg_osgood(curves) if curves else (np.inf, 0.2) for key, curves in distinct.items()}
         law = ramberg_osgood(modulus, *np.transpose([fits[id(soil.curves)] for soil in soils]))
+    if settings.hysteretic:
+        springs = {key: fit_springs(soil) for key, soil in {id(soil): soil for soil in soils}.items()}
+        hysteresis = Hysteresis(*map(np.transpose, zip(*(springs[id(soil)][:-1] for soil in soils), strict=True)))
+        law = replace(mohr_coulomb(cohesion, angle, pore_pressure), hysteresis=hysteresis)
     return Quads(dofs, width, height, modulus, poisson, density, settings.rayleigh(damping), law, pore_pressure)
+
+
+def longest_frictional_step(quads: Quads) -> float:
+    """Of the fast path, in hysteretic soil. It extrapolates the pressure on which friction acts, and that noise grows
+    unless the soil's viscosity damps it."""
+    if not (quads.law and quads.law.hysteresis):
+        return np.inf
+    return _STEP_OVER_VISCOUS_TIME * float(quads.rayleigh[quads.law.friction > 0, 1].min(initial=np.inf))
+
+
+def hysteretic_rayleigh_hz(profile: Profile) -> tuple[float, float]:
+    """The first mode, and the third or 10 Hz, whichever is higher. At 10 Hz alone, a thin or stiff site's higher modes
+    would be damped too much."""
+    first, _, third = 1 / natural_modes(profile).periods
+    return first, max(third, 10.0)

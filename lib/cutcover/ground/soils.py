@@ -1,6 +1,7 @@
 """The tables that describe a soil and the half-space, as they are logged."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -9,7 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from cutcover.ground.curve_table import CurveTable, read_curves
 from cutcover.ground.curves import HardinDrnevich
-from cutcover.ground.named_curves import NAMES, named_curves
+from cutcover.ground.named_curves import NAMES, Darendeli, named_curves
 from cutcover.ground.profile import Layer
 from cutcover.text.validation import Derived, Table, beside_the_file
 from cutcover.units import GRAVITY
@@ -110,6 +111,8 @@ class Soil(Material):
         chosen, softening = self.chosen_curves(curves), None
         if isinstance(chosen, str):
             softening = named_curves(chosen, self.plasticity_index or 0.0, self.ocr, stress_kpa)
+            if isinstance(softening, Darendeli):
+                softening = replace(softening, stress_is_derived=True)
         elif chosen:
             softening = chosen.curves()
         return Layer(

@@ -1,4 +1,4 @@
-"""A column of frictional or hysteretic soil on a rigid base, in OpenSees' own materials."""
+"""A column of frictional or Ramberg-Osgood soil on a rigid base, in OpenSees' own materials."""
 
 from typing import Any
 
@@ -41,7 +41,7 @@ def _choose_solver(ops: Any) -> None:
 def column_peaks(
     profile: Profile, motion: Motion, dt: float, rayleigh_hz: tuple[float, float]
 ) -> tuple[Floats, Motion]:
-    """Each layer's peak shear strain, and the surface's motion. Layers with curves are hysteretic, and the others
+    """Each layer's peak shear strain, and the surface's motion. Layers with curves are Ramberg-Osgood, and the others
     frictional; all have the first one's damping."""
     import openseespy.opensees as ops
 
@@ -59,8 +59,8 @@ def column_peaks(
     for row, layer in enumerate(profile.layers):
         _material(ops, row + 1, layer)
         ops.element("quad", row + 1, 2 * row + 2, 2 * row + 3, 2 * row + 1, 2 * row, 1.0, "PlaneStrain", row + 1)
-    if hysteretic := [row + 1 for row, layer in enumerate(profile.layers) if layer.curves]:
-        for material in hysteretic:
+    if with_curves := [row + 1 for row, layer in enumerate(profile.layers) if layer.curves]:
+        for material in with_curves:
             ops.updateMaterialStage("-material", material, "-stage", 1)
     else:
         ops.timeSeries("Linear", 1)

@@ -34,7 +34,7 @@ class AtRest:
 def water_table(case: Case) -> float:
     """The depth below which pore pressure lowers the soil's strength."""
     depth, effective = case.ground.water_table_m, case.ground.strength_stress == "effective"
-    return depth if depth is not None and effective and case.analysis.soil == "mohr_coulomb" else np.inf
+    return depth if depth is not None and effective and case.analysis.soil_fails else np.inf
 
 
 def resting(case: Case) -> Resting:
@@ -84,7 +84,7 @@ def gravity_stage(case: Case) -> AtRest:
     solution = solve_static(with_linear_soil(model), load, steps=5, stage="gravity")
     backbones, capacity = mesh.frame.capacities(solution.beams[-1, :, AXIAL])
     model = replace(model, beams=mesh.frame.with_laws(backbones, capacity))
-    if case.analysis.soil != "mohr_coulomb":
+    if not case.analysis.soil_fails:
         model = with_linear_soil(model)
     if model.quads.law or model.beams.nonlinear.any():
         solution = solve_static(model, load, steps=5, stage="gravity")
@@ -100,7 +100,7 @@ def gravity_on_fibres(case: Case) -> AtRest:
     model = replace(
         model, beams=Beams.none(), fibres=fibre_beams(mesh.frame.beams, mesh.frame.fibre_members(), case.collapse)
     )
-    if case.analysis.soil != "mohr_coulomb":
+    if not case.analysis.soil_fails:
         model = with_linear_soil(model)
     solution = solve_static(model, load, steps=5, stage="gravity")
     contact = solution.joints[-1] if contact is None else contact

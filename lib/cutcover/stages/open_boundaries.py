@@ -30,11 +30,13 @@ class OpenBoundaries:
         self._side = _to_nodes(profile.values("density")[:, None] * speeds * self._heights)
         self._base = np.outer(tributary(xs), [rock.vs, rock.vp]) * rock.density
         self._base_dofs = grid_dofs[-1]
-        self.loaded = np.r_[grid_dofs[:, 0].ravel(), grid_dofs[:, -1].ravel()]
+        self._side_dofs = np.r_[grid_dofs[:, 0].ravel(), grid_dofs[:, -1].ravel()]
+        self._widths, self._base_drag = tributary(xs), settings.base_drag
+        self.loaded = np.r_[self._side_dofs, self._base_dofs.ravel()] if self._base_drag else self._side_dofs
 
     def release(self, model: Model) -> Model:
         """The model with dashpots in place of its supports."""
-        dashpots = model.lump(self._base_dofs, self._base) + model.lump(self.loaded, np.tile(self._side.ravel(), 2))
+        dashpots = model.lump(self._base_dofs, self._base) + model.lump(self._side_dofs, np.tile(self._side.ravel(), 2))
         return replace(model, fixed=model.fixed[:0], dashpots=dashpots)
 
     def loads(self, accelerations: Floats) -> Floats:
@@ -42,4 +44,12 @@ class OpenBoundaries:
         motion, normal_stress, shear_stress = self._column.advance(accelerations)
         drag = self._side * motion[:, 1]
         traction = _to_nodes(np.stack([normal_stress, shear_stress], axis=2) * self._heights)
-        return np.hstack([accelerations, *((drag + side * traction).reshape(len(drag), -1) for side in (-1, 1))])
+        sides = [(drag + side * traction).reshape(len(drag), -1) for side in (-1, 1)]
+        if not self._base_drag:
+            return np.hstack([accelerations, *sides])
+        # The model's masses are damped against the frame, so these loads move the dampers' far ends with the free
+        # field's base, and give that base their reaction.
+        velocity, base_velocity = motion[:, 1], motion[:, 1, -1]
+        reaction = (self._column.drag * (velocity - base_velocity[:, None])).sum(axis=1)
+        on_base = (self._widths[:, None] * reaction[:, None]).reshape(len(drag), -1)
+        return np.hstack([accelerations - self._base_drag * base_velocity, *sides, on_base])

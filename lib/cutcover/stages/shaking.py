@@ -7,7 +7,7 @@ import numpy as np
 from cutcover.cases import Case
 from cutcover.fem import TimeStepper
 from cutcover.ground import Profile, natural_modes
-from cutcover.ground.soil_elements import SoilSettings
+from cutcover.ground.soil_elements import SoilSettings, hysteretic_rayleigh_hz, longest_frictional_step
 from cutcover.motions import Motion
 from cutcover.sections.fibre_beams import damping_factors
 from cutcover.stages.free_field import compatible_backfill, shared_free_field
@@ -31,7 +31,7 @@ def _thin_layer_warnings(case: Case, depths: Floats) -> list[str]:
     """A row of elements averages the layers in it, but yields as the one at its middle does."""
     profile = case.ground.profile()
     lost = np.setdiff1d(np.arange(len(profile.layers)), profile.index_at((depths[:-1] + depths[1:]) / 2))
-    if not len(lost) or case.analysis.soil not in ("mohr_coulomb", "ramberg_osgood"):
+    if not len(lost) or not case.analysis.soil_is_nonlinear:
         return []
     first = np.searchsorted(np.cumsum([soil.thickness_m for soil in case.ground.layers]), profile.mid_depths[lost[0]])
     return [
@@ -42,6 +42,8 @@ def _thin_layer_warnings(case: Case, depths: Floats) -> list[str]:
 
 def rayleigh_hz(case: Case, ground: Profile) -> tuple[float, float]:
     """The two frequencies at which the case's damping ratios hold in this ground."""
+    if case.analysis.soil == "hysteretic" and not case.analysis.states("rayleigh_second_hz"):
+        return hysteretic_rayleigh_hz(ground)
     modes, second = 1 / natural_modes(ground).periods, case.analysis.rayleigh_second_hz
     return modes[0], modes[2] if second == "third_mode" else second
 
@@ -64,9 +66,6 @@ class Shaking:
         fibres: bool = False,
     ) -> None:
         self.case, self.rest = case, shared_gravity(case, fibres=fibres)
-        dt, iterate = (
-            choose_stepping(self.rest, accurate_step) if accurate_step else (case.analysis.dt_s, iterates(case))
-        )
         self.profile, backfill, self.notes = _shaken_ground(case, motion)
         mesh = self.rest.mesh
         settings = SoilSettings(
@@ -77,16 +76,22 @@ class Shaking:
             resting(case),
             case.analysis.soil == "mohr_coulomb",
         )
+        column = self.profile.averaged(mesh.depths)
+        if case.analysis.soil == "hysteretic":
+            column = column.at_rest()
+            settings = settings.as_hysteretic(column)
         damped = damped_partitions | ~mesh.frame.in_partition
         factors = settings.rayleigh(np.where(damped, case.box.damping, 0.0))
         model = mesh.model(self.profile, settings, backfill)
+        dt, iterate = case.analysis.dt_s, iterates(case)
+        if accurate_step:
+            dt, iterate = choose_stepping(self.rest, accurate_step, longest_frictional_step(model.quads))
         if fibres:
             members = replace(self.rest.fibres, rayleigh=damping_factors(self.rest.fibres, factors[:, 0], dt))
             model = replace(model, beams=self.rest.beams, fibres=members)
         else:
             model = replace(model, beams=replace(self.rest.beams, rayleigh=factors))
         self.notes += _thin_layer_warnings(case, mesh.depths)
-        column = self.profile.averaged(mesh.depths)
         self.boundaries = OpenBoundaries(column, mesh.xs, mesh.grid_dofs, dt, settings, iterate)
         surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]
         self.stepper = TimeStepper(

@@ -60,7 +60,7 @@ def _fast_limits(rest: AtRest) -> Floats:
     in_bending = np.where(beams.bending_law == PLASTIC, _PLASTIC_LAG, _TAKEDA_LAG) / turning
     in_shear = _SHEAR_LAG * beams.shear_capacity * beams.length / sliding
     limits = np.sqrt(np.r_[in_bending[beams.bending_law != ELASTIC], in_shear[np.isfinite(in_shear)]])
-    if case.analysis.soil in ("mohr_coulomb", "ramberg_osgood"):
+    if case.analysis.soil_is_nonlinear:
         soil = rest.mesh.model(case.ground.profile(), backfill=case.ground.backfill_profile()).quads
         limits = np.r_[
             limits, _ELEMENTS_CROSSED * np.sqrt(soil.width * soil.height * soil.density / soil.shear_modulus)
@@ -69,9 +69,9 @@ def _fast_limits(rest: AtRest) -> Floats:
     return np.minimum(limits, _LONGEST_FAST_STEP)
 
 
-def choose_stepping(rest: AtRest, step: float) -> Stepping:
+def choose_stepping(rest: AtRest, step: float, longest_fast: float = np.inf) -> Stepping:
     """From a step that is accurate when iterating. A linear model is solved exactly by either path."""
     if iterates(rest.mesh.case):
         return Stepping(step, True)
-    parts = _parts(step, _fast_limits(rest).min(initial=np.inf))
+    parts = _parts(step, _fast_limits(rest).min(initial=max(longest_fast, 1e-9)))
     return Stepping(step, True) if parts > _MOST_FAST_PARTS else Stepping(step / parts, False)

@@ -18,12 +18,33 @@ _LAST_STRAIN_RATIO = 100.0
 
 
 @dataclass(frozen=True)
+class Hysteresis:
+    """Springs that all follow one backbone, each of them (spring, element). At its yield strain, a spring's `plastic`
+    share of the shear modulus yields, and its `secant` share softens instead, and unloads towards the origin. Only the
+    first dissipates energy in a repeated cycle, so their split sets the damping. Strains count from the static state.
+
+    A backbone that stays steep at large strains needs more dissipation there. So as the largest strain passes
+    `conversion_strain`, up to the part `conversion` of every secant share turns plastic. Those two are by element.
+    """
+
+    yield_strains: Floats
+    plastic: Floats
+    secant: Floats
+    conversion_strain: Floats
+    conversion: Floats
+
+
+@dataclass(frozen=True)
 class SoilLaw:
-    """`shares` of the shear modulus and `radii` in kPa, both (spring, element); `friction` is sin(phi)."""
+    """`shares` of the shear modulus and `radii` in kPa, both (spring, element); `friction` is sin(phi).
+
+    With `hysteresis`, there is one such spring, which acts in series with it as a limit that follows the pressure.
+    """
 
     shares: Floats
     radii: Floats
     friction: Floats
+    hysteresis: Hysteresis | None = None
 
 
 def mohr_coulomb(cohesion: Floats, friction_angle: Floats, pore_pressure: Floats | float = 0.0) -> SoilLaw:

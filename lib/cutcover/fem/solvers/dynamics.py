@@ -57,6 +57,7 @@ class TimeStepper:
     Displacements, dashpots and mass-proportional damping are all relative to that frame, so a body that moves
     with the input feels no drag. `watched` unknowns are recorded at each step, `loaded` ones take nodal loads,
     and the whole displacement is kept at the peak difference between the two `probe` unknowns.
+    `added_damping` is a symmetric matrix that adds to the model's own damping.
     """
 
     def __init__(
@@ -73,6 +74,7 @@ class TimeStepper:
         stage: str = "shaking",
         tolerance: float = TOLERANCE,
         max_iterations: int = MAX_ITERATIONS,
+        added_damping: sparse.csr_array | None = None,
     ) -> None:
         self.model, self.dt, self.stage = model, float(dt), stage
         self.steps = self.cuts = self._refreshed_at = 0
@@ -91,6 +93,8 @@ class TimeStepper:
             model.stiffness(soil_factors - common, beam_factors - common, -common, -common, fibre_factors - common)
             - hinges
         )
+        if added_damping is not None:
+            self._other_damping = self._other_damping + system.reordered(added_damping)
         self.dynamics = Dynamics(
             model.mass()[system.order],
             model.diagonal_damping()[system.order],

@@ -116,6 +116,18 @@ def _add_input_work(dynamics: Dynamics, state: Kinematics, free_count: int) -> N
 
 
 @lean_kernel
+def _add_other_damping(dynamics: Dynamics, factor: float, u: Floats, out: Floats) -> None:
+    """Add factor R u. The entries of a row follow one another, so their sum need not go through memory."""
+    rows, columns, values = dynamics.other_rows, dynamics.other_columns, dynamics.other_values
+    total = 0.0
+    for k in range(len(values)):
+        total += values[k] * u[columns[k]]
+        if k + 1 == len(values) or rows[k + 1] != rows[k]:
+            out[rows[k]] += factor * total
+            total = 0.0
+
+
+@lean_kernel
 def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: int) -> None:
     """Accept `next_u`: update the rates, the damping forces and the work done. `right_side` is used up."""
     _add_input_work(dynamics, state, free_count)
@@ -127,9 +139,7 @@ def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: in
     for i in range(free_count):
         partial = diagonal[i] * next_u[i]
         damped[i] = partial + share * (damped[i] + force[i] - rate * (rate * mass[i] * next_u[i] + partial))
-    rows, columns, values = dynamics.other_rows, dynamics.other_columns, dynamics.other_values
-    for k in range(len(values)):
-        damped[rows[k]] += (1 - share * rate) * values[k] * next_u[columns[k]]
+    _add_other_damping(dynamics, 1 - share * rate, next_u, damped)
     lost = 0.0
     for i in range(free_count):
         change = damped[i] - damped_u[i]

@@ -11,6 +11,8 @@ import numpy as np
 from cutcover._support.compiled import kernel, lean_kernel
 from cutcover.fem.elements.quads import ETA, GAUSS, XI, Quads, SoilStress
 from cutcover.fem.laws.soil_laws import UNLIMITED, SoilLaw
+from cutcover.fem.solvers import hysteresis_points
+from cutcover.fem.solvers.hysteresis_points import history_rows, inelastic_work, softening
 from cutcover.fem.solvers.lanes import (
     LANES,
     aligned,
@@ -32,6 +34,7 @@ from cutcover.units import Floats, Indices
 PER_WIDTH, PER_HEIGHT, AREAL_MODULUS, INITIAL_MEAN, FRICTION, APEX, OPENING, FIRST_SPRING = range(8)
 # Rows of each spring in it. Relaxed stress is modulus times plastic strain, by component and then Gauss point.
 MODULUS, RADIUS, RELAXED, SPRING_ROWS = 0, 1, 2, 10
+_MOST_WIDENING = 2.0  # for soil that has next to no pressure at rest
 
 
 class QuadState(NamedTuple):
@@ -42,12 +45,24 @@ class QuadState(NamedTuple):
     force: Floats  # the pseudo-force there
     dissipated: Floats
     confining_u: Floats  # if not empty, the displacement at which friction takes its pressure
+    history: Floats = np.zeros((0, 0, LANES))  # of hysteretic soil; see `hysteresis_points`
 
 
 def tiled(rows: np.ndarray) -> np.ndarray:
     """From (row, element) to (tile, row, lane), repeating the last element to fill the last tile."""
     elements = np.minimum(np.arange(rows.shape[1] + -rows.shape[1] % LANES), rows.shape[1] - 1)
     return np.ascontiguousarray(rows[:, elements.reshape(-1, LANES)].transpose(1, 0, 2))
+
+
+def _widening(quads: Quads, law: SoilLaw, stress: SoilStress) -> Floats:
+    """The factor on Mohr-Coulomb's circle with which, at rest, it holds the static stress and the backbone's whole
+    strength in simple shear. So it acts only where the pressure falls, as it does over a sinking roof."""
+    assert law.hysteresis
+    shares = law.hysteresis.plastic + law.hysteresis.secant
+    strength = quads.shear_modulus * (shares * law.hysteresis.yield_strains).sum(axis=0)
+    needed = np.hypot(np.hypot(*stress.deviator).max(axis=0), strength)
+    at_rest = np.maximum(law.radii[0] - law.friction * stress.mean, 1e-9)
+    return np.clip(needed / at_rest, 1, _MOST_WIDENING)
 
 
 def soil_state(quads: Quads, numbering: Indices, stress: SoilStress | None) -> QuadState:
@@ -64,6 +79,15 @@ def soil_state(quads: Quads, numbering: Indices, stress: SoilStress | None) -> Q
     springs = rows[FIRST_SPRING:].reshape(len(law.shares), SPRING_ROWS, count)
     springs[:, MODULUS], springs[:, RADIUS] = law.shares * quads.shear_modulus[:count], law.radii
     springs[:, RELAXED:] = -law.shares[:, None] * stress.deviator.reshape(8, count)
+    history = np.zeros((0, 0, LANES))
+    if law.hysteresis:
+        widening = _widening(quads, law, stress)
+        rows[FRICTION] *= widening
+        springs[0, RADIUS] = np.where(law.friction > 0, widening * law.radii[0], UNLIMITED)
+        history = aligned(tiled(history_rows(law.hysteresis, quads.shear_modulus, stress.deviator)))
+        history[-1, hysteresis_points.FIRST_SPRING :: hysteresis_points.SPRING_ROWS, count % LANES or LANES :] = (
+            UNLIMITED
+        )
     tiles, spare = aligned(tiled(rows)), slice(count % LANES or LANES, None)
     tiles[-1:, APEX, spare] = UNLIMITED
     tiles[-1:, FIRST_SPRING + RADIUS :: SPRING_ROWS, spare] = UNLIMITED
@@ -71,7 +95,7 @@ def soil_state(quads: Quads, numbering: Indices, stress: SoilStress | None) -> Q
     force = np.zeros(size)
     if stress.mean.any() or stress.deviator.any():
         np.subtract.at(force, dofs, quads.resisting_forces(stress))
-    return QuadState(count, tiled(dofs.T), tiles, np.zeros(size), force, np.zeros(1), np.zeros(0))
+    return QuadState(count, tiled(dofs.T), tiles, np.zeros(size), force, np.zeros(1), np.zeros(0), history)
 
 
 @lean_kernel
@@ -104,7 +128,8 @@ def _trial_stress(tiles: Floats, spring: int, point: int, stretch: Any, shear: A
 @lean_kernel
 def _add_changes(state: QuadState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the change of pseudo-force from the last commit to `u`."""
-    dofs, tiles, dissipated = state.dofs, state.tiles, zero()
+    dofs, tiles, history, dissipated = state.dofs, state.tiles, state.history, zero()
+    is_hysteretic = len(history) > 0
     for tile in range(len(tiles)):
         first = tile * tiles.shape[1]
         mean, stretch, shear = _strains(dofs, tiles, u, tile)
@@ -120,22 +145,30 @@ def _add_changes(state: QuadState, u: Floats, force: Floats, commit: bool) -> No
             for point in range(4):
                 t1, t2 = _trial_stress(tiles, spring, point, stretch, shear)
                 largest = maximum(largest, t1 * t1 + t2 * t2)
-            if not any_above(largest, radius * radius):
+            if not (is_hysteretic or any_above(largest, radius * radius)):
                 continue
-            changed, excesses = True, zero()
+            changed, work = True, zero()
             for point in range(4):
                 t1, t2 = _trial_stress(tiles, spring, point, stretch, shear)
+                drop1 = drop2 = zero()
+                if is_hysteretic:
+                    drop1, drop2 = softening(history, tile, point, t1, t2, commit)
+                    t1, t2 = t1 - drop1, t2 - drop2
                 size = root(t1 * t1 + t2 * t2) + 1e-30
                 excess = maximum(zero(), size - radius)
-                share, excesses = excess / size, excesses + excess
-                t1, t2 = share * t1, share * t2  # radial return
-                s1, s1_xi, s1_eta = s1 + t1, s1_xi + t1 * XI[point], s1_eta + t1 * ETA[point]
-                s2, s2_xi, s2_eta = s2 + t2, s2_xi + t2 * XI[point], s2_eta + t2 * ETA[point]
+                share = excess / size  # radial return
+                drop1, drop2 = drop1 + share * t1, drop2 + share * t2
+                if not is_hysteretic:
+                    work += radius * excess
+                elif commit:
+                    work += inelastic_work(history, tile, point, (t1 - share * t1, t2 - share * t2), (drop1, drop2))
+                s1, s1_xi, s1_eta = s1 + drop1, s1_xi + drop1 * XI[point], s1_eta + drop1 * ETA[point]
+                s2, s2_xi, s2_eta = s2 + drop2, s2_xi + drop2 * XI[point], s2_eta + drop2 * ETA[point]
                 if commit:
                     relaxed = spring + RELAXED + point
-                    store(tiles, relaxed, load(tiles, relaxed) + t1)
-                    store(tiles, relaxed + 4, load(tiles, relaxed + 4) + t2)
-            lost += radius * excesses / load(tiles, spring + MODULUS)
+                    store(tiles, relaxed, load(tiles, relaxed) + drop1)
+                    store(tiles, relaxed + 4, load(tiles, relaxed + 4) + drop2)
+            lost += work / load(tiles, spring + MODULUS)
         if not changed:
             continue
         half_width, half_height = 0.5 / load(tiles, first + PER_WIDTH), 0.5 / load(tiles, first + PER_HEIGHT)

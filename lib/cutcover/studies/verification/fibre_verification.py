@@ -1,4 +1,4 @@
-"""Fibre members, large rotations, and frictional and hysteretic soil, beside OpenSees."""
+"""Fibre members, large rotations, and frictional and Ramberg-Osgood soil, beside OpenSees."""
 
 import warnings
 from collections.abc import Callable
@@ -96,19 +96,19 @@ def _station(motions: tuple[Motion, Motion], quick: bool) -> Pairs:
     return pairs
 
 
-def _soil_column(motion: Motion, hysteretic: bool) -> Pairs:
-    curves = HardinDrnevich(0.001, 0.2) if hysteretic else None
+def _soil_column(motion: Motion, ramberg_osgood: bool) -> Pairs:
+    curves = HardinDrnevich(0.001, 0.2) if ramberg_osgood else None
     layers = [Layer(5, vs, 1.8, 0.03, curves, 0.49, 5.0, 25.0) for vs in (130, 170, 210)]
     profile, dt, hertz = Profile(layers, Layer(0, 600, 2.2)).subdivided(1.0), 0.001, (3.0, 10.0)
     within = replace(motion.scaled(0.6), kind="within")
-    ours = nonlinear_column(profile, within, dt=dt, rayleigh_hz=hertz, ramberg_osgood=hysteretic)
+    ours = nonlinear_column(profile, within, dt=dt, rayleigh_hz=hertz, ramberg_osgood=ramberg_osgood)
     periods = np.geomspace(0.05, 2, 12)
 
     def solve() -> Floats:
         strain, surface = opensees_soil.column_peaks(profile, within, dt, hertz)
         return np.r_[surface.pga, response_spectrum(surface, periods), strain]
 
-    peak, spectrum, strain = np.split(_memoized(solve, "soil", hysteretic, motion.digest()), [1, 1 + len(periods)])
+    peak, spectrum, strain = np.split(_memoized(solve, "soil", ramberg_osgood, motion.digest()), [1, 1 + len(periods)])
     return {
         "surface acceleration (gal)": (ours.surface.pga / GAL, peak / GAL),
         "surface spectrum (gal)": (response_spectrum(ours.surface, periods) / GAL, spectrum / GAL),
@@ -129,7 +129,7 @@ def fibres_against_opensees(*, quick: bool = False, records: str = "", seed: int
         "fibre column": _cycled_column,
         "large rotations": _turning_frame,
         "frictional soil": partial(_soil_column, motions[0], False),
-        "hysteretic soil": partial(_soil_column, motions[0], True),
+        "Ramberg-Osgood soil": partial(_soil_column, motions[0], True),
     }
     with local_pool() as pool:
         return pd.concat(dict(zip(compared, pool.map(_rows, compared.values()), strict=True)))

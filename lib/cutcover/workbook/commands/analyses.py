@@ -13,7 +13,7 @@ from cutcover.analysis.suite import paired
 from cutcover.cases import Case, load_case
 from cutcover.cases.input_warnings import input_warnings
 from cutcover.errors import InputError, warn_of
-from cutcover.ground import Profile, equivalent_linear, read_profile
+from cutcover.ground import Profile, equivalent_linear, nonlinear_column, read_profile
 from cutcover.motions import Motion, least_trusted, named_motions
 from cutcover.motions.motion import motion_warnings
 from cutcover.results.exports import check_target, export
@@ -21,6 +21,8 @@ from cutcover.text.tables import number
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import motion_options, reading_options, show
 from cutcover.workbook.running.notebooks import own_cases
+
+_SITE_HZ = 25  # the highest frequency that the column of hysteretic soil resolves
 
 
 def _motions(names: tuple[str, ...], scale: float, **options: Any) -> list[Motion]:
@@ -55,6 +57,13 @@ def _site_of(
 @click.option("--sublayer", type=float, metavar="M", help="Divide the rows into sublayers no thicker than this.")
 @click.option("--water-table", type=float, metavar="M", help="Its depth, for the effective stress.")
 @click.option("--curves", metavar="NAME", help="For rows with none: darendeli, vucetic_dobry or a file.")
+@click.option(
+    "--soil",
+    type=click.Choice(["equivalent_linear", "hysteretic"]),
+    default="equivalent_linear",
+    show_default=True,
+    help="Hysteretic soil is stepped in time, and is the better one in strong shaking.",
+)
 @reading_options
 def site(
     profile: str,
@@ -63,16 +72,23 @@ def site(
     sublayer: float | None = None,
     water_table: float | None = None,
     curves: str | None = None,
+    soil: str = "equivalent_linear",
     **options: Any,
 ) -> None:
-    """Equivalent-linear response of the ground in PROFILE: a table of layers, a borehole log, or a case."""
-    ground, strain_ratio = _site_of(profile, sublayer, water_table, curves)
+    """Response of the ground in PROFILE: a table of layers, a borehole log, or a case."""
+    # The column is divided anyway, so a thick row needs no warning.
+    thickest = 2.0 if soil == "hysteretic" and sublayer is None else sublayer
+    ground, strain_ratio = _site_of(profile, thickest, water_table, curves)
     motions, rows = _motions(motion, **options), []
     for one in motions:
         warn_of(motion_warnings(one))
-        response = equivalent_linear(ground, one, strain_ratio=strain_ratio)
-        peaks = float(response.max_acceleration[0] / GAL), float(response.max_strain.max())
-        rows.append({"surface_pga_gal": peaks[0], "max_strain": peaks[1], "converged": response.converged})
+        if soil == "hysteretic":  # a step that fails raises an error, so whatever comes back has converged
+            column = nonlinear_column(ground.resolving(_SITE_HZ), one, soil=soil)
+            peak, strain, converged = column.surface.pga, column.max_strain.max(), True
+        else:
+            response = equivalent_linear(ground, one, strain_ratio=strain_ratio)
+            peak, strain, converged = response.max_acceleration[0], response.max_strain.max(), response.converged
+        rows.append({"surface_pga_gal": float(peak / GAL), "max_strain": float(strain), "converged": converged})
     table = pd.DataFrame(rows)
     numbers = table.drop(columns="converged")
     found = numbers.max().to_dict() | {"converged": bool(table["converged"].all())}

@@ -20,7 +20,7 @@ _COMMANDS = {
     "motion": ("records", "Describe and process a record."),
     "records": ("records", "List or fetch the real records and measurements."),
     "run": ("reports", "Execute notebooks into a report."),
-    "site": ("analyses", "Equivalent-linear response of the ground."),
+    "site": ("analyses", "Response of the ground alone."),
 }
 _CATALOGUE = "cutcover.motions.catalogue"
 
