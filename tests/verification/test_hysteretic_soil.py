@@ -15,6 +15,7 @@ from cutcover.ground.hysteresis import fit_springs
 from cutcover.ground.named_curves import Darendeli, vucetic_dobry
 from cutcover.ground.profile import Geostatic
 from cutcover.ground.soil_elements import SoilSettings, soil_quads
+from cutcover.runs.cache import Analysis, cache_path
 from cutcover.studies.verification.ordinary import ordinary_case, ordinary_motion
 from cutcover.units import GRAVITY
 
@@ -149,7 +150,7 @@ def test_a_weak_layer_passes_on_no_more_than_its_strength(pulse):
     assert abs(drawn).max() == pytest.approx(100 * column.max_strain[-1], rel=0.01)
 
 
-def test_bad_choices_are_refused_and_thick_layers_draw_a_warning(pulse):
+def test_bad_choices_are_refused_and_thick_layers_or_unmet_curves_draw_a_warning(pulse):
     ground, motion = Profile([Layer(20, 200, 1.8, curves="darendeli")], ROCK), pulse(seconds=1)
     for options in {"soil": "clay"}, {"soil": "hysteretic", "ramberg_osgood": True}:
         with pytest.raises(cc.InputError, match="Choose one soil"):
@@ -161,6 +162,9 @@ def test_bad_choices_are_refused_and_thick_layers_draw_a_warning(pulse):
             column.racking(*depths)
     with warnings.catch_warnings(action="error"):
         cc.nonlinear_column(ground.resolving(25), motion, soil="hysteretic")
+    too_damped = Profile([Layer(2, 200, 1.8, curves=HardinDrnevich(0.001, 0.45))], ROCK)  # twice Masing's, at first
+    with pytest.warns(cc.CutcoverWarning, match="misses its curve's damping"):
+        cc.nonlinear_column(too_damped, motion, soil="hysteretic")
 
 
 def test_the_site_command_agrees_with_the_other_soil_until_the_strength_is_reached(cutcover, tmp_path, pulse):
@@ -222,3 +226,15 @@ def test_frictional_soil_comes_down_with_the_roof(pulse):
     result = cc.analyze_collapse(station.replace(changes | {"collapse.shear_model": "sezen_moehle"}), pulse(9.0, 1.2))
     assert result.time_of("lands") > result.time_of("fails axially", "partition")
     assert result.summary()["energy_error"] < 0.01 and "bridges" not in str(result.warnings)
+
+
+def test_a_thin_site_damps_at_its_third_mode_unless_told_otherwise_and_the_cache_tells_them_apart(fault, pulse):
+    layers = [{"thickness_m": 20, "vs_m_s": 320, "unit_weight_kn_m3": 19, "damping": 0.05}]
+    ground = {"layers": layers, "half_space": {"vs_m_s": 760, "unit_weight_kn_m3": 22}}
+    case = fault("one_cell").replace({"ground": ground, "analysis": {"soil": "hysteretic", "max_frequency_hz": 10}})
+    assert case.inputs().loc["analysis.rayleigh_second_hz", "value"] == pytest.approx(5 * 320 / (4 * 20), rel=0.01)
+    cases = case, case.replace({"analysis.rayleigh_second_hz": 10})
+    assert len({cache_path(Analysis(one, "dynamic", pulse())) for one in cases}) == 2
+    usual, lower = (cc.analyze(one, "dynamic", pulse(1.0, 12.0, 1.0)) for one in cases)
+    assert usual.data["surface_pga_gal"][0] > 1.05 * lower.data["surface_pga_gal"][0]
+    assert "ground.layers.0: with no curves" in " ".join(usual.warnings)

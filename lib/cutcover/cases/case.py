@@ -16,7 +16,7 @@ from cutcover._support.store import atomic_write
 from cutcover.cases.box import Box
 from cutcover.cases.site import Ground
 from cutcover.errors import InputError
-from cutcover.ground.soil_elements import MOST_DRAINED_K0
+from cutcover.ground.soil_elements import MOST_DRAINED_K0, hysteretic_rayleigh_hz
 from cutcover.sections.fibre_beams import Capacities
 from cutcover.text.textfiles import read_toml
 from cutcover.text.validation import Derived, Table, validated
@@ -131,6 +131,8 @@ class Case(Table, Shown):
         usual: dict[str, Any] = {"gravity": "continuum", "side_width_m": _LEAST_WIDTH}
         if self._is_logged:  # a Poisson's ratio that was not stated says nothing about K0
             usual = {"gravity": "drained", "side_width_m": self.ample_width}
+        if self.analysis.soil == "hysteretic":
+            usual["rayleigh_second_hz"] = round(hysteretic_rayleigh_hz(self.ground.profile())[1], 2)
         for name, value in usual.items():
             if not self.analysis.states(name):
                 self.analysis._fill(name, value)
@@ -207,6 +209,9 @@ class Case(Table, Shown):
         rows = [row._replace(path=f"{name}.{row.path}") for name, table in tables.items() for row in table]
         if self.analysis.soil == "hysteretic":
             rows += [row._replace(path=f"ground.{row.path}") for row in self.ground.derived_strengths()]
+            if not self.analysis.states("rayleigh_second_hz"):
+                rule = "the ground's third mode, or 10 Hz if that is higher"
+                rows.append(Derived("analysis.rayleigh_second_hz", self.analysis.rayleigh_second_hz, rule))
         if self._is_logged and not self.analysis.states("gravity"):
             rule = "a layer states no Poisson's ratio, so K0 is ground.earth_pressure_coefficient, and water acts"
             rows.append(Derived("analysis.gravity", self.analysis.gravity, rule))

@@ -189,6 +189,14 @@ def _doubts_in_soil(case: Case, stated: Mapping[str, Any]) -> Iterator[str]:
         yield f"ground.water_table_m serves the soil's properties alone: {_LET_WATER_ACT}."
 
 
+def _layers_without_curves(case: Case) -> Iterator[str]:
+    if paths := [path for path, soil in _soils(case).items() if not soil.layer(curves=case.ground.curves).curves]:
+        yield (
+            f"{_named(paths)}: with no curves, hysteretic soil keeps its small-strain stiffness until it is near its "
+            "strength, if it has one. Give curves to any layer that is not rock."
+        )
+
+
 def is_too_narrow(case: Case) -> bool:
     """A width that is stated is taken as meant."""
     narrow = case.analysis.side_width_m < _NARROW * case.ample_width
@@ -217,12 +225,8 @@ def _find_warnings(case: Case, method: str) -> list[str]:
     messages = [f"No effect from {_named(paths)}: {reason}." for reason, paths in idle.items()]
     messages += [f"{_named(paths)}: {remark}." for paths, remark in unit_mistakes(stated)]
     messages += _doubts_in_soil(case, stated)
-    without_curves = [path for path, soil in _soils(case).items() if not soil.layer(curves=case.ground.curves).curves]
-    if method in ("dynamic", "collapse") and case.analysis.soil == "hysteretic" and without_curves:
-        messages.append(
-            f"{_named(without_curves)}: with no curves, hysteretic soil keeps its small-strain stiffness until it is "
-            "near its strength, if it has one. Give curves to any layer that is not rock."
-        )
+    if case.analysis.soil == "hysteretic" and method in ("dynamic", "collapse"):
+        messages += _layers_without_curves(case)
     contact = case.contact
     if not (contact.bonded or contact.friction_angle_deg or contact.cohesion_kpa):
         messages.append(

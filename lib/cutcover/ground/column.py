@@ -10,6 +10,7 @@ from cutcover._support.showing import Shown
 from cutcover.errors import InputError, warn_of
 from cutcover.fem import Model, Prestress, TimeStepper, solve_static
 from cutcover.fem.model import X, Y
+from cutcover.ground.hysteresis import fit_warnings
 from cutcover.ground.modes import natural_modes
 from cutcover.ground.profile import Profile
 from cutcover.ground.soil_elements import (
@@ -196,8 +197,8 @@ def nonlinear_column(
         default_settings(profile, rayleigh_hz, stiffness_damping), ramberg_osgood=soil == "ramberg_osgood"
     )
     if soil == "hysteretic":
-        warn_of(_thick_layer_warnings(profile))
         profile, ground = profile.at_rest(), profile.geostatic
+        warn_of([*_thick_layer_warnings(profile), *fit_warnings(profile)])
         settings = replace(
             settings.as_hysteretic(profile),
             water_table=ground.water_table if ground.strength_is_effective else np.inf,

@@ -12,7 +12,7 @@ from scipy.spatial import ConvexHull
 
 from cutcover.fem.laws.soil_laws import UNLIMITED
 from cutcover.ground.curves import HardinDrnevich, SoilCurves, TabulatedCurves
-from cutcover.ground.profile import Layer
+from cutcover.ground.profile import Layer, Profile
 from cutcover.units import Floats
 
 _SPRINGS = 14
@@ -21,7 +21,7 @@ _FOLLOWED_TO, _MEASURED_TO = 0.001, 0.01  # the strains up to which a curve is f
 _IS_MEASURED = _STRAINS <= 1.001 * _MEASURED_TO
 _STRENGTH_TAKES_OVER, _REACHED_AT_THE_END = 0.8, 0.95  # shares of the strength
 _FIRST_YIELD_RATIO = 0.98  # G/G0 at which the first spring yields
-_DAMPING_TOLERANCE = 0.018
+_DAMPING_TOLERANCE, _DAMPING_WARNING = 0.018, 0.025
 _CONVERSIONS = 0.0, 0.25, 0.5, 0.75, 1.0  # tried in turn
 _WEIGHT_BEYOND = 0.2  # of the damping at strains past those that tests measure
 _SMOOTHING = 0.005  # damping that weighs as much as a step from 0 to 1 in the plastic parts of neighbouring springs
@@ -123,3 +123,14 @@ def fit_springs(layer: Layer) -> Springs:
             if miss <= _DAMPING_TOLERANCE:
                 return tried[-1]
     return min(tried, key=lambda springs: springs.damping_miss)
+
+
+def fit_warnings(profile: Profile) -> list[str]:
+    """Of a profile at rest. Loops can have no more damping than Masing's rules give, and a curve may ask for more."""
+    misses = np.array([fit_springs(layer).damping_miss for layer in profile.layers])
+    if misses.max() <= _DAMPING_WARNING:
+        return []
+    return [
+        f"At a depth of {profile.mid_depths[misses.argmax()]:.1f} m, hysteretic soil misses its curve's damping by up "
+        f"to {100 * misses.max():.1f} points. Check that the curves reach 1 % strain, and that they suit the strength."
+    ]

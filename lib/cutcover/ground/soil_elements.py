@@ -105,4 +105,4 @@ def hysteretic_rayleigh_hz(profile: Profile) -> tuple[float, float]:
     """The first mode, and the third or 10 Hz, whichever is higher. At 10 Hz alone, a thin or stiff site's higher modes
     would be damped too much."""
     first, _, third = 1 / natural_modes(profile).periods
-    return first, max(third, 10.0)
+    return float(first), max(float(third), 10.0)

@@ -7,7 +7,8 @@ import numpy as np
 from cutcover.cases import Case
 from cutcover.fem import TimeStepper
 from cutcover.ground import Profile, natural_modes
-from cutcover.ground.soil_elements import SoilSettings, hysteretic_rayleigh_hz, longest_frictional_step
+from cutcover.ground.hysteresis import fit_warnings
+from cutcover.ground.soil_elements import SoilSettings, longest_frictional_step
 from cutcover.motions import Motion
 from cutcover.sections.fibre_beams import damping_factors
 from cutcover.stages.free_field import compatible_backfill, shared_free_field
@@ -42,8 +43,6 @@ def _thin_layer_warnings(case: Case, depths: Floats) -> list[str]:
 
 def rayleigh_hz(case: Case, ground: Profile) -> tuple[float, float]:
     """The two frequencies at which the case's damping ratios hold in this ground."""
-    if case.analysis.soil == "hysteretic" and not case.analysis.states("rayleigh_second_hz"):
-        return hysteretic_rayleigh_hz(ground)
     modes, second = 1 / natural_modes(ground).periods, case.analysis.rayleigh_second_hz
     return modes[0], modes[2] if second == "third_mode" else second
 
@@ -80,6 +79,7 @@ class Shaking:
         if case.analysis.soil == "hysteretic":
             column = column.at_rest()
             settings = settings.as_hysteretic(column)
+            self.notes += fit_warnings(column) + (fit_warnings(backfill.at_rest()) if backfill else [])
         damped = damped_partitions | ~mesh.frame.in_partition
         factors = settings.rayleigh(np.where(damped, case.box.damping, 0.0))
         model = mesh.model(self.profile, settings, backfill)

@@ -11,7 +11,6 @@ import numpy as np
 from cutcover._support.compiled import kernel, lean_kernel
 from cutcover.fem.elements.quads import ETA, GAUSS, XI, Quads, SoilStress
 from cutcover.fem.laws.soil_laws import UNLIMITED, SoilLaw
-from cutcover.fem.solvers import hysteresis_points
 from cutcover.fem.solvers.hysteresis_points import history_rows, inelastic_work, softening
 from cutcover.fem.solvers.lanes import (
     LANES,
@@ -85,10 +84,8 @@ def soil_state(quads: Quads, numbering: Indices, stress: SoilStress | None) -> Q
         rows[FRICTION] *= widening
         springs[0, RADIUS] = np.where(law.friction > 0, widening * law.radii[0], UNLIMITED)
         history = aligned(tiled(history_rows(law.hysteresis, quads.shear_modulus, stress.deviator)))
-        history[-1, hysteresis_points.FIRST_SPRING :: hysteresis_points.SPRING_ROWS, count % LANES or LANES :] = (
-            UNLIMITED
-        )
     tiles, spare = aligned(tiled(rows)), slice(count % LANES or LANES, None)
+    history[-1:, :, spare] = 0.0
     tiles[-1:, APEX, spare] = UNLIMITED
     tiles[-1:, FIRST_SPRING + RADIUS :: SPRING_ROWS, spare] = UNLIMITED
     dofs, size = numbering[quads.dofs[:count]], len(numbering) if count else 0
