@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from abc import ABC
 from pathlib import Path
 
 import netCDF4
@@ -24,11 +25,15 @@ SWEEP += "analysis.max_frequency_hz = 5\nscale = {}"
 
 @pytest.mark.parametrize(("kind", "name"), [(cc.Response, "result_v2.nc"), (cc.Collapse, "collapse_v1.nc")])
 def test_a_result_is_saved_and_read_where_netcdf_cannot_open_the_path(tmp_path, monkeypatch, kind, name):
-    class OnlyAscii(netCDF4.Dataset):
-        def __init__(self, path, *arguments, **options):
+    dataset = netCDF4.Dataset
+
+    class OnlyAscii(ABC):  # noqa: B024 (a real subclass of Dataset crashes when it is collected)
+        def __new__(cls, path, *arguments, **options):
             if not (options.get("memory") or str(Path(path).absolute()).isascii()):
                 raise FileNotFoundError(errno.ENOENT, "No such file or directory", path)
-            super().__init__(path, *arguments, **options)
+            return dataset(path, *arguments, **options)
+
+    OnlyAscii.register(dataset)
 
     result = kind.load(STORED / name)
     (tmp_path / "解析").mkdir()
