@@ -22,6 +22,7 @@ from cutcover.fem.solvers.newmark import (
     step_fast,
     step_iterating,
 )
+from cutcover.fem.solvers.soil_points import elastic_tiles
 from cutcover.fem.solvers.system import System
 from cutcover.units import Floats, Indices, Ints
 
@@ -90,9 +91,9 @@ class TimeStepper:
         # Damped on its beam's initial stiffness, a turning hinge would carry a false moment as large as its real one.
         hinges = model.assembled(model.beams.dofs, model.beams.hinge_stiffness(), beam_factors * model.beams.hinged)
         self._other_damping = system.reordered(
-            model.stiffness(soil_factors - common, beam_factors - common, -common, -common, fibre_factors - common)
-            - hinges
+            model.stiffness(0.0, beam_factors - common, -common, -common, fibre_factors - common) - hinges
         )
+        self._soil_damping = system.reordered(model.stiffness(soil_factors - common, 0.0, 0.0, 0.0, 0.0))
         if added_damping is not None:
             self._other_damping = self._other_damping + system.reordered(added_damping)
         self.dynamics = Dynamics(
@@ -102,6 +103,7 @@ class TimeStepper:
             *_as_coordinates(self._other_damping),
             np.array([model.inertia_load(direction, 1.0)[system.order] for direction in (X, Y)]),
             system.numbering[loaded],
+            elastic_tiles(model.quads, system.numbering, soil_factors - common),
         )
         lengths = {"work": 2, "loads": 2 + len(loaded), "next_loads": 2 + len(loaded)}
         self.state = Kinematics(*(aligned(np.zeros(lengths.get(name, model.size))) for name in Kinematics._fields))
@@ -137,7 +139,8 @@ class TimeStepper:
             rate, dynamics = 2 * 2**cuts / self.dt, self.dynamics
             diagonal = sparse.diags_array(rate**2 * dynamics.mass + rate * dynamics.diagonal_damping)
             stiffness = (1 + rate * dynamics.stiffness_damping) * self.system.stiffness
-            self._factors[cuts] = self.system.factorise(stiffness + rate * self._other_damping + diagonal)
+            damping = rate * (self._other_damping + self._soil_damping)
+            self._factors[cuts] = self.system.factorise(stiffness + damping + diagonal)
         return self._factors[cuts]
 
     def new_recording(self, steps: int) -> Recording:
@@ -193,7 +196,8 @@ class TimeStepper:
 
     def _damped(self, vector: Floats) -> Floats:
         common = self.dynamics.stiffness_damping * (self.system.stiffness @ vector)
-        return self.dynamics.diagonal_damping * vector + common + self._other_damping @ vector
+        others = self._other_damping @ vector + self._soil_damping @ vector
+        return self.dynamics.diagonal_damping * vector + common + others
 
     def count_steps(self, steps: int) -> None:
         """Move the clock on, and refuse a state that has blown up."""

@@ -16,7 +16,7 @@ import numpy as np
 
 from cutcover._support.compiled import lean_kernel
 from cutcover.fem.laws.soil_laws import Hysteresis
-from cutcover.fem.solvers.lanes import any_above, load, maximum, root, store, zero
+from cutcover.fem.solvers.lanes import any_above, load, load_wide, maximum, root, store, wide_zero
 from cutcover.units import Floats
 
 # Rows of a tile, by Gauss point. Those of a stress have its two components, four rows apart. OFFSET takes the elastic
@@ -40,67 +40,65 @@ def history_rows(law: Hysteresis, shear_modulus: Floats, static_deviator: Floats
 
 
 @lean_kernel
-def _loss_and_conversion(history: Floats, first: int, point: int, size: Any, commit: bool) -> tuple[Any, Any]:
-    reach, loss = load(history, first + REACH + point), load(history, first + LOSS + point)
-    converted = load(history, first + CONVERTED + point)
+def _loss_and_conversion(history: Floats, first: int, size: Any, commit: bool) -> tuple[Any, Any, Any]:
+    reach, loss = load_wide(history, first + REACH), load_wide(history, first + LOSS)
+    converted = load_wide(history, first + CONVERTED)
     if any_above(size, reach):
-        reach, loss = maximum(size, reach), zero()
+        reach, loss = maximum(size, reach), wide_zero()
         per_reach = 1.0 / (reach + 1e-30)
         for spring in range(first + FIRST_SPRING, first + history.shape[1], SPRING_ROWS):
-            loss += load(history, spring + SECANT) * maximum(zero(), 1.0 - load(history, spring + RADIUS) * per_reach)
-        past = maximum(zero(), 1.0 - load(history, first + CONVERSION_RADIUS) * per_reach)
+            loss += load(history, spring + SECANT) * maximum(0.0, 1.0 - load(history, spring + RADIUS) * per_reach)
+        past = maximum(0.0, 1.0 - load(history, first + CONVERSION_RADIUS) * per_reach)
         converted = load(history, first + CONVERSION) * past
         if commit:
-            store(history, first + CONVERTED + point, converted)
-            store(history, first + REACH + point, reach)
-            store(history, first + LOSS + point, loss)
-    return loss, converted
+            store(history, first + CONVERTED, converted)
+            store(history, first + REACH, reach)
+            store(history, first + LOSS, loss)
+    return reach, loss, converted
 
 
 @lean_kernel
-def softening(history: Floats, tile: int, point: int, trial1: Any, trial2: Any, commit: bool) -> tuple[Any, Any]:
-    """By how much the stress falls short of the elastic trial stress, at one Gauss point of a tile."""
+def softening(history: Floats, tile: int, trial1: Any, trial2: Any, commit: bool) -> tuple[Any, Any]:
+    """By how much the stress falls short of the elastic trial stress, at the Gauss points of a tile."""
     first = tile * history.shape[1]
-    offset, secant_part, secant_centre = (
-        first + OFFSET + point,
-        first + SECANT_PART + point,
-        first + SECANT_CENTRE + point,
-    )
-    x1, x2 = trial1 + load(history, offset), trial2 + load(history, offset + 4)
-    loss, converted = _loss_and_conversion(history, first, point, root(x1 * x1 + x2 * x2), commit)
-    centre1, centre2 = load(history, secant_centre), load(history, secant_centre + 4)
-    drop1 = drop2 = zero()
+    offset, secant_part, secant_centre = first + OFFSET, first + SECANT_PART, first + SECANT_CENTRE
+    x1, x2 = trial1 + load_wide(history, offset), trial2 + load_wide(history, offset + 4)
+    reach, loss, converted = _loss_and_conversion(history, first, root(x1 * x1 + x2 * x2), commit)
+    centre1, centre2 = load_wide(history, secant_centre), load_wide(history, secant_centre + 4)
+    drop1 = drop2 = wide_zero()
     for spring in range(first + FIRST_SPRING, first + history.shape[1], SPRING_ROWS):
-        radius, centre = load(history, spring + RADIUS), spring + CENTRE + point
-        gap1, gap2 = x1 - load(history, centre), x2 - load(history, centre + 4)
+        radius, centre = load(history, spring + RADIUS), spring + CENTRE
+        if not any_above(reach, radius):  # this spring has never yielded, and the later ones are wider still
+            break
+        gap1, gap2 = x1 - load_wide(history, centre), x2 - load_wide(history, centre + 4)
         squared = gap1 * gap1 + gap2 * gap2
         if any_above(squared, radius * radius):
-            dragged = maximum(zero(), 1.0 - radius / (root(squared) + 1e-30))
+            dragged = maximum(0.0, 1.0 - radius / (root(squared) + 1e-30))
             move1, move2 = dragged * gap1, dragged * gap2
             plastic, secant = load(history, spring + PLASTIC), load(history, spring + SECANT)
             drop1, drop2 = drop1 + plastic * move1, drop2 + plastic * move2
             centre1, centre2 = centre1 + secant * move1, centre2 + secant * move2
             if commit:
-                store(history, centre, load(history, centre) + move1)
-                store(history, centre + 4, load(history, centre + 4) + move2)
+                store(history, centre, load_wide(history, centre) + move1)
+                store(history, centre + 4, load_wide(history, centre + 4) + move2)
     part1 = (1.0 - converted) * loss * x1 + converted * centre1
     part2 = (1.0 - converted) * loss * x2 + converted * centre2
-    drop1, drop2 = drop1 + part1 - load(history, secant_part), drop2 + part2 - load(history, secant_part + 4)
+    drop1, drop2 = drop1 + part1 - load_wide(history, secant_part), drop2 + part2 - load_wide(history, secant_part + 4)
     if commit:
         store(history, secant_centre, centre1)
         store(history, secant_centre + 4, centre2)
         store(history, secant_part, part1)
         store(history, secant_part + 4, part2)
-        store(history, offset, load(history, offset) + drop1)
-        store(history, offset + 4, load(history, offset + 4) + drop2)
+        store(history, offset, load_wide(history, offset) + drop1)
+        store(history, offset + 4, load_wide(history, offset + 4) + drop2)
     return drop1, drop2
 
 
 @lean_kernel
-def inelastic_work(history: Floats, tile: int, point: int, stress: tuple[Any, Any], drop: tuple[Any, Any]) -> Any:
+def inelastic_work(history: Floats, tile: int, stress: tuple[Any, Any], drop: tuple[Any, Any]) -> Any:
     """G0 times the work that the stress does on this step's inelastic strain, by the trapezoid rule."""
-    last, work = tile * history.shape[1] + LAST_STRESS + point, zero()
+    last, work = tile * history.shape[1] + LAST_STRESS, wide_zero()
     for k in range(2):
-        work += 0.5 * (stress[k] + load(history, last + 4 * k)) * drop[k]
+        work += 0.5 * (stress[k] + load_wide(history, last + 4 * k)) * drop[k]
         store(history, last + 4 * k, stress[k])
     return work

@@ -1,11 +1,14 @@
 """Four doubles in one processor register, for compiled code. numba does not vectorise loops this short itself.
 
 Lanes take + - * / with one another and with floats. A `row` counts groups of four in a contiguous array.
+A wide value is four rows side by side, such as the four Gauss points of four elements. Where a float or a single row
+meets it, that one is repeated.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -32,17 +35,28 @@ def aligned(values: Floats) -> Floats:
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("lanes")
+    def __init__(self, width: int) -> None:
+        super().__init__(f"lanes{width}")
+        self.vector = ir.VectorType(ir.DoubleType(), width)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, numba_type.vector)
 
 
-_LANES_TYPE = _LanesType()
+_LANES_TYPE, _WIDE_TYPE = _LanesType(LANES), _LanesType(LANES**2)
+
+
+def _widest(*kinds: Any) -> Any:
+    return _WIDE_TYPE if _WIDE_TYPE in kinds else _LANES_TYPE
+
+
+def _picked(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    """The lanes at these places, of the two vectors end to end."""
+    places = list(places)
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(places)), places))
 
 
 def _packed(builder: Any, values: list[Any]) -> Any:
@@ -53,12 +67,15 @@ def _packed(builder: Any, values: list[Any]) -> Any:
 
 
 def _vectors(builder: Any, values: Any) -> list[Any]:
-    return [value if value.type == _VECTOR else _packed(builder, [value] * LANES) for value in values]
+    """The values, each repeated to the width of the widest."""
+    vectors = [v if isinstance(v.type, ir.VectorType) else _packed(builder, [v] * LANES) for v in values]
+    width = max(vector.type.count for vector in vectors)
+    return [_picked(builder, v, v, (lane % v.type.count for lane in range(width))) for v in vectors]
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
-    pairs = [(_LANES_TYPE, _LANES_TYPE), (_LANES_TYPE, types.float64), (types.float64, _LANES_TYPE)]
-    type_callable(operation)(lambda _: lambda left, right: _LANES_TYPE if (left, right) in pairs else None)
+    pairs = list(product([_WIDE_TYPE, _LANES_TYPE, types.float64], repeat=2))[:-1]  # two floats are numba's own
+    type_callable(operation)(lambda _: lambda left, right: _widest(left, right) if (left, right) in pairs else None)
     for pair in pairs:
         lower_builtin(operation, *pair)(
             lambda _, builder, __, values: getattr(builder, instruction)(*_vectors(builder, values))
@@ -90,18 +107,39 @@ def _indexed_pointers(context: Any, builder: Any, signature: Any, arguments: Any
     return [builder.gep(data, [index]) for index in indices]
 
 
-def _load(_: Any, array: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = _row_pointer(context, builder, signature, arguments)
-        return builder.load(builder.bitcast(pointer, _VECTOR.as_pointer()), align=8)
+def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer = _row_pointer(context, builder, signature, arguments)
+    return builder.load(builder.bitcast(pointer, signature.return_type.vector.as_pointer()), align=8)
 
-    return _LANES_TYPE(array, row), emit
+
+def _load(_: Any, array: Any, row: Any) -> Any:
+    return _LANES_TYPE(array, row), _emit_load
+
+
+def _load_wide(_: Any, array: Any, row: Any) -> Any:
+    return _WIDE_TYPE(array, row), _emit_load
+
+
+def _joined(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        low, high = (_picked(builder, *half, range(2 * LANES)) for half in (arguments[:2], arguments[2:]))
+        return _picked(builder, low, high, range(4 * LANES))
+
+    return _WIDE_TYPE(a, b, c, d), emit
+
+
+def _split(_: Any, wide: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        rows = [_picked(builder, *arguments, *arguments, range(k * LANES, (k + 1) * LANES)) for k in range(4)]
+        return context.make_tuple(builder, signature.return_type, rows)
+
+    return types.UniTuple(_LANES_TYPE, 4)(wide), emit
 
 
 def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = _row_pointer(context, builder, signature, arguments)
-        builder.store(arguments[2], builder.bitcast(pointer, _VECTOR.as_pointer()), align=8)
+        builder.store(arguments[2], builder.bitcast(pointer, value.vector.as_pointer()), align=8)
 
     return types.void(array, row, value), emit
 
@@ -153,21 +191,26 @@ def _zero(_: Any) -> Any:
     return _LANES_TYPE(), lambda *_: ir.Constant(_VECTOR, [0.0] * LANES)
 
 
+def _wide_zero(_: Any) -> Any:
+    return _WIDE_TYPE(), lambda *_: ir.Constant(_WIDE_TYPE.vector, None)
+
+
 def _maximum(_: Any, first: Any, second: Any) -> Any:
     """`second` where either is NaN."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+        vectors = _vectors(builder, arguments)
+        return builder.select(builder.fcmp_ordered(">", *vectors), *vectors)
 
-    return _LANES_TYPE(first, second), emit
+    return _widest(first, second)(first, second), emit
 
 
 def _root(_: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f64"), arguments)
+        kind, name = ir.FunctionType(value.vector, [value.vector]), f"llvm.sqrt.v{value.vector.count}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
-    return _LANES_TYPE(value), emit
+    return value(value), emit
 
 
 def _summed(_: Any, value: Any) -> Any:
@@ -182,8 +225,7 @@ def _sums(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def folded(first: Any, second: Any, *picks: list[int]) -> Any:
-            masks = (ir.Constant(ir.VectorType(ir.IntType(32), LANES), pick) for pick in picks)
-            return builder.fadd(*(builder.shuffle_vector(first, second, mask) for mask in masks))
+            return builder.fadd(*(_picked(builder, first, second, pick) for pick in picks))
 
         low, high = (folded(*half, [0, 4, 2, 6], [1, 5, 3, 7]) for half in (arguments[:2], arguments[2:]))
         return folded(low, high, [0, 1, 6, 7], [2, 3, 4, 5])
@@ -195,7 +237,8 @@ def _any_above(_: Any, value: Any, limit: Any) -> Any:
     """A NaN counts as above."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_unordered(">", *arguments), ir.IntType(LANES))
+        above = builder.fcmp_unordered(">", *_vectors(builder, arguments))
+        bits = builder.bitcast(above, ir.IntType(above.type.count))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
     return types.boolean(value, limit), emit
@@ -210,12 +253,16 @@ def _instruction(definition: Callable[..., Any]) -> Any:
 
 
 load = _instruction(_load)
+load_wide = _instruction(_load_wide)
+joined = _instruction(_joined)
+split = _instruction(_split)
 store = _instruction(_store)
 prefetch = _instruction(_prefetch)
 gather = _instruction(_gather)
 scatter = _instruction(_scatter)
 scatter_add = _instruction(_scatter_add)
 zero = _instruction(_zero)
+wide_zero = _instruction(_wide_zero)
 maximum = _instruction(_maximum)
 root = _instruction(_root)
 summed = _instruction(_summed)

@@ -18,7 +18,7 @@ from cutcover.fem.elements.fibre_tables import SITE_SHEAR
 from cutcover.fem.solvers.equilibrium import Iteration, equilibrate
 from cutcover.fem.solvers.factor import Factor, sweep_backward, sweep_forward
 from cutcover.fem.solvers.lanes import copy_values
-from cutcover.fem.solvers.soil_points import write_pseudo_stress
+from cutcover.fem.solvers.soil_points import ElasticTiles, add_elastic_forces, write_pseudo_stress
 from cutcover.fem.solvers.system import Elements, pseudo_force
 from cutcover.units import Floats, Indices
 
@@ -29,11 +29,12 @@ class Dynamics(NamedTuple):
     mass: Floats
     diagonal_damping: Floats
     stiffness_damping: float
-    other_rows: Indices  # R, as coordinates
+    other_rows: Indices  # the part of R that is not the soil's, as coordinates
     other_columns: Indices
     other_values: Floats
     inertia: Floats  # load for a unit acceleration of the reference frame: (x or y, unknown)
     loaded: Indices  # unknowns that take nodal loads
+    other_soil: ElasticTiles  # the soil's part of R
 
 
 class Kinematics(NamedTuple):
@@ -119,6 +120,7 @@ def _add_input_work(dynamics: Dynamics, state: Kinematics, free_count: int) -> N
 def _add_other_damping(dynamics: Dynamics, factor: float, u: Floats, out: Floats) -> None:
     """Add factor R u. The entries of a row follow one another, so their sum need not go through memory."""
     rows, columns, values = dynamics.other_rows, dynamics.other_columns, dynamics.other_values
+    add_elastic_forces(dynamics.other_soil, factor, u, out)
     total = 0.0
     for k in range(len(values)):
         total += values[k] * u[columns[k]]

@@ -18,19 +18,23 @@ from cutcover.fem.solvers.lanes import (
     any_above,
     copy_values,
     gather,
+    joined,
     load,
+    load_wide,
     maximum,
     root,
     scatter_add,
+    split,
     store,
     summed,
-    zero,
+    wide_zero,
 )
 from cutcover.units import Floats, Indices
 
 # Rows of a tile. The apex is the mean stress at which frictional soil opens, until the gap closes again, and the
 # opening is the mean stress in excess of it.
 PER_WIDTH, PER_HEIGHT, AREAL_MODULUS, INITIAL_MEAN, FRICTION, APEX, OPENING, FIRST_SPRING = range(8)
+SHEAR_MODULUS = 4  # the last row of an elastic tile
 # Rows of each spring in it. Relaxed stress is modulus times plastic strain, by component and then Gauss point.
 MODULUS, RADIUS, RELAXED, SPRING_ROWS = 0, 1, 2, 10
 _MOST_WIDENING = 2.0  # for soil that has next to no pressure at rest
@@ -47,10 +51,24 @@ class QuadState(NamedTuple):
     history: Floats = np.zeros((0, 0, LANES))  # of hysteretic soil; see `hysteresis_points`
 
 
+class ElasticTiles(NamedTuple):
+    dofs: Indices
+    tiles: Floats
+
+
 def tiled(rows: np.ndarray) -> np.ndarray:
     """From (row, element) to (tile, row, lane), repeating the last element to fill the last tile."""
     elements = np.minimum(np.arange(rows.shape[1] + -rows.shape[1] % LANES), rows.shape[1] - 1)
     return np.ascontiguousarray(rows[:, elements.reshape(-1, LANES)].transpose(1, 0, 2))
+
+
+def elastic_tiles(quads: Quads, numbering: Indices, factors: Floats) -> ElasticTiles:
+    """The elements whose factor is not zero, each with its stiffness times that factor."""
+    moduli = factors * quads.areal_modulus, np.zeros(len(factors)), factors * quads.shear_modulus
+    rows = np.array([1 / quads.width, 1 / quads.height, *moduli])[:, factors != 0]
+    tiles = aligned(tiled(rows))
+    tiles[-1:, AREAL_MODULUS:, rows.shape[1] % LANES or LANES :] = 0.0
+    return ElasticTiles(tiled(numbering[quads.dofs[factors != 0]].T), tiles)
 
 
 def _widening(quads: Quads, law: SoilLaw, stress: SoilStress) -> Floats:
@@ -111,76 +129,89 @@ def _strains(dofs: Indices, tiles: Floats, u: Floats, tile: int) -> tuple[Any, A
     left, right = gxy - hourglass_x * per_height, gxy + hourglass_x * per_height
     return (
         load(tiles, first + INITIAL_MEAN) + load(tiles, first + AREAL_MODULUS) * (ex + ey),
-        (lower + by_side, lower - by_side, upper - by_side, upper + by_side),
-        (left - by_level, right - by_level, right + by_level, left + by_level),
+        joined(lower + by_side, lower - by_side, upper - by_side, upper + by_side),
+        joined(left - by_level, right - by_level, right + by_level, left + by_level),
     )
 
 
 @lean_kernel
-def _trial_stress(tiles: Floats, spring: int, point: int, stretch: Any, shear: Any) -> tuple[Any, Any]:
-    modulus, relaxed = load(tiles, spring + MODULUS), spring + RELAXED + point
-    return modulus * stretch[point] - load(tiles, relaxed), modulus * shear[point] - load(tiles, relaxed + 4)
+def _trial_stress(tiles: Floats, spring: int, stretch: Any, shear: Any) -> tuple[Any, Any]:
+    modulus, relaxed = load(tiles, spring + MODULUS), spring + RELAXED
+    return modulus * stretch - load_wide(tiles, relaxed), modulus * shear - load_wide(tiles, relaxed + 4)
+
+
+@lean_kernel
+def _moments(at_points: Any) -> tuple[Any, Any, Any]:
+    """The mean over the Gauss points, and the means of the value times each of their two coordinates."""
+    a, b, c, d = split(at_points)
+    return 0.25 * (a + b + c + d), GAUSS / 4 * (b + c - a - d), GAUSS / 4 * (c + d - a - b)
+
+
+@lean_kernel
+def _add_nodal_forces(dofs: Indices, tiles: Floats, tile: int, stress: tuple[Any, Any, Any], force: Floats) -> None:
+    """Those that hold a tile's mean stress, and the two components of its deviator at the Gauss points."""
+    first, (mean, deviator1, deviator2) = tile * tiles.shape[1], stress
+    half_width, half_height = 0.5 / load(tiles, first + PER_WIDTH), 0.5 / load(tiles, first + PER_HEIGHT)
+    (s1, s1_xi, s1_eta), (txy, s2_xi, s2_eta) = _moments(deviator1), _moments(deviator2)
+    hourglass_x, hourglass_y = s1_eta * half_height + s2_xi * half_width, s2_eta * half_height - s1_xi * half_width
+    for node in range(4):
+        on_side, on_top, twist = XI[node] * half_height, ETA[node] * half_width, XI[node] * ETA[node]
+        scatter_add(force, dofs, 8 * tile + 2 * node, (mean + s1) * on_side + txy * on_top + twist * hourglass_x)
+        scatter_add(force, dofs, 8 * tile + 2 * node + 1, (mean - s1) * on_top + txy * on_side + twist * hourglass_y)
+
+
+@lean_kernel
+def add_elastic_forces(soil: ElasticTiles, factor: float, u: Floats, force: Floats) -> None:
+    """Add factor K u. Element by element, that reads a tenth of the memory that the assembled matrix takes."""
+    dofs, tiles = soil
+    for tile in range(len(tiles)):
+        mean, stretch, shear = _strains(dofs, tiles, u, tile)
+        modulus = factor * load(tiles, tile * tiles.shape[1] + SHEAR_MODULUS)
+        _add_nodal_forces(dofs, tiles, tile, (factor * mean, modulus * stretch, modulus * shear), force)
 
 
 @lean_kernel
 def _add_changes(state: QuadState, u: Floats, force: Floats, commit: bool) -> None:
     """Add the change of pseudo-force from the last commit to `u`."""
-    dofs, tiles, history, dissipated = state.dofs, state.tiles, state.history, zero()
+    dofs, tiles, history, dissipated = state.dofs, state.tiles, state.history, wide_zero()
     is_hysteretic = len(history) > 0
     for tile in range(len(tiles)):
         first = tile * tiles.shape[1]
         mean, stretch, shear = _strains(dofs, tiles, u, tile)
-        opening = maximum(zero(), mean - load(tiles, first + APEX))
+        opening = maximum(0.0, mean - load(tiles, first + APEX))
         opened = opening - load(tiles, first + OPENING)
-        changed = any_above(opened * opened, zero())
+        changed = any_above(opened * opened, 0.0)
         if len(state.confining_u):
             mean = _strains(dofs, tiles, state.confining_u, tile)[0]
-        confinement = maximum(zero() - mean, zero() - load(tiles, first + APEX)) * load(tiles, first + FRICTION)
-        s1 = s2 = s1_xi = s1_eta = s2_xi = s2_eta = lost = zero()
+        confinement = maximum(0.0 - mean, 0.0 - load(tiles, first + APEX)) * load(tiles, first + FRICTION)
+        s1 = s2 = lost = wide_zero()
         for spring in range(first + FIRST_SPRING, first + tiles.shape[1], SPRING_ROWS):
-            radius, largest = load(tiles, spring + RADIUS) + confinement, zero()
-            for point in range(4):
-                t1, t2 = _trial_stress(tiles, spring, point, stretch, shear)
-                largest = maximum(largest, t1 * t1 + t2 * t2)
-            if not (is_hysteretic or any_above(largest, radius * radius)):
-                continue
-            changed, work = True, zero()
-            for point in range(4):
-                t1, t2 = _trial_stress(tiles, spring, point, stretch, shear)
-                drop1 = drop2 = zero()
-                if is_hysteretic:
-                    drop1, drop2 = softening(history, tile, point, t1, t2, commit)
-                    t1, t2 = t1 - drop1, t2 - drop2
+            radius, (t1, t2) = load(tiles, spring + RADIUS) + confinement, _trial_stress(tiles, spring, stretch, shear)
+            drop1 = drop2 = work = wide_zero()
+            if is_hysteretic:
+                drop1, drop2 = softening(history, tile, t1, t2, commit)
+                t1, t2 = t1 - drop1, t2 - drop2
+            if any_above(t1 * t1 + t2 * t2, radius * radius):
                 size = root(t1 * t1 + t2 * t2) + 1e-30
-                excess = maximum(zero(), size - radius)
-                share = excess / size  # radial return
-                drop1, drop2 = drop1 + share * t1, drop2 + share * t2
-                if not is_hysteretic:
-                    work += radius * excess
-                elif commit:
-                    work += inelastic_work(history, tile, point, (t1 - share * t1, t2 - share * t2), (drop1, drop2))
-                s1, s1_xi, s1_eta = s1 + drop1, s1_xi + drop1 * XI[point], s1_eta + drop1 * ETA[point]
-                s2, s2_xi, s2_eta = s2 + drop2, s2_xi + drop2 * XI[point], s2_eta + drop2 * ETA[point]
-                if commit:
-                    relaxed = spring + RELAXED + point
-                    store(tiles, relaxed, load(tiles, relaxed) + drop1)
-                    store(tiles, relaxed + 4, load(tiles, relaxed + 4) + drop2)
-            lost += work / load(tiles, spring + MODULUS)
-        if not changed:
-            continue
-        half_width, half_height = 0.5 / load(tiles, first + PER_WIDTH), 0.5 / load(tiles, first + PER_HEIGHT)
-        if commit:
-            store(tiles, first + OPENING, opening)
-            dissipated += lost * half_width * half_height
-        sx, sy, txy = opened + 0.25 * s1, opened - 0.25 * s1, 0.25 * s2
-        hourglass_x = GAUSS / 4 * (s1_eta * half_height + s2_xi * half_width)
-        hourglass_y = GAUSS / 4 * (s2_eta * half_height - s1_xi * half_width)
-        for node in range(4):
-            on_side, on_top, twist = XI[node] * half_height, ETA[node] * half_width, XI[node] * ETA[node]
-            scatter_add(force, dofs, 8 * tile + 2 * node, sx * on_side + txy * on_top + twist * hourglass_x)
-            scatter_add(force, dofs, 8 * tile + 2 * node + 1, sy * on_top + txy * on_side + twist * hourglass_y)
+                excess = maximum(0.0, size - radius)
+                share, work = excess / size, radius * excess  # radial return
+                drop1, drop2, t1, t2 = drop1 + share * t1, drop2 + share * t2, t1 - share * t1, t2 - share * t2
+            elif not is_hysteretic:
+                continue
+            changed, s1, s2 = True, s1 + drop1, s2 + drop2
+            if commit:
+                store(tiles, spring + RELAXED, load_wide(tiles, spring + RELAXED) + drop1)
+                store(tiles, spring + RELAXED + 4, load_wide(tiles, spring + RELAXED + 4) + drop2)
+                if is_hysteretic:
+                    work = inelastic_work(history, tile, (t1, t2), (drop1, drop2))
+                lost += work * (1.0 / load(tiles, spring + MODULUS))
+        if changed:
+            _add_nodal_forces(dofs, tiles, tile, (opened, s1, s2), force)
+            if commit:
+                store(tiles, first + OPENING, opening)
+                dissipated += lost * (1.0 / (load(tiles, first + PER_WIDTH) * load(tiles, first + PER_HEIGHT)))
     if commit:
-        state.dissipated[0] += summed(dissipated)
+        state.dissipated[0] += summed(_moments(dissipated)[0])
 
 
 @lean_kernel
@@ -211,31 +242,31 @@ def write_pseudo_stress(state: QuadState, out: Floats) -> None:
 
 @kernel
 def _committed(state: QuadState) -> Floats:
-    """As (row, tile, lane): the mean stress, the deviator's eight values, and the stored energy."""
+    """As (tile, row, lane): the mean stress, the deviator's eight values, and the stored energy."""
     tiles, count = state.tiles, len(state.tiles)
-    out = np.zeros((10, count, LANES))
+    out = np.zeros((count, 10, LANES))
     for tile in range(count):
         first = tile * tiles.shape[1]
         mean, stretch, shear = _strains(state.dofs, tiles, state.u, tile)
         carried = mean - load(tiles, first + OPENING)
         energy = carried * (mean - 0.5 * carried) / load(tiles, first + AREAL_MODULUS)
+        s1 = s2 = wide_zero()
         for spring in range(first + FIRST_SPRING, first + tiles.shape[1], SPRING_ROWS):
-            for point in range(4):
-                s1, s2 = _trial_stress(tiles, spring, point, stretch, shear)
-                energy += 0.125 * (s1 * s1 + s2 * s2) / load(tiles, spring + MODULUS)
-                row = (1 + point) * count + tile
-                store(out, row, load(out, row) + s1)
-                store(out, row + 4 * count, load(out, row + 4 * count) + s2)
-        store(out, tile, mean)
-        store(out, 9 * count + tile, energy / (load(tiles, first + PER_WIDTH) * load(tiles, first + PER_HEIGHT)))
+            t1, t2 = _trial_stress(tiles, spring, stretch, shear)
+            energy += 0.5 * _moments(t1 * t1 + t2 * t2)[0] / load(tiles, spring + MODULUS)
+            s1, s2 = s1 + t1, s2 + t2
+        store(out, 10 * tile, mean)
+        store(out, 10 * tile + 1, s1)
+        store(out, 10 * tile + 5, s2)
+        store(out, 10 * tile + 9, energy / (load(tiles, first + PER_WIDTH) * load(tiles, first + PER_HEIGHT)))
     return out
 
 
 def soil_stress(state: QuadState) -> SoilStress:
-    rows = _committed(state).reshape(10, -1)[:, : state.size]
+    rows = _committed(state).transpose(1, 0, 2).reshape(10, -1)[:, : state.size]
     return SoilStress(rows[0].copy(), rows[1:9].reshape(2, 4, -1))
 
 
 def soil_work(state: QuadState) -> float:
     """Stored plus dissipated energy, from the material points alone."""
-    return float(_committed(state)[9].ravel()[: state.size].sum() + state.dissipated[0])
+    return float(_committed(state)[:, 9].ravel()[: state.size].sum() + state.dissipated[0])
