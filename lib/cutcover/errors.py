@@ -3,7 +3,8 @@
 import errno
 import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 
 class CutcoverError(Exception):
@@ -61,3 +62,10 @@ def describe_os_error(error: OSError, place: object = None) -> str:
             "Otherwise change its permissions, or choose another place."
         )
     return f"{where}: {error.strerror or error}." if place else str(error)
+
+
+@contextmanager
+def ignoring_warnings() -> Iterator[None]:
+    """Silence cutcover's own warnings, in a block or in a decorated function."""
+    with warnings.catch_warnings(action="ignore", category=CutcoverWarning):
+        yield

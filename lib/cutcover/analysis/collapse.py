@@ -1,6 +1,5 @@
 """A time history in which the members fail by themselves, and the box may come down."""
 
-import warnings
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from cutcover.analysis.registry import labelled
 from cutcover.cases import Case
-from cutcover.errors import AnalysisError, CutcoverWarning
+from cutcover.errors import AnalysisError, ignoring_warnings
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.ground.column import CHUNK_STEPS, input_chunks
 from cutcover.methods.dynamic import check_duration
@@ -81,8 +80,7 @@ def analyze_collapse(case: Case, motion: Motion, vertical: Motion | None = None)
     motion, vertical = as_motion(motion).as_outcrop(), None if vertical is None else as_motion(vertical).as_outcrop()
     check_duration(motion, vertical)
     case, notes = for_fibres(case)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CutcoverWarning)  # the result collects them, and repeats them below
+    with ignoring_warnings():  # the result collects them, and repeats them below
         shaking = Shaking(case, motion, accurate_step=accurate_step(case, motion, vertical), fibres=True)
         shaking.notes += notes
         result = follow(shaking, motion, vertical)

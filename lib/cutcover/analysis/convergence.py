@@ -1,6 +1,5 @@
 """How far a result moves when the model is refined: the check behind `cutcover analyze --check`."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from cutcover.analysis.registry import analyze
 from cutcover.cases import Case
-from cutcover.errors import CutcoverError, CutcoverWarning
+from cutcover.errors import CutcoverError, ignoring_warnings
 from cutcover.motions import Motion
 from cutcover.results.response import Response
 
@@ -89,7 +88,7 @@ def check_convergence(case: Case, method: str, motion: Motion, vertical: Motion 
             skipped[rerun] = "A static method has no time step."
             continue
         try:
-            with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # the first run gave them
+            with ignoring_warnings():  # the first run gave them
                 refined = case.replace(changes)
                 if refined.analysis == case.analysis:
                     skipped[rerun] = "The case is at the finest settings already."

@@ -1,12 +1,11 @@
 """Every method, by name."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from cutcover.cases import Case
 from cutcover.cases.input_warnings import input_warnings
-from cutcover.errors import CutcoverWarning, InputError
+from cutcover.errors import InputError, ignoring_warnings
 from cutcover.methods.acceleration import acceleration
 from cutcover.methods.cosine import cosine
 from cutcover.methods.derived_springs import derived_springs
@@ -67,8 +66,7 @@ def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = N
     motion, vertical = as_motion(motion), None if vertical is None else as_motion(vertical)
     if vertical and method in _HORIZONTAL:
         raise InputError(f"The method {method} takes horizontal motion only. Use dynamic or ground_response.")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CutcoverWarning)  # the response collects them, and repeats them below
+    with ignoring_warnings():  # the response collects them, and repeats them below
         response = (
             _HORIZONTAL[method](case, motion)
             if method in _HORIZONTAL

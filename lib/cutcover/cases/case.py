@@ -36,6 +36,7 @@ class Settings(Table):
     read_members_at: Literal["faces", "midpoints"] = "faces"
     rayleigh_second_hz: Annotated[float, Field(gt=0, le=100)] | Literal["third_mode"] = 10.0
     stiffness_damping: float = Field(1.0, ge=0, le=2)
+    damping_correction: bool = True
     surface_relative_to: Literal["base", "input"] = "base"
     sublayer_m: float = Field(2.0, ge=0.1, le=20)
     strain_ratio: float = Field(0.65, gt=0, le=1)

@@ -32,7 +32,8 @@ def _soils(case: Case) -> dict[str, Soil]:
 def _idle_in_logs(case: Case) -> Idle:
     soils = _soils(case)
     for path, material in {**soils, "ground.half_space": case.ground.half_space}.items():
-        if material.states("vs_m_s"):
+        checked_for_liquefaction = path in soils and soils[path].is_sand(case.ground.curves)
+        if material.states("vs_m_s") and not (checked_for_liquefaction and case.ground.water_table_m is not None):
             yield [f"{path}.spt_n"], "vs_m_s is given"
     curves = {path: soil.chosen_curves(case.ground.curves) for path, soil in soils.items()}
     own = [path for path, soil in soils.items() if soil.curves]
@@ -48,9 +49,10 @@ def _idle_in_soil(case: Case, dynamic: bool) -> Idle:
     model, soils = case.analysis.soil, _soils(case)
     chosen = f"analysis.soil is '{model}'"
     if not case.analysis.soil_fails:
-        yield ["ground.*.cohesion_kpa", "ground.*.friction_angle_deg"], f"{chosen}, not 'mohr_coulomb'"
+        failing = f"{chosen}, not 'mohr_coulomb' or 'hysteretic'"
+        yield ["ground.*.cohesion_kpa", "ground.*.friction_angle_deg"], failing
         if case.ground.strength_stress == "effective":
-            yield ["ground.strength_stress"], f"{chosen}, not 'mohr_coulomb'"
+            yield ["ground.strength_stress"], failing
     elif all(soil.cohesion_kpa is None for soil in soils.values()):
         if model == "mohr_coulomb":
             yield (
@@ -64,6 +66,8 @@ def _idle_in_soil(case: Case, dynamic: bool) -> Idle:
         yield ["analysis.sublayer_m", "analysis.strain_ratio", "ground.half_space.damping"], chosen
     if dynamic and model in ("elastic", "mohr_coulomb"):
         yield ["*.reference_strain", "*.max_damping"], chosen
+    if model != "hysteretic":
+        yield ["analysis.damping_correction"], f"{chosen}, not 'hysteretic'"
     if dynamic and model == "ramberg_osgood":
         yield ["*.max_damping"], "'ramberg_osgood' soil takes its damping from the shape of its modulus curve"
     linear = [path for path, soil in soils.items() if not soil.reference_strain]
@@ -213,8 +217,8 @@ def _find_warnings(case: Case, method: str) -> list[str]:
     stated: dict[str, Any] = {
         path: value
         for path, value in case.stated().items()
-        # A zero switches a thing off, except in a depth.
-        if (value or (value == 0 and path == "ground.water_table_m"))
+        # A zero switches a thing off, except in a depth, or where it is on by default.
+        if (value or path in ("ground.water_table_m", "analysis.damping_correction"))
         and not any(fnmatchcase(path, pattern) for pattern in case.acknowledged)
     }
     idle: dict[str, list[str]] = {}

@@ -10,7 +10,6 @@ from cutcover._support.showing import Shown
 from cutcover.errors import InputError, warn_of
 from cutcover.fem import Model, Prestress, TimeStepper, solve_static
 from cutcover.fem.model import X, Y
-from cutcover.ground.hysteresis import fit_warnings
 from cutcover.ground.modes import natural_modes
 from cutcover.ground.profile import Profile
 from cutcover.ground.soil_elements import (
@@ -21,12 +20,13 @@ from cutcover.ground.soil_elements import (
     longest_frictional_step,
     soil_quads,
 )
+from cutcover.ground.soil_warnings import curve_warnings, ramberg_osgood_warnings
 from cutcover.motions import Motion, resample
 from cutcover.units import Floats
 
 CHUNK_STEPS = 200
 SOILS = "mohr_coulomb", "ramberg_osgood", "hysteretic"
-_HISTORY_STEP = 0.005  # s
+HISTORY_STEP = 0.005  # s; peaks are taken at every step
 _ELEMENTS_PER_WAVE, _LEAST_RESOLVED_HZ = 6, 10
 
 
@@ -54,6 +54,7 @@ class Column:
     """One element for each layer, its two sides tied, starting from rest under its own weight.
 
     The base rests on dashpots and the input is 2E; with `rigid_base` the input is the base's own motion.
+    It keeps its peaks so far: `max_strain` by layer, and `max_acceleration` by boundary and direction.
     """
 
     def __init__(
@@ -66,6 +67,8 @@ class Column:
         rigid_base: bool = False,
     ) -> None:
         count, rock = len(profile.layers), profile.half_space
+        self._profile, self._settings = profile, settings
+        self.max_strain, self.max_acceleration = np.zeros(count), np.zeros((count + 1, 2))
         dofs = 2 * np.arange(count)[:, None] + np.array([2, 3, 2, 3, 0, 1, 0, 1])
         self.quads = soil_quads(dofs, np.ones(count), profile.mid_depths, profile.layers, settings)
         positions = np.repeat(np.c_[np.zeros(count + 1), -profile.boundaries], 2, axis=0)
@@ -100,6 +103,9 @@ class Column:
         recording, quads = self.stepper.advance(accelerations), self.quads
         motion = recording.motion.reshape(len(accelerations), 3, -1, 2)
         gradient = -np.diff(motion[:, :2], axis=2) / quads.height[:, None]
+        self.max_strain = np.maximum(self.max_strain, np.abs(gradient[:, 0, :, X]).max(axis=0))
+        absolute = motion[:, 2] + accelerations[:, None]
+        self.max_acceleration = np.maximum(self.max_acceleration, np.abs(absolute).max(axis=0))
         shear, stretch = np.moveaxis(gradient[:, 0] + quads.rayleigh[:, 1:] * gradient[:, 1], 2, 0)
         normal_stress, shear_stress = (
             (quads.areal_modulus - quads.shear_modulus) * stretch,
@@ -112,6 +118,12 @@ class Column:
                 shear_stress - pseudo[:, 2],
             )
         return motion, normal_stress, shear_stress
+
+    def warnings(self) -> list[str]:
+        """About its soil model, at the strains that it has reached."""
+        if self._settings.ramberg_osgood:
+            return ramberg_osgood_warnings(self._profile, self.quads, self.max_strain)
+        return curve_warnings(self._profile, self._settings)
 
 
 @dataclass(frozen=True)
@@ -198,23 +210,23 @@ def nonlinear_column(
     )
     if soil == "hysteretic":
         profile, ground = profile.at_rest(), profile.geostatic
-        warn_of([*_thick_layer_warnings(profile), *fit_warnings(profile)])
+        warn_of(_thick_layer_warnings(profile))
+        if ground.k0 > MOST_DRAINED_K0:
+            warn_of([f"The column's static stress takes K0 = {MOST_DRAINED_K0}, its largest, for {ground.k0:g}."])
         settings = replace(
             settings.as_hysteretic(profile),
             water_table=ground.water_table if ground.strength_is_effective else np.inf,
             resting=Resting(ground.surcharge, min(ground.k0, MOST_DRAINED_K0), ground.water_table),
         )
-    column, stride = Column(profile, dt, settings, rigid_base=within), max(int(_HISTORY_STEP / dt), 1)
+    column, stride = Column(profile, dt, settings, rigid_base=within), max(int(HISTORY_STEP / dt), 1)
     surface, displacements, stresses = [np.zeros((1, 2))], [], []
-    strain, peaks = np.zeros(len(profile.layers)), np.zeros((len(profile.layers) + 1, 2))
     for chunk in input_chunks(dt, motion, vertical):
         relative, _, shear_stress = column.advance(chunk)
-        absolute = relative[:, 2] + chunk[:, None]
-        surface.append(absolute[:, 0].copy())
+        surface.append(relative[:, 2, 0] + chunk)
         displacements.append(relative[::stride, 0, :, X].copy())
         stresses.append(shear_stress[::stride].astype(np.float32))
-        peaks = np.maximum(peaks, np.abs(absolute).max(axis=0))
-        strain = np.maximum(strain, np.abs(np.diff(relative[:, 0, :, X])).max(axis=0) / column.quads.height)
+    warn_of(column.warnings())
     across, up = (replace(motion, acceleration=a, dt=dt, kind="within") for a in np.concatenate(surface).T)
     up = replace(up, source=(vertical or motion).source, direction="vertical")
-    return ColumnResponse(profile, across, up, strain, peaks, np.concatenate(displacements), np.concatenate(stresses))
+    peaks = column.max_strain, column.max_acceleration
+    return ColumnResponse(profile, across, up, *peaks, np.concatenate(displacements), np.concatenate(stresses))

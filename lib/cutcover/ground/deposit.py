@@ -8,10 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cutcover.ground.named_curves import Darendeli
-from cutcover.ground.profile import LEAST_STRESS, Geostatic, Layer, Profile
+from cutcover.ground.profile import Geostatic, Layer, Profile
 from cutcover.ground.soils import Curves, Material, Soil
 from cutcover.text.validation import Derived, Table
-from cutcover.units import WATER_UNIT_WEIGHT
 
 _THINNEST = 0.05  # m
 
@@ -52,16 +51,18 @@ class Deposit(Table):
     def water_depth(self) -> float:
         return np.inf if self.water_table_m is None else self.water_table_m
 
+    def undivided(self, soils: Sequence[Soil]) -> Profile:
+        """With one layer for each soil, and no regard to what water does to its Poisson's ratio."""
+        return Profile([soil.layer(curves=self.curves) for soil in soils], self.half_space.layer(), self.geostatic())
+
     def _placed(self, soils: Sequence[Soil]) -> Iterator[Placed]:
-        top, above = 0.0, self.surcharge_kpa
-        for soil in soils:
+        profile = self.undivided(soils)
+        stresses = profile.mean_stress(profile.mid_depths).tolist()
+        for soil, top, stress in zip(soils, profile.boundaries.tolist(), stresses, strict=False):
             thickness, dry = soil.thickness_m, self.water_depth - top
-            water = WATER_UNIT_WEIGHT * max(thickness / 2 - dry, 0)
-            vertical = above + soil.unit_weight_kn_m3 * thickness / 2 - water
-            mean = max(vertical * (1 + 2 * self.earth_pressure_coefficient) / 3, LEAST_STRESS)
             crossed = soil.poisson is None and _THINNEST <= dry <= thickness - _THINNEST
-            yield Placed(soil, mean, {False: dry, True: thickness - dry} if crossed else {water > 0: thickness})
-            top, above = top + thickness, above + soil.unit_weight_kn_m3 * thickness
+            parts = {False: dry, True: thickness - dry} if crossed else {dry < thickness / 2: thickness}
+            yield Placed(soil, stress, parts)
 
     @property
     def _rock_is_submerged(self) -> bool:
@@ -70,8 +71,8 @@ class Deposit(Table):
     def profile_of(self, soils: Sequence[Soil]) -> Profile:
         """A soil with no stated Poisson's ratio becomes two layers if the water table lies in it."""
         layers: list[Layer] = [
-            replace(soil.layer(submerged, stress, self.curves), thickness=thickness)
-            for soil, stress, parts in self._placed(soils)
+            replace(soil.layer(submerged, curves=self.curves), thickness=thickness)
+            for soil, _, parts in self._placed(soils)
             for submerged, thickness in parts.items()
         ]
         return Profile(layers, self.half_space.layer(self._rock_is_submerged), self.geostatic())
@@ -88,6 +89,7 @@ class Deposit(Table):
             yield Derived("plasticity_index", 0, "none is given, so the soil is taken as not plastic")
         if isinstance(curves := soil.layer(False, placed.stress_kpa, self.curves).curves, Darendeli):
             rule = f"(1 + 2 K0)/3 of the vertical one at mid-depth, with K0 = {self.earth_pressure_coefficient:g}"
+            rule += "; each sublayer has its own"
             source = f"from that stress, PI and OCR = {soil.ocr:g}, at 1 Hz and 10 cycles: Darendeli (2001)"
             yield Derived("mean_effective_stress_kpa", round(placed.stress_kpa, 1), rule)
             yield Derived("curves.reference_strain", float(f"{curves.reference_strain:.3g}"), source)
@@ -114,8 +116,7 @@ class Deposit(Table):
             "and OCR = 0.106 Vs^1.47/s: Shi and Asimaki (2017)"
         )
         for field, soils in self.soils().items():
-            layers = [soil.layer(curves=self.curves) for soil in soils]
-            for index, layer in enumerate(Profile(layers, self.half_space.layer(), self.geostatic()).at_rest().layers):
+            for index, layer in enumerate(self.undivided(soils).at_rest().layers):
                 if layer.shear_strength and layer.shear_strength < np.inf:
                     rule = by_friction if layer.cohesion < np.inf else by_speed
                     yield Derived(f"{field}.{index}.shear_strength_kpa", round(layer.shear_strength, 1), rule)

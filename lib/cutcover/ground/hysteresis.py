@@ -4,15 +4,17 @@ Stresses here are over G0, so that they have the size of strains.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import lsq_linear
 from scipy.spatial import ConvexHull
 
 from cutcover.fem.laws.soil_laws import UNLIMITED
-from cutcover.ground.curves import HardinDrnevich, SoilCurves, TabulatedCurves
-from cutcover.ground.profile import Layer, Profile
+from cutcover.ground.curves import TabulatedCurves
+from cutcover.ground.profile import Layer
 from cutcover.units import Floats
 
 _SPRINGS = 14
@@ -21,7 +23,7 @@ _FOLLOWED_TO, _MEASURED_TO = 0.001, 0.01  # the strains up to which a curve is f
 _IS_MEASURED = _STRAINS <= 1.001 * _MEASURED_TO
 _STRENGTH_TAKES_OVER, _REACHED_AT_THE_END = 0.8, 0.95  # shares of the strength
 _FIRST_YIELD_RATIO = 0.98  # G/G0 at which the first spring yields
-_DAMPING_TOLERANCE, _DAMPING_WARNING = 0.018, 0.025
+_DAMPING_TOLERANCE = 0.018
 _CONVERSIONS = 0.0, 0.25, 0.5, 0.75, 1.0  # tried in turn
 _WEIGHT_BEYOND = 0.2  # of the damping at strains past those that tests measure
 _SMOOTHING = 0.005  # damping that weighs as much as a step from 0 to 1 in the plastic parts of neighbouring springs
@@ -46,16 +48,16 @@ def _concave(strains: Floats, stresses: Floats) -> Floats:
     return np.interp(strains, *points[corners].T)
 
 
-def _backbones(curves: SoilCurves, strength: float) -> Iterator[tuple[Floats, float]]:
+def _backbones(ratios: ArrayLike, strength: float) -> Iterator[tuple[Floats, float]]:
     """The stress at each of `_STRAINS`, and the strain at which it leaves the curve; the preferred backbone first.
+    `ratios` are the curve's G/G0 at the first of those strains.
 
     Beyond that strain it is Yee, Stewart and Tokimatsu's (2013) hyperbola towards the strength. The curve is left at
     0.8 of the strength at the latest. It is better left earlier, from 0.1 % on, where it gets so flat that the
     hyperbola would miss 0.95 of the strength.
     """
-    tabulated_to = curves.modulus_ratio[-1][0] if isinstance(curves, TabulatedCurves) else np.inf
-    strains = _STRAINS[_IS_MEASURED & (1.001 * max(tabulated_to, _FOLLOWED_TO) >= _STRAINS)]
-    stresses = _concave(strains, np.array([min(curves.at(strain)[0], 1.0) * strain for strain in strains]))
+    strains = _STRAINS[: np.size(ratios)]
+    stresses = _concave(strains, np.minimum(ratios, 1.0) * strains)
     slopes = np.diff(stresses, prepend=0) / np.diff(strains, prepend=0)
 
     def leaving_at(point: int) -> Floats:
@@ -101,36 +103,35 @@ def _plastic_parts(yield_strains: Floats, shares: Floats, damping: Floats, conve
     return parts, float(np.abs(per_part @ parts - wanted)[_IS_MEASURED].max())
 
 
-def fit_springs(layer: Layer) -> Springs:
-    """For a layer of `Profile.at_rest`. With no curves it follows Masing's rules, and with no strength either it is
-    linear. A straight backbone gives little damping, so a curve is followed further if its damping asks for that."""
-    assert layer.shear_strength is not None
-    strength, nothing = layer.shear_strength / layer.shear_modulus, np.zeros(_SPRINGS)
-    if layer.curves is None:
-        if strength == np.inf:
-            return Springs(np.full(_SPRINGS, UNLIMITED), nothing, nothing, UNLIMITED, 0.0, 0.0)
-        stresses, leaves_at = next(_backbones(HardinDrnevich(np.inf, 0.0), strength))
-        return Springs(*_springs_along(stresses), nothing, leaves_at, 0.0, 0.0)
-    viscous = layer.curves.at(0.0)[1]
-    damping = np.array([layer.curves.at(strain)[1] - viscous for strain in _STRAINS])
+@lru_cache(maxsize=1024)  # a mesh, its free field and every motion of a batch have the same soils
+def _fitted(ratios: tuple[float, ...], damping: tuple[float, ...], strength: float) -> Springs:
+    """A straight backbone gives little damping, so a curve is followed further if its damping asks for that."""
     tried = []
-    for stresses, leaves_at in _backbones(layer.curves, strength):
+    for stresses, leaves_at in _backbones(ratios, strength):
         yield_strains, shares = _springs_along(stresses)
         for conversion in _CONVERSIONS:
             converted = conversion * np.maximum(1 - leaves_at / _STRAINS, 0)
-            parts, miss = _plastic_parts(yield_strains, shares, damping, converted)
+            parts, miss = _plastic_parts(yield_strains, shares, np.array(damping), converted)
             tried.append(Springs(yield_strains, parts * shares, (1 - parts) * shares, leaves_at, conversion, miss))
             if miss <= _DAMPING_TOLERANCE:
                 return tried[-1]
     return min(tried, key=lambda springs: springs.damping_miss)
 
 
-def fit_warnings(profile: Profile) -> list[str]:
-    """Of a profile at rest. Loops can have no more damping than Masing's rules give, and a curve may ask for more."""
-    misses = np.array([fit_springs(layer).damping_miss for layer in profile.layers])
-    if misses.max() <= _DAMPING_WARNING:
-        return []
-    return [
-        f"At a depth of {profile.mid_depths[misses.argmax()]:.1f} m, hysteretic soil misses its curve's damping by up "
-        f"to {100 * misses.max():.1f} points. Check that the curves reach 1 % strain, and that they suit the strength."
-    ]
+def fit_springs(layer: Layer, damping_correction: bool = True) -> Springs:
+    """For a layer of `Profile.at_rest`. With no curves or no `damping_correction` it follows Masing's rules. With
+    neither curves nor a strength it is linear."""
+    assert layer.shear_strength is not None
+    curves, strength, nothing = layer.curves, layer.shear_strength / layer.shear_modulus, np.zeros(_SPRINGS)
+    if curves is None:
+        if strength == np.inf:
+            return Springs(np.full(_SPRINGS, UNLIMITED), nothing, nothing, UNLIMITED, 0.0, 0.0)
+        stresses, leaves_at = next(_backbones(np.ones(_IS_MEASURED.sum()), strength))
+        return Springs(*_springs_along(stresses), nothing, leaves_at, 0.0, 0.0)
+    ratios, damping = np.transpose([curves.at(strain) for strain in _STRAINS.tolist()])
+    tabulated_to = curves.modulus_ratio[-1][0] if isinstance(curves, TabulatedCurves) else np.inf
+    followed = _IS_MEASURED & (1.001 * max(tabulated_to, _FOLLOWED_TO) >= _STRAINS)
+    springs = _fitted(tuple(ratios[followed]), tuple(damping - curves.at(0.0)[1]), strength)
+    if damping_correction:
+        return springs
+    return springs._replace(plastic=springs.plastic + springs.secant, secant=nothing, conversion=0.0)

@@ -42,7 +42,7 @@ class Darendeli:
     """Darendeli (2001), at 1 Hz and ten cycles: G/G0 = 1/(1 + (strain/reference_strain)^0.919).
 
     `plasticity_index` is in percent, and `stress_kpa` is the mean effective stress. Without that, a `Profile` gives
-    the curves that of their layer in dry ground, and alone they take one atmosphere.
+    the curves that of their layer, and of each sublayer, and alone they take one atmosphere.
     """
 
     plasticity_index: float = 0.0

@@ -22,7 +22,7 @@ _MAX_PARTS = 100_000
 @dataclass(frozen=True)
 class Layer:
     """`curves`, which may be given by name, serve every soil but Mohr-Coulomb's, and add to `damping`.
-    `cohesion` (kPa) and `friction_angle` (degrees) serve Mohr-Coulomb and hysteretic soil. Without them the layer is
+    `cohesion` (kPa) and `friction_angle` (degrees) serve Mohr-Coulomb and hysteretic soil. Without them, the first is
     linear. The strength of hysteretic soil in simple shear follows from those, or from Vs, unless `shear_strength`
     gives it in kPa. Density is in t/m3. The curves' names are `darendeli` and `vucetic_dobry`.
 
@@ -71,6 +71,14 @@ def _confined(layer: Layer, stress: float) -> Layer:
     return layer
 
 
+def _sublayer(layer: Layer, thickness: float, stress_ratio: float) -> Layer:
+    """`stress_ratio` is the stress at the sublayer's middle, over that at the layer's."""
+    curves = layer.curves
+    if isinstance(curves, Darendeli) and curves.stress_is_derived and curves.stress_kpa:
+        curves = replace(curves, stress_kpa=curves.stress_kpa * stress_ratio)
+    return replace(layer, thickness=thickness, curves=curves)
+
+
 def strength_from_vs(vs: float, effective_stress: float) -> float:
     """In kPa: the larger of a friction of 30 degrees and Shi and Asimaki's (2017) undrained strength, each times 1.2
     for the rate of strain. Vs gives the stress of preconsolidation, after Mayne, Robertson and Lunne (1998)."""
@@ -87,20 +95,6 @@ class Geostatic:
     surcharge: float = 0.0
     k0: float = 0.5
     strength_is_effective: bool = False
-
-    def placed(self, layer: Layer, depth: float, weight_above: float) -> Layer:
-        """With the strength, and the stress of Darendeli's curves, that it has at this depth."""
-        total = self.surcharge + weight_above
-        effective = max(total - WATER_UNIT_WEIGHT * max(depth - self.water_table, 0), LEAST_STRESS)
-        curves, strength = layer.curves, layer.shear_strength
-        if isinstance(curves, Darendeli) and curves.stress_is_derived:
-            curves = replace(curves, stress_kpa=max(effective * (1 + 2 * self.k0) / 3, LEAST_STRESS))
-        if strength is None and math.isfinite(layer.cohesion):
-            normal = effective if self.strength_is_effective else total
-            strength = layer.cohesion + normal * math.tan(math.radians(layer.friction_angle))
-        elif strength is None:
-            strength = strength_from_vs(layer.vs, effective) if curves else np.inf
-        return replace(layer, curves=curves, shear_strength=strength)
 
 
 @dataclass(frozen=True)
@@ -120,9 +114,8 @@ class Profile(Shown):
         if not self.layers or not all(0 < layer.thickness < np.inf for layer in self.layers):
             raise InputError("A profile needs at least one layer above the half-space, each of positive thickness.")
         if any(isinstance(a.curves, Darendeli) and a.curves.stress_kpa is None for a in self.layers):
-            weights = GRAVITY * self.values("density") * self.values("thickness")
-            stresses = 2 / 3 * (np.cumsum(weights) - weights / 2)  # the mean one in dry ground, with K0 = 0.5
-            object.__setattr__(self, "layers", list(map(_confined, self.layers, stresses.tolist())))
+            stresses = self.mean_stress(self.mid_depths).tolist()
+            object.__setattr__(self, "layers", list(map(_confined, self.layers, stresses)))
 
     def values(self, name: str) -> Floats:
         """One property of every layer above the half-space."""
@@ -142,12 +135,25 @@ class Profile(Shown):
             raise InputError("A depth is measured down from the surface, and cannot be negative.")
         return np.searchsorted(self.boundaries, np.asarray(depths) + 1e-9, side="right") - 1
 
+    def vertical_stress(self, depths: Floats) -> tuple[Floats, Floats]:
+        """The total and the effective one at rest, in kPa."""
+        weights = GRAVITY * self.values("density") * self.values("thickness")
+        total = self.geostatic.surcharge + np.interp(depths, self.boundaries, np.cumsum([0, *weights]))
+        water = WATER_UNIT_WEIGHT * np.maximum(depths - self.geostatic.water_table, 0)
+        return total, np.maximum(total - water, LEAST_STRESS)
+
+    def mean_stress(self, depths: Floats) -> Floats:
+        """The effective one at rest, in kPa, on which Darendeli's curves depend."""
+        return np.maximum(self.vertical_stress(depths)[1] * (1 + 2 * self.geostatic.k0) / 3, LEAST_STRESS)
+
     def sampled(self, boundaries: Floats) -> "Profile":
-        """New layers between the given depths, each of the soil at its middle."""
+        """New layers between the given depths, each of the soil at its middle, and under the stress there."""
         boundaries = np.asarray(boundaries)
-        found = zip(self.index_at((boundaries[:-1] + boundaries[1:]) / 2), np.diff(boundaries), strict=True)
-        layers = [replace(self.layers[index], thickness=thickness) for index, thickness in found]
-        return replace(self, layers=layers)
+        middles = (boundaries[:-1] + boundaries[1:]) / 2
+        index = self.index_at(middles)
+        stress_ratios = (self.mean_stress(middles) / self.mean_stress(self.mid_depths)[index]).tolist()
+        layers = map(_sublayer, (self.layers[i] for i in index), np.diff(boundaries), stress_ratios)
+        return replace(self, layers=list(layers))
 
     def mean(self, values: Floats, top: Floats | float, bottom: Floats | float) -> Floats:
         """Of one value for each layer, between each pair of depths."""
@@ -187,10 +193,16 @@ class Profile(Shown):
         return replace(self, layers=layers)
 
     def at_rest(self) -> "Profile":
-        """With each layer's strength, and the stress of its Darendeli curves, taken at its own middle."""
-        weights = GRAVITY * self.values("density") * self.values("thickness")
-        above = np.cumsum(weights) - weights / 2
-        return replace(self, layers=list(map(self.geostatic.placed, self.layers, self.mid_depths, above)))
+        """With each layer's `shear_strength` taken at its own middle, unless it is stated."""
+        layers = []
+        for layer, total, effective in zip(self.layers, *self.vertical_stress(self.mid_depths), strict=True):
+            if math.isfinite(layer.cohesion):
+                normal = effective if self.geostatic.strength_is_effective else total
+                strength = layer.cohesion + normal * math.tan(math.radians(layer.friction_angle))
+            else:
+                strength = strength_from_vs(layer.vs, effective) if layer.curves else np.inf
+            layers.append(replace(layer, shear_strength=layer.shear_strength or strength))
+        return replace(self, layers=layers)
 
     def subdivided(self, max_thickness: float) -> "Profile":
         """With each layer cut into equal sublayers no thicker than this."""

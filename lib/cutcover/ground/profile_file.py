@@ -80,6 +80,14 @@ def read_profile(
     >>> cc.read_profile("log.csv", curves="darendeli", sublayer_m=1.0).half_space.vs
     400.0
     """
+    profile = read_deposit(path, sublayer_m, water_table_m, curves).profile()
+    return profile.subdivided(sublayer_m) if sublayer_m else profile
+
+
+def read_deposit(
+    path: str | Path, sublayer_m: float | None, water_table_m: float | None, curves: str | None
+) -> Deposit:
+    """The soils of `read_profile`, as they are logged."""
     if sublayer_m is not None and not 0.1 <= sublayer_m <= 20:
         raise InputError(f"The sublayers must be from 0.1 to 20 m thick, not {sublayer_m:g}.")
     rows = read_log(path)
@@ -92,5 +100,5 @@ def read_profile(
         first = ": ".join(filter(None, next(problems(error, values))))
         raise InputError(f"{path}, {_by_line(first, lines)}.") from None
     for doubt in _doubts(values, deposit, sublayer_m is not None):
-        warnings.warn(f"{path}, {_by_line(doubt, lines)}", CutcoverWarning, stacklevel=2)
-    return deposit.profile().subdivided(sublayer_m) if sublayer_m else deposit.profile()
+        warnings.warn(f"{path}, {_by_line(doubt, lines)}", CutcoverWarning, stacklevel=3)
+    return deposit

@@ -16,7 +16,8 @@ from cutcover.ground.profile import Layer, Profile
 from cutcover.units import WATER_UNIT_WEIGHT, Floats, Ints
 
 MOST_DRAINED_K0 = 0.96  # it takes a Poisson's ratio of 0.49
-_STEP_OVER_VISCOUS_TIME = 5.0  # that time is Rayleigh's factor on stiffness; at 12, the racking strays by 9 %
+# The longest fast step in frictional soil, over Rayleigh's factor on stiffness. Results stray from about thrice these.
+_MOHR_COULOMB_STEP, _HYSTERETIC_STEP = 5.0, 20.0
 _TOP_CORNERS, _LEFT_CORNERS = [5, 7], [1, 7]  # their vertical unknowns, among an element's eight
 
 
@@ -55,6 +56,7 @@ class SoilSettings:
     mohr_coulomb: bool = True  # or else the layers' strengths play no part
     hysteretic: bool = False  # from each layer's curves and `shear_strength`; Mohr-Coulomb's circle then only limits it
     base_drag: float | None = None  # in 1/s: one factor on every mass, which damps its velocity relative to the base
+    damping_correction: bool = True  # or else hysteretic soil follows Masing's rules
 
     def rayleigh(self, damping: Floats) -> Floats:
         factors = rayleigh_factors(damping, *self.rayleigh_hz) * [1, self.stiffness_damping]
@@ -87,18 +89,20 @@ def soil_quads(dofs: Ints, width: Floats, depth: Floats, soils: Sequence[Layer],
         fits = {key: fit_ramberg_osgood(curves) if curves else (np.inf, 0.2) for key, curves in distinct.items()}
         law = ramberg_osgood(modulus, *np.transpose([fits[id(soil.curves)] for soil in soils]))
     if settings.hysteretic:
-        springs = {key: fit_springs(soil) for key, soil in {id(soil): soil for soil in soils}.items()}
+        distinct_soils = {id(soil): soil for soil in soils}
+        springs = {key: fit_springs(soil, settings.damping_correction) for key, soil in distinct_soils.items()}
         hysteresis = Hysteresis(*map(np.transpose, zip(*(springs[id(soil)][:-1] for soil in soils), strict=True)))
         law = replace(mohr_coulomb(cohesion, angle, pore_pressure), hysteresis=hysteresis)
     return Quads(dofs, width, height, modulus, poisson, density, settings.rayleigh(damping), law, pore_pressure)
 
 
 def longest_frictional_step(quads: Quads) -> float:
-    """Of the fast path, in hysteretic soil. It extrapolates the pressure on which friction acts, and that noise grows
-    unless the soil's viscosity damps it."""
-    if not (quads.law and quads.law.hysteresis):
+    """Of the fast path. It takes the pressure on which friction acts from earlier steps, and the error grows unless
+    the soil's viscosity damps it."""
+    if not quads.law:
         return np.inf
-    return _STEP_OVER_VISCOUS_TIME * float(quads.rayleigh[quads.law.friction > 0, 1].min(initial=np.inf))
+    viscous_time = float(quads.rayleigh[quads.law.friction > 0, 1].min(initial=np.inf))
+    return viscous_time * (_HYSTERETIC_STEP if quads.law.hysteresis else _MOHR_COULOMB_STEP)
 
 
 def hysteretic_rayleigh_hz(profile: Profile) -> tuple[float, float]:

@@ -1,7 +1,6 @@
 """The tables that describe a soil and the half-space, as they are logged."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -10,12 +9,13 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from cutcover.ground.curve_table import CurveTable, read_curves
 from cutcover.ground.curves import HardinDrnevich
-from cutcover.ground.named_curves import NAMES, Darendeli, named_curves
+from cutcover.ground.named_curves import NAMES, named_curves
 from cutcover.ground.profile import Layer
 from cutcover.text.validation import Derived, Table, beside_the_file
 from cutcover.units import GRAVITY
 
 _FROM_BLOWS = {"sand": (80, 50), "clay": (100, 25)}  # the factor on N^(1/3), and the largest N that it was fitted to
+_LEAST_PLASTICITY_OF_CLAY = 7
 _SLOWEST = 50.0  # m/s, for N = 0
 _DRY_POISSON, _MOST_POISSON, _SOUND_IN_WATER = 1 / 3, 0.49, 1500.0
 
@@ -102,17 +102,22 @@ class Soil(Material):
             raise ValueError("cohesion_kpa and friction_angle_deg cannot both be 0")
         return self
 
+    def is_sand(self, site_curves: Curves) -> bool:
+        """As stated. With no `soil_type`, a soil that is not plastic counts if it has friction or named curves."""
+        if self.soil_type:
+            return self.soil_type == "sand"
+        has_sign_of_sand = self.friction_angle_deg > 0 or isinstance(self.chosen_curves(site_curves), str)
+        return has_sign_of_sand and (self.plasticity_index or 0) < _LEAST_PLASTICITY_OF_CLAY
+
     def chosen_curves(self, default: Curves) -> Curves:
         """Its own, or else the site's if it has no reference strain either."""
         return self.curves or (None if self.reference_strain else default)
 
     def layer(self, submerged: bool = False, stress_kpa: float | None = None, curves: Curves = None) -> Layer:
-        """`stress_kpa` is its mean effective stress, and `curves` are the site's."""
+        """`stress_kpa` is its mean effective stress, or None for its profile's, and `curves` are the site's."""
         chosen, softening = self.chosen_curves(curves), None
         if isinstance(chosen, str):
             softening = named_curves(chosen, self.plasticity_index or 0.0, self.ocr, stress_kpa)
-            if isinstance(softening, Darendeli):
-                softening = replace(softening, stress_is_derived=True)
         elif chosen:
             softening = chosen.curves()
         return Layer(

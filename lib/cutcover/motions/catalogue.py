@@ -34,6 +34,10 @@ def entries() -> dict[str, dict[str, Any]]:
     return _catalogue()["motions"]
 
 
+def _address(dataset: dict[str, Any], file: str) -> str:
+    return "/".join(filter(None, (dataset["copy"], dataset.get("subfolders", {}).get(file), file)))
+
+
 @cache
 def datasets() -> dict[str, dict[str, Any]]:
     """Measurements and suites of records, which never get a stand-in. Each has a `credit`, and its `files` by their
@@ -43,7 +47,7 @@ def datasets() -> dict[str, dict[str, Any]]:
         name: {
             "credit": own["credit"],
             "files": [
-                {"file": f"{own['folder']}/{file}", "sha256": checksum, "address": f"{own['copy']}/{file}"}
+                {"file": f"{own['folder']}/{file}", "sha256": checksum, "address": _address(own, file)}
                 for file, checksum in own["sha256"].items()
             ],
         }

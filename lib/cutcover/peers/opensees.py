@@ -92,14 +92,16 @@ def static_increment(case: Case, motion: Motion) -> PeerResult:
 
 
 def shaken(peer: OpenSeesModel, shaking: Shaking, loads: Floats, dt: float, set_up: SetUp) -> None:
-    """Take the peer through its own gravity stage, and leave the rows of `loads` waiting."""
+    """Take the peer through its own gravity stage, and leave the rows of `loads` waiting. Hysteretic soil counts its
+    strains from the static state, so there the peer has no gravity, and its forces are the seismic part alone."""
     model, mesh = shaking.stepper.model, shaking.rest.mesh
     if mesh.case.analysis.gravity != "continuum" or mesh.case.analysis.soil == "equivalent_linear":
         raise InputError("OpenSees needs analysis.gravity = 'continuum', and one soil for gravity and shaking.")
-    supports = np.r_[mesh.grid_dofs[-1].ravel(), mesh.sides(X)]
-    peer.support(supports)
-    _push(peer, model.inertia_load(Y, GRAVITY), 5)
-    peer.release(supports)
+    if mesh.case.analysis.soil != "hysteretic":
+        supports = np.r_[mesh.grid_dofs[-1].ravel(), mesh.sides(X)]
+        peer.support(supports)
+        _push(peer, model.inertia_load(Y, GRAVITY), 5)
+        peer.release(supports)
     peer.add_damping()
     for column, values in enumerate(loads.T):
         series = "Path", "-dt", dt, "-values", 0.0, *values, 0.0
@@ -114,19 +116,20 @@ def shaken(peer: OpenSeesModel, shaking: Shaking, loads: Floats, dt: float, set_
 def time_history(case: Case, motion: Motion, vertical: Motion | None = None, set_up: SetUp | None = None) -> PeerResult:
     """The loads of the free field on the two sides are cutcover's. Only OpenSees' own stepping is timed."""
     shaking, dt = Shaking(case, motion), case.analysis.dt_s
-    loads = np.vstack([shaking.boundaries.loads(chunk) for chunk in input_chunks(dt, motion, vertical)])
+    inputs = np.vstack(list(input_chunks(dt, motion, vertical)))
+    loads = shaking.boundaries.loads(inputs)
     set_up, mesh = set_up or SetUp(), shaking.rest.mesh
     shaken(peer := OpenSeesModel(shaking.stepper.model, set_up.soil_element), shaking, loads, dt, set_up)
     at_stations, surface = _station_reader(peer, mesh), peer.node_of[mesh.grid_dofs[0, np.abs(mesh.xs).argmin(), X]]
     at_rest, forces = racking_of(peer, mesh), at_stations()
     racking, accelerations, seconds = 0.0, np.zeros(2), []
-    for step, row in enumerate(loads):
+    for step, row in enumerate(inputs):
         began = time.process_time()
         if peer.ops.analyze(1, dt):
             raise AnalysisError(f"OpenSees found no equilibrium at t = {(step + 1) * dt:.3f} s.")
         seconds.append(time.process_time() - began)
         racking = max(racking, abs(racking_of(peer, mesh) - at_rest))
         forces = np.maximum(forces, at_stations())
-        accelerations = np.maximum(accelerations, np.abs(peer.ops.nodeAccel(surface) + row[:2]))
+        accelerations = np.maximum(accelerations, np.abs(peer.ops.nodeAccel(surface) + row))
     # The first step numbers the equations and factorises.
     return PeerResult(racking, forces, accelerations / GAL, float(np.mean(seconds[1:])))

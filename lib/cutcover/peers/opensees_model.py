@@ -13,7 +13,15 @@ from cutcover.fem.model import ROTATION, X
 from cutcover.units import Floats, Ints
 
 _PENALTY_STIFFNESS = 1e11  # kN/m, between the two nodes of a hinge
+_SLIGHT = 1e-4  # of the shear modulus, for a modulus that should be nothing
 _NEVER_YIELDS = np.array([1e20, -1e20])
+
+
+def multi_yield_material(ops: Any, tag: int, shear: float, bulk: float, strains: Floats, ratios: Floats) -> None:
+    """Nested yield surfaces with Masing's rules, through these points of G/G0. It is elastic until its stage is 1."""
+    points = np.c_[strains, ratios].ravel()
+    # OpenSeesPy 3.7.1 reads the number of surfaces three places earlier than its manual says.
+    ops.nDMaterial("PressureIndependMultiYield", tag, 2, 0.0, shear, bulk, 1.0, 0.1, -len(strains), *points)
 
 
 class OpenSeesModel:
@@ -29,12 +37,15 @@ class OpenSeesModel:
         law, joints = model.quads.law, model.joints
         if (law and (law.friction.any() or len(law.shares) > 1)) or (model.beams.bending_law == TAKEDA).any():
             raise InputError("OpenSees has no twin of frictional or Ramberg-Osgood soil, or of these Takeda members.")
+        if law and law.hysteresis and law.hysteresis.secant.any():
+            raise InputError("OpenSees' hysteretic soil has Masing's damping. Set analysis.damping_correction = false.")
         if not joints.bonded and np.any(joints.cohesion):
             raise InputError("OpenSees' contact has no cohesion. Set contact.cohesion_kpa to 0.")
         self.ops: Any = ops
         self.model, self._tags = model, count(model.size)
         self._first = np.arange(model.size) - model.directions  # the x unknown of each unknown's node
         self.node_of: list[int] = np.argsort(np.lexsort(model.positions.T[::-1]))[self._first].tolist()
+        self._multi_yield: list[int] = []
         ops.wipe()
         self._add_nodes()
         self.quads, self.beams = self._add_soil(soil_element), self._add_beams()
@@ -63,27 +74,50 @@ class OpenSeesModel:
         self.ops.uniaxialMaterial(kind, tag := self.tag(), *map(float, values))
         return tag
 
+    def _elastic(self, shear: float, bulk: float) -> int:
+        young, poisson = 9 * bulk * shear / (3 * bulk + shear), (3 * bulk - 2 * shear) / (6 * bulk + 2 * shear)
+        self.ops.nDMaterial("ElasticIsotropic", tag := self.tag(), young, poisson)
+        return tag
+
+    def _soil_material(self, index: int, bulk: float) -> int:
+        ops, law, shear, tag = self.ops, self.model.quads.law, self.model.quads.shear_modulus[index], self.tag()
+        if law and law.hysteresis and law.hysteresis.plastic[:, index].any():
+            shares, strains = law.hysteresis.plastic[:, index], law.hysteresis.yield_strains[:, index]
+            strains, shares = strains[shares > 1e-9], shares[shares > 1e-9]  # its backbone must bend at each point
+            multi_yield_material(
+                ops, tag, shear, bulk, strains, np.minimum(strains[:, None], strains) @ shares / strains
+            )
+            self._multi_yield.append(tag)
+        elif law and law.radii[0, index] < UNLIMITED:
+            uniaxial = 3**0.5 * law.radii[0, index]  # in plane shear, von Mises yields at 1/sqrt(3) of that stress
+            ops.nDMaterial("J2Plasticity", tag, bulk, shear, uniaxial, uniaxial, 0.0, 0.0)
+        else:
+            tag = self._elastic(shear, bulk)
+        return tag
+
+    def _add_quad(self, element: str, index: int, material: int) -> int:
+        options = {
+            "bbarQuad": (1.0, material),
+            "SSPquad": (material, "PlaneStrain", 1.0),
+            "quad": (1.0, "PlaneStrain", material),
+        }[element]
+        nodes = (self.node_of[dof] for dof in self.model.quads.dofs[index, ::2])
+        self.ops.element(element, tag := self.tag(), *nodes, *options)
+        return tag
+
     def _add_soil(self, element: str) -> list[int]:
-        ops, quads, tags = self.ops, self.model.quads, []
-        ops.model("basic", "-ndm", 2, "-ndf", 2)
-        strengths = quads.law.radii[0] if quads.law else np.full(len(quads.dofs), UNLIMITED)
-        for dofs, shear, poisson, strength in zip(
-            quads.dofs, quads.shear_modulus, quads.poisson, strengths, strict=True
-        ):
-            material, young = self.tag(), 2 * shear * (1 + poisson)
-            if strength < UNLIMITED:
-                # In plane shear von Mises yields at 1/sqrt(3) of its uniaxial stress.
-                bulk, uniaxial = young / (3 - 6 * poisson), 3**0.5 * strength
-                ops.nDMaterial("J2Plasticity", material, bulk, shear, uniaxial, uniaxial, 0.0, 0.0)
-            else:
-                ops.nDMaterial("ElasticIsotropic", material, young, poisson)
-            options = {
-                "bbarQuad": (1.0, material),
-                "SSPquad": (material, "PlaneStrain", 1.0),
-                "quad": (1.0, "PlaneStrain", material),
-            }[element]
-            ops.element(element, tag := self.tag(), *(self.node_of[dof] for dof in dofs[::2]), *options)
-            tags.append(tag)
+        """`bbarQuad` does not take multi-yield soil, and `quad` locks. So there the two share their nodes: `quad`
+        resists only shear, and `bbarQuad` only the change of volume."""
+        quads = self.model.quads
+        bulks, slight = quads.areal_modulus - quads.shear_modulus / 3, _SLIGHT * quads.shear_modulus
+        self.ops.model("basic", "-ndm", 2, "-ndf", 2)
+        if element == "bbarQuad" and quads.law and quads.law.hysteresis:
+            tags = [self._add_quad("quad", i, self._soil_material(i, bulk)) for i, bulk in enumerate(slight)]
+            tags += [self._add_quad(element, i, self._elastic(slight[i], bulk)) for i, bulk in enumerate(bulks)]
+        else:
+            tags = [self._add_quad(element, i, self._soil_material(i, bulk)) for i, bulk in enumerate(bulks)]
+        for material in self._multi_yield:
+            self.ops.updateMaterialStage("-material", material, "-stage", 1)
         return tags
 
     def _add_beams(self) -> list[int]:
@@ -173,7 +207,8 @@ class OpenSeesModel:
             ops.region(self.tag(), "-nodeOnly", *chosen, "-rayleigh", factor, 0.0, 0.0, 0.0)
         # OpenSees forms the initial stiffness anew for each residual. It keeps the committed one, which in elastic
         # soil is the same.
-        self._damp(self.quads, model.quads.rayleigh[:, 1], committed=model.quads.law is None)
+        on_stiffness = np.resize(model.quads.rayleigh[:, 1], len(self.quads))  # two elements may stand for one
+        self._damp(self.quads, on_stiffness, committed=model.quads.law is None)
         self._damp(self.beams, model.beams.rayleigh[:, 1], committed=False)
 
     def _damp(self, elements: list[int], factors: Floats, *, committed: bool) -> None:

@@ -10,6 +10,7 @@ from cutcover.ground import Layer, Profile
 from cutcover.ground.curves import fit_ramberg_osgood
 from cutcover.motions import Motion, resample
 from cutcover.peers.opensees import KRYLOV
+from cutcover.peers.opensees_model import multi_yield_material
 from cutcover.units import GRAVITY, Floats
 
 
@@ -25,9 +26,7 @@ def _material(ops: Any, tag: int, layer: Layer) -> None:
     reference, damping = fit_ramberg_osgood(layer.curves)
     stress = np.geomspace(0.003, 6, 36)  # over G0 times the reference strain
     strain = stress * (1 + (2 * stress) ** (2 * np.pi * damping / (2 - np.pi * damping)))
-    points = np.c_[reference * strain, stress / strain].ravel()
-    # OpenSeesPy 3.7.1 reads the number of surfaces three places earlier than its manual says.
-    ops.nDMaterial("PressureIndependMultiYield", tag, 2, 0.0, shear, bulk, 1.0, 0.1, -len(stress), *points)
+    multi_yield_material(ops, tag, shear, bulk, reference * strain, stress / strain)
 
 
 def _choose_solver(ops: Any) -> None:

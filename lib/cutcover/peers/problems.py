@@ -50,6 +50,14 @@ def undrained_station(name: str = "daikai_original") -> Case:
     return case.replace(changes)
 
 
+def hysteretic_duct() -> Case:
+    """The duct's elastic box in its own soil's curves, with Masing's damping. Its ground is nearly incompressible."""
+    duct = load_case("duct")
+    soil = {f"ground.layers.{i}.{name}": v for i in range(3) for name, v in {"poisson": 0.49, "damping": 0.02}.items()}
+    settings = {"soil": "hysteretic", "gravity": "continuum", "damping_correction": False, "rayleigh_second_hz": None}
+    return duct.replace(soil | {f"analysis.{name}": value for name, value in settings.items()})
+
+
 def fibre_station() -> Case:
     """Daikai as built, in that soil, with no slip of the bars and with the lower of the two shear strengths."""
     case = undrained_station("daikai_as_built")

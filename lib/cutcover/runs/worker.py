@@ -1,11 +1,10 @@
 """What a worker does. It is sent everything that it needs and sends everything back, so no disk is shared."""
 
-import warnings
 from collections.abc import Sequence
 
 from cutcover._support.store import code_version
 from cutcover.analysis import analyze, analyze_collapse
-from cutcover.errors import AnalysisError, CutcoverWarning
+from cutcover.errors import AnalysisError, ignoring_warnings
 from cutcover.results.packing import packed
 from cutcover.runs.cache import COLLAPSE, Analysis
 
@@ -27,5 +26,5 @@ def _outcome(analysis: Analysis) -> bytes | Exception:
 def compute(analyses: Sequence[Analysis], version: str) -> list[bytes | Exception]:
     """The packed result, or the error, of each analysis."""
     check_version(version)
-    with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # they travel in the response
+    with ignoring_warnings():  # they travel in the response
         return [_outcome(analysis) for analysis in analyses]

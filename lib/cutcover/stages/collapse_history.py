@@ -8,6 +8,7 @@ import xarray as xr
 from cutcover import __version__
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.solvers.newmark import Recording
+from cutcover.ground.column import HISTORY_STEP
 from cutcover.results.collapse import COMES_DOWN, FORMAT_VERSION, LANDS, PASSES_SMALL_STRAIN, RESTS, Collapse
 from cutcover.results.variables import described
 from cutcover.stages.clearance import Clearance, Cover
@@ -16,7 +17,7 @@ from cutcover.stages.history import energy_account
 from cutcover.stages.shaking import Shaking
 from cutcover.units import Floats
 
-_HISTORY_STEP, _FRAME_STEP, _ENERGY_STEP = 0.005, 0.04, 0.2  # s; peaks and events are taken at every step
+_FRAME_STEP, _ENERGY_STEP = 0.04, 0.2  # s; peaks and events are taken at every step
 _MOST_FRAMES = 200
 _COLLAPSE_SHARE = 0.1  # of the clearance
 _RESTING_SPEED, _RESTING_FOR = 0.005, 1.0  # m/s and s
@@ -29,7 +30,7 @@ class CollapseHistory:
         self.tables = shaking.stepper.system.elements.fibres.tables
         self.events: dict[str, Event] = {}  # those of the whole box, by name
         self._clearance, self._cover = Clearance(mesh), Cover(mesh, shaking.stepper.model.quads)
-        self._stride = max(1, int(_HISTORY_STEP / shaking.stepper.dt))
+        self._stride = max(1, int(HISTORY_STEP / shaking.stepper.dt))
         self._rows: list[tuple[Floats, Floats, np.ndarray]] = []
         self._sags, self._energies = [(0.0, 0.0)], [(0.0, 0.0, 0.0, 0.0, 0.0)]
         self._frames = {0.0: np.zeros(shaking.stepper.model.size, np.float32)}
@@ -81,7 +82,7 @@ class CollapseHistory:
         return bool(sags.max() - before > _RESTING_SPEED * _RESTING_FOR)
 
     def _notes(self) -> list[str]:
-        notes = [*self.shaking.notes, *extrapolations(self.shaking.rest.mesh.frame, self.tables)]
+        notes = [*self.shaking.warnings(), *extrapolations(self.shaking.rest.mesh.frame, self.tables)]
         if PASSES_SMALL_STRAIN in self.events:
             notes.append(
                 "The soil above the roof passes 10 % strain, where its small-strain model stops being fair. "

@@ -50,8 +50,7 @@ def _earth_and_water_pressure(mesh: Mesh, box_weight: float) -> Floats:
     """The joints at rest: overburden on the roof, K0 and water on the walls, and an even reaction on the base."""
     ground, joints = mesh.case.ground, mesh.joints
     profile, depths = ground.backfill_profile() or ground.profile(), -mesh.positions[joints.dofs[:, 0], Y]
-    weights = GRAVITY * profile.values("density") * profile.values("thickness")
-    vertical = ground.surcharge_kpa + np.interp(depths, profile.boundaries, np.cumsum([0, *weights]))
+    vertical = profile.vertical_stress(depths)[0]
     water = WATER_UNIT_WEIGHT * np.maximum(depths - ground.water_depth, 0)
     lateral = ground.earth_pressure_coefficient * (vertical - water) + water
     on_roof, on_base = joints.normal[:, Y] > 0, joints.normal[:, Y] < 0

@@ -8,13 +8,13 @@ import numpy as np
 from cutcover.fem.elements.beams import MOMENT
 from cutcover.fem.solvers.dynamics import Energy
 from cutcover.fem.solvers.newmark import Recording
+from cutcover.ground.column import HISTORY_STEP
 from cutcover.results.response import Response
 from cutcover.stages.demand import Demand
 from cutcover.stages.member_damping import MemberDamping
 from cutcover.stages.shaking import Shaking
 from cutcover.units import GAL, Floats
 
-_HISTORY_STEP = 0.005  # s; peaks and first passages are taken at every step
 _ENERGY_TOLERANCE = 0.02
 
 
@@ -38,7 +38,7 @@ class History:
 
     def __init__(self, shaking: Shaking, steps: int) -> None:
         self.shaking, self.demand = shaking, Demand(shaking.rest)
-        self._stride = max(1, int(_HISTORY_STEP / shaking.stepper.dt))
+        self._stride = max(1, int(HISTORY_STEP / shaking.stepper.dt))
         self._rows, self._filled = steps // self._stride, 0
         self._series: dict[str, np.ndarray] = {}
         self._surface_peaks = np.zeros((3, 2))
@@ -87,4 +87,4 @@ class History:
             "viscous_moment_knm": ("beam", self._damping.peaks[:, 1]),
         }
         extra |= {name: (("time", "station"), values) for name, values in series.items()}
-        return self.demand.response(stepper.displacement_at_peak, extra, [*self.shaking.notes, *imbalance])
+        return self.demand.response(stepper.displacement_at_peak, extra, [*self.shaking.warnings(), *imbalance])

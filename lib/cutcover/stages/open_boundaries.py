@@ -24,7 +24,7 @@ class OpenBoundaries:
     def __init__(
         self, profile: Profile, xs: Floats, grid_dofs: Ints, dt: float, settings: SoilSettings, iterate: bool
     ) -> None:
-        self._column = Column(profile, dt, settings, iterate=iterate)
+        self.column = Column(profile, dt, settings, iterate=iterate)
         self._heights, rock = profile.values("thickness")[:, None], profile.half_space
         speeds = np.c_[profile.values("vp"), profile.values("vs")]
         self._side = _to_nodes(profile.values("density")[:, None] * speeds * self._heights)
@@ -41,7 +41,7 @@ class OpenBoundaries:
 
     def loads(self, accelerations: Floats) -> Floats:
         """Advance the free field, and give the rows that the model's time stepper takes."""
-        motion, normal_stress, shear_stress = self._column.advance(accelerations)
+        motion, normal_stress, shear_stress = self.column.advance(accelerations)
         drag = self._side * motion[:, 1]
         traction = _to_nodes(np.stack([normal_stress, shear_stress], axis=2) * self._heights)
         sides = [(drag + side * traction).reshape(len(drag), -1) for side in (-1, 1)]
@@ -50,6 +50,6 @@ class OpenBoundaries:
         # The model's masses are damped against the frame, so these loads move the dampers' far ends with the free
         # field's base, and give that base their reaction.
         velocity, base_velocity = motion[:, 1], motion[:, 1, -1]
-        reaction = (self._column.drag * (velocity - base_velocity[:, None])).sum(axis=1)
+        reaction = (self.column.drag * (velocity - base_velocity[:, None])).sum(axis=1)
         on_base = (self._widths[:, None] * reaction[:, None]).reshape(len(drag), -1)
         return np.hstack([accelerations - self._base_drag * base_velocity, *sides, on_base])

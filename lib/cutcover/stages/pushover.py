@@ -8,6 +8,7 @@ import numpy as np
 from cutcover.cases import Case
 from cutcover.fem import Model, solve_static
 from cutcover.fem.model import X, Y
+from cutcover.ground.liquefaction import liquefaction_warnings
 from cutcover.motions import Motion
 from cutcover.results.response import Response
 from cutcover.stages.demand import Demand
@@ -80,4 +81,6 @@ class Pushover:
         contact = solution.joints if joined else np.tile(rest.contact, (len(factors), 1, 1))
         demand.update(factors, racking, demand.read(solution.beams), contact)
         extra["free_field_racking_m"] = abs(self.snapshot.racking)
-        return demand.response(solution.displacement, extra, [*self.snapshot.site.warnings, *notes])
+        site, case = self.snapshot.site, rest.mesh.case
+        liquefaction = liquefaction_warnings(case.ground, site.motion_at(0).pga, case.acknowledged, case.backfill_depth)
+        return demand.response(solution.displacement, extra, [*site.warnings, *liquefaction, *notes])

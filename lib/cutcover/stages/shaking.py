@@ -7,8 +7,9 @@ import numpy as np
 from cutcover.cases import Case
 from cutcover.fem import TimeStepper
 from cutcover.ground import Profile, natural_modes
-from cutcover.ground.hysteresis import fit_warnings
+from cutcover.ground.liquefaction import liquefaction_warnings
 from cutcover.ground.soil_elements import SoilSettings, longest_frictional_step
+from cutcover.ground.soil_warnings import curve_warnings
 from cutcover.motions import Motion
 from cutcover.sections.fibre_beams import damping_factors
 from cutcover.stages.free_field import compatible_backfill, shared_free_field
@@ -74,12 +75,13 @@ class Shaking:
             case.analysis.soil == "ramberg_osgood",
             resting(case),
             case.analysis.soil == "mohr_coulomb",
+            damping_correction=case.analysis.damping_correction,
         )
         column = self.profile.averaged(mesh.depths)
         if case.analysis.soil == "hysteretic":
             column = column.at_rest()
             settings = settings.as_hysteretic(column)
-            self.notes += fit_warnings(column) + (fit_warnings(backfill.at_rest()) if backfill else [])
+        self.notes += curve_warnings(backfill, settings) if backfill else []
         damped = damped_partitions | ~mesh.frame.in_partition
         factors = settings.rayleigh(np.where(damped, case.box.damping, 0.0))
         model = mesh.model(self.profile, settings, backfill)
@@ -103,3 +105,10 @@ class Shaking:
             probe=mesh.racking_dofs,
             loaded=self.boundaries.loaded,
         )
+
+    def warnings(self) -> list[str]:
+        """Its `notes`, and what the free field has shown so far."""
+        column, case = self.boundaries.column, self.case
+        surface_pga = column.max_acceleration[0, 0]
+        liquefaction = liquefaction_warnings(case.ground, surface_pga, case.acknowledged, case.backfill_depth)
+        return list(dict.fromkeys([*self.notes, *column.warnings(), *liquefaction]))

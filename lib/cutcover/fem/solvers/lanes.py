@@ -122,7 +122,9 @@ def _load_wide(_: Any, array: Any, row: Any) -> Any:
 
 def _joined(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        low, high = (_picked(builder, *half, range(2 * LANES)) for half in (arguments[:2], arguments[2:]))
+        low, high = (
+            _picked(builder, first, second, range(2 * LANES)) for first, second in (arguments[:2], arguments[2:])
+        )
         return _picked(builder, low, high, range(4 * LANES))
 
     return _WIDE_TYPE(a, b, c, d), emit
@@ -130,7 +132,8 @@ def _joined(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
 def _split(_: Any, wide: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        rows = [_picked(builder, *arguments, *arguments, range(k * LANES, (k + 1) * LANES)) for k in range(4)]
+        (value,) = arguments
+        rows = [_picked(builder, value, value, range(k * LANES, (k + 1) * LANES)) for k in range(4)]
         return context.make_tuple(builder, signature.return_type, rows)
 
     return types.UniTuple(_LANES_TYPE, 4)(wide), emit

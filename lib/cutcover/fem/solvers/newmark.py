@@ -8,6 +8,7 @@ converges on p(u). K u is recovered from the solved equation, so neither path mu
 
 The predictor magnifies a mode of frequency w by 1 + (w dt/2)^2, which is large for P waves in saturated soil. Fed into
 frictional strength, that noise grows. So the confining pressure is extrapolated from the last two solutions instead.
+In hysteretic soil, where friction is only a limit and there is little viscosity, it is that of the last solution.
 """
 
 from typing import NamedTuple
@@ -93,9 +94,9 @@ def begin_step(dynamics: Dynamics, state: Kinematics, dt: float, loads: Floats) 
 def split_operator(elements: Elements, state: Kinematics, free_count: int) -> None:
     """Commit the elements at the predictor, and leave the system to solve in `next_u`."""
     u, force, right_side = state.next_u, state.next_force, state.right_side
-    confining = elements.soil.confining_u
+    confining, lead = elements.soil.confining_u, 0.0 if len(elements.soil.history) else 1.0
     for i in range(len(confining)):
-        confining[i], state.last_u[i] = 2 * state.u[i] - state.last_u[i], state.u[i]
+        confining[i], state.last_u[i] = (1 + lead) * state.u[i] - lead * state.last_u[i], state.u[i]
     pseudo_force(elements, u, force, True)
     for i in range(free_count):
         u[i] = right_side[i] + force[i]

@@ -1,6 +1,5 @@
 """How far the papers' claims depend on the inputs that had to be assumed."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cutcover.cases import Case
-from cutcover.errors import AnalysisError, CutcoverWarning
+from cutcover.errors import AnalysisError, ignoring_warnings
 from cutcover.motions import Motion
 from cutcover.results import Response
 from cutcover.runs import Analysis, run_batch
@@ -182,8 +181,7 @@ def duct(case: Case, wave: Motion, count: int, seed: int, scheduler: str = "") -
 def layered_site(case: Case, count: int, seed: int, *, records: str = "", scheduler: str = "") -> Ensemble:
     """Matsuo et al.'s comparison for each sample of the assumed site."""
     shares, plans = sampling.draw([case], count, seed), {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CutcoverWarning)  # the runs carry the like, which are counted
+    with ignoring_warnings():  # the runs carry the like, which are counted
         for n, row in shares.iterrows():
             one = sampling.sampled(case, row)
             plans[n] = modal_inertia.analyses(one, modal_inertia.design_base_motions(one, records=records, seed=seed))

@@ -1,6 +1,5 @@
 """Tateishi and Oka's ground without the duct, and the amplitude of its motion."""
 
-import warnings
 from functools import cache
 from itertools import product
 
@@ -9,7 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from cutcover.cases import Case
-from cutcover.errors import AnalysisError, CutcoverWarning
+from cutcover.errors import AnalysisError, ignoring_warnings
 from cutcover.ground import FreeFieldSnapshot
 from cutcover.motions import Motion
 from cutcover.stages.free_field import free_field, ground_modulus
@@ -19,8 +18,7 @@ from cutcover.studies.scoring.published import paper_value
 
 def quiet_free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
     """Its warnings stay in `site.warnings`."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CutcoverWarning)
+    with ignoring_warnings():
         return free_field(case, motion)
 
 

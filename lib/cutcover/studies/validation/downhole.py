@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cutcover.errors import ignoring_warnings
 from cutcover.ground import Layer, Profile, TabulatedCurves, equivalent_linear, nonlinear_column
 from cutcover.motions import Motion, read_motion, response_spectrum, trim
 from cutcover.motions.catalogue import dataset_files
@@ -15,7 +16,7 @@ from cutcover.units import GAL
 
 PERIODS = np.geomspace(0.05, 3, 60)
 _WINDOW = 40, 200  # s
-_SHORTEST_WAVE_HZ, _ELEMENTS_PER_WAVE = 25, 10
+RESOLVED_HZ = 25
 
 
 class Station(NamedTuple):
@@ -38,25 +39,27 @@ def read_station(records: str | Path | None = None) -> Station | None:
     for thickness, vs, damping, density, number in rows:
         modulus, added = curves[:, int(number) - 1].transpose(1, 0, 2)
         own = TabulatedCurves((modulus / [100, 1]).tolist(), (added / 100).tolist())
-        parts = int(np.ceil(thickness * _SHORTEST_WAVE_HZ * _ELEMENTS_PER_WAVE / vs))
-        layers += [Layer(thickness / parts, vs, density / 1000, curves=own)] * parts
+        layers.append(Layer(thickness, vs, density / 1000, curves=own))
         linear.append(Layer(thickness, vs, density / 1000, damping))
     rock = Layer(0, rock_vs, rock_density / 1000)
     borehole, surface = (
         replace(trim(read_motion(files[f"SH{n}.txt"], unit="gal", kind="within"), *_WINDOW, taper=2), name=name)
         for n, name in ((1, "borehole"), (2, "surface"))
     )
-    return Station(Profile(layers, rock), borehole, surface, Profile(linear, rock))
+    return Station(Profile(layers, rock).resolving(RESOLVED_HZ), borehole, surface, Profile(linear, rock))
 
 
+@ignoring_warnings()  # these soils are tried past their ranges on purpose
 def surface_motions(station: Station) -> dict[str, Motion]:
-    """The record, our two analyses, the second again with a top layer that cannot yield, and two baselines."""
+    """The record, our three analyses and two baselines. `time domain` is Ramberg-Osgood soil, which is run again with a
+    top layer that cannot yield."""
     layers, top = station.profile.layers, station.linear.layers[0]
     held = [replace(top, thickness=layer.thickness) if layer.vs == top.vs else layer for layer in layers]
     stepped = partial(nonlinear_column, motion=station.borehole, dt=0.002, ramberg_osgood=True)
     return {
         "recorded": station.surface,
         "equivalent-linear": equivalent_linear(station.profile, station.borehole).motion_at(0),
+        "hysteretic": nonlinear_column(station.profile, station.borehole, dt=0.002, soil="hysteretic").surface,
         "time domain": stepped(station.profile).surface,
         "time domain, linear top": stepped(Profile(held, station.profile.half_space)).surface,
         "linear soil": equivalent_linear(station.linear, station.borehole).motion_at(0),

@@ -1,6 +1,5 @@
 """cutcover beside closed forms, pyStrata and OpenSees. Each table ends with a difference and its limit."""
 
-import warnings
 from concurrent.futures import Future
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from cutcover._support import store
 from cutcover.cases import Case
-from cutcover.errors import CutcoverWarning
+from cutcover.errors import ignoring_warnings
 from cutcover.ground import equivalent_linear
 from cutcover.motions import Motion, catalogue_motion, response_spectrum
 from cutcover.peers import opensees, problems
@@ -47,8 +46,7 @@ def against_pystrata(*, records: str = "", seed: int = 0) -> pd.DataFrame:
     rows, periods = {}, np.geomspace(0.05, 3, 30)
     sites = problems.varied_sites(catalogue_motion("jma_ns", records=records, seed=seed))
     for number, (profile, motion) in enumerate(sites, start=1):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", CutcoverWarning)  # some sites go past the method's range on purpose
+        with ignoring_warnings():  # some sites go past the method's range on purpose
             site = equivalent_linear(profile, motion)
         peer = Strata(profile, motion)
         peer.solve()
@@ -74,7 +72,7 @@ def _in_opensees(case: Case, motions: tuple[Motion, Motion], static: bool) -> Fl
 
     def solve() -> Floats:
         if static:
-            with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # cutcover's own run gives them
+            with ignoring_warnings():  # cutcover's own run gives them
                 peer = opensees.static_increment(case, motions[0])
         else:
             linear = case.contact.bonded and case.analysis.soil == case.box.bending == "elastic"

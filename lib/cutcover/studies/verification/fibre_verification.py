@@ -1,6 +1,5 @@
 """Fibre members, large rotations, and frictional and Ramberg-Osgood soil, beside OpenSees."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,7 +11,7 @@ import pandas as pd
 from cutcover._support import store
 from cutcover.analysis import analyze_collapse
 from cutcover.analysis.laboratory import load_column
-from cutcover.errors import CutcoverWarning
+from cutcover.errors import ignoring_warnings
 from cutcover.fem import Beams, Model, TimeStepper
 from cutcover.ground import HardinDrnevich, Layer, Profile, nonlinear_column
 from cutcover.motions import Motion, response_spectrum
@@ -117,7 +116,7 @@ def _soil_column(motion: Motion, ramberg_osgood: bool) -> Pairs:
 
 
 def _rows(problem: Callable[[], Pairs]) -> pd.DataFrame:
-    with warnings.catch_warnings(action="ignore", category=CutcoverWarning):  # these models are coarse on purpose
+    with ignoring_warnings():  # these models are coarse on purpose
         return pd.DataFrame({name: worst_pair(*pair, LIMIT_PERCENT) for name, pair in problem().items()}).T
 
 

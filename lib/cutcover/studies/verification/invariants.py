@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -14,7 +13,7 @@ import pandas as pd
 from cutcover._support import store
 from cutcover.analysis import METHODS, analyze
 from cutcover.cases.input_warnings import is_too_narrow
-from cutcover.errors import AnalysisError, CutcoverError, CutcoverWarning, InputError
+from cutcover.errors import AnalysisError, CutcoverError, InputError, ignoring_warnings
 from cutcover.results import Response
 from cutcover.runs.executors import local_pool
 from cutcover.studies.verification import ordinary
@@ -200,7 +199,7 @@ def _try(seed: int) -> list[tuple[int, str, float, str]]:
     trial, rows = Trial(seed), []
     for name, (check, _) in CHECKS.items():
         try:
-            with warnings.catch_warnings(action="ignore", category=CutcoverWarning):
+            with ignoring_warnings():
                 if (miss := check(trial)) is not None:
                     rows.append((seed, name, miss, ""))
         except CutcoverError as error:

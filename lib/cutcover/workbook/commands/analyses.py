@@ -13,7 +13,10 @@ from cutcover.analysis.suite import paired
 from cutcover.cases import Case, load_case
 from cutcover.cases.input_warnings import input_warnings
 from cutcover.errors import InputError, warn_of
-from cutcover.ground import Profile, equivalent_linear, nonlinear_column, read_profile
+from cutcover.ground import equivalent_linear, nonlinear_column
+from cutcover.ground.deposit import Deposit
+from cutcover.ground.liquefaction import liquefaction_warnings
+from cutcover.ground.profile_file import read_deposit
 from cutcover.motions import Motion, least_trusted, named_motions
 from cutcover.motions.motion import motion_warnings
 from cutcover.results.exports import check_target, export
@@ -39,16 +42,16 @@ def _case(source: str) -> Case:
 
 def _site_of(
     source: str, sublayer: float | None, water_table: float | None, curves: str | None
-) -> tuple[Profile, float]:
-    """The profile and the strain ratio, from a profile file or from a case."""
+) -> tuple[Deposit, float | None, float, tuple[str, ...]]:
+    """The ground, its sublayers' thickness, the strain ratio and the acknowledged fields, from a profile or a case."""
     if Path(source).suffix.lower() != ".toml" and (Path(source).suffix or Path(source).exists()):
-        return read_profile(source, sublayer_m=sublayer, water_table_m=water_table, curves=curves), 0.65
+        return read_deposit(source, sublayer, water_table, curves), sublayer, 0.65, ()
     given = {"analysis.sublayer_m": sublayer, "ground.water_table_m": water_table, "ground.curves": curves}
     case = _case(source).replace({path: value for path, value in given.items() if value is not None})
     warn_of(
         [note for note in input_warnings(case, "acceleration") if note.startswith(("ground.layers", "ground.half"))]
     )
-    return case.ground.profile().subdivided(case.analysis.sublayer_m), case.analysis.strain_ratio
+    return case.ground, case.analysis.sublayer_m, case.analysis.strain_ratio, case.acknowledged
 
 
 @click.command()
@@ -78,7 +81,8 @@ def site(
     """Response of the ground in PROFILE: a table of layers, a borehole log, or a case."""
     # The column is divided anyway, so a thick row needs no warning.
     thickest = 2.0 if soil == "hysteretic" and sublayer is None else sublayer
-    ground, strain_ratio = _site_of(profile, thickest, water_table, curves)
+    deposit, thickest, strain_ratio, acknowledged = _site_of(profile, thickest, water_table, curves)
+    ground = deposit.profile().subdivided(thickest) if thickest else deposit.profile()
     motions, rows = _motions(motion, **options), []
     for one in motions:
         warn_of(motion_warnings(one))
@@ -88,6 +92,7 @@ def site(
         else:
             response = equivalent_linear(ground, one, strain_ratio=strain_ratio)
             peak, strain, converged = response.max_acceleration[0], response.max_strain.max(), response.converged
+        warn_of(liquefaction_warnings(deposit, peak, acknowledged))
         rows.append({"surface_pga_gal": float(peak / GAL), "max_strain": float(strain), "converged": converged})
     table = pd.DataFrame(rows)
     numbers = table.drop(columns="converged")

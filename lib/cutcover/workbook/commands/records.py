@@ -106,7 +106,7 @@ def list_command(records: str | None) -> None:
 @records.command()
 @records_option
 @click.option("--mirror", metavar="URL", help="A server to use in place of the public one.")
-@click.option("--all", "everything", is_flag=True, help="Also the measurements and the suites of records, 11 MB.")
+@click.option("--all", "everything", is_flag=True, help="Also the measurements and the suites of records, 17 MB.")
 def fetch(records: str | None, mirror: str | None, everything: bool = False) -> None:
     """Download the absent ones, and check their SHA-256."""
     folder = Path(records or os.environ.get("CUTCOVER_RECORDS") or RECORDS_DIR)
