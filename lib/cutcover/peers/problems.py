@@ -35,10 +35,19 @@ def hinging_duct() -> Case:
     return linear_duct().replace({"box.bending": "plastic", "box.shear": "elastic", "analysis.iterate": True})
 
 
+def with_papers_soil(station: Case) -> Case:
+    """Any section of Daikai in Sakai and Kiyomiya's Mohr-Coulomb ground."""
+    paper = load_case("daikai_original")
+    added = "ground.curves", "*.plasticity_index", "analysis.soil"
+    origins = {path: origin.model_dump() for path, origin in station.origins.items() if path not in added}
+    changes = {f"analysis.{name}": getattr(paper.analysis, name) for name in ("soil", "rayleigh_second_hz")}
+    return station.replace(changes | {"ground": paper.ground.model_dump(exclude_unset=True), "origins": origins})
+
+
 def undrained_station(name: str = "daikai_original") -> Case:
     """Daikai, with each soil's strength at mid-depth as a cohesion. Near incompressibility, in-plane Tresca yield
     and von Mises yield are then one law. Its beams yield at their midpoints, as in the benchmark."""
-    case = load_case(name)
+    case = with_papers_soil(load_case(name))
     changes: dict[str, object] = {"box.bending": "plastic", "analysis.read_members_at": "midpoints"}
     for table, profile in ("ground", case.ground.profile()), ("ground.backfill", case.ground.backfill_profile()):
         assert profile

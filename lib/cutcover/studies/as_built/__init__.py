@@ -36,18 +36,35 @@ CHANGES = {
     "thickness (m)": ("box.partition.thickness_m", 1, (0.5, 0.6, 0.8, 1.0)),
     "width along the tunnel (m)": ("box.partition.width_m", 1, (1.25, 1.5, 2.0, 3.5)),
 }
+# 9.0 m by 6.4 m outside. Its steel and its haunches are unknown, so it has the station's.
+_TUNNEL: dict[str, Any] = {
+    "box.cover_m": 5.2,
+    "box.spans_m": [4.3, 4.3],
+    "box.height_m": 6.0,
+    **{f"box.{member}.thickness_m": 0.4 for member in ("roof", "base", "wall")},
+    "box.partition.width_m": 0.6,
+    "box.partition.spacing_m": 2.5,
+}
 _EXPERIMENTS: dict[str, dict[str, Any]] = {
     "as built": {},
     "design strengths": {"box.concrete_strength_mpa": 23.5, "box.steel_strength_mpa": 235},
     "clay 1.5 times as strong": {"ground.layers.3.cohesion_kpa": 141.2},
+    "friction in effective stress": {"ground.strength_stress": "effective"},
+    "a plasticity index of 40": {f"ground.layers.{index}.plasticity_index": 40 for index in (0, 3)},
+    "Vucetic and Dobry's curves": {"ground.curves": "vucetic_dobry"},
     "a fifth of the soil's viscosity": {"analysis.stiffness_damping": 0.2},
     "bars that do not slip": {f"box.{name}.bar_diameter_mm": 0 for name in ("roof", "base", "wall", "partition")},
 }
 
 
 def station(section: str = "original", *, coarse: bool = False) -> Case:
-    """The `original` or the `restored` section, with the tested strengths. A coarse one has half the resolution."""
+    """The `original` or the `restored` section, or the `running tunnel` beside them, with the tested strengths and in
+    hysteretic soil. A coarse one has half the resolution."""
     case = load_case("daikai_as_built")
+    if section == "running tunnel":
+        origins = {path: {"origin": "assumed", "note": "recalled for the tunnel, not checked"} for path in _TUNNEL}
+        origins |= {path: origin.model_dump() for path, origin in case.origins.items() if path not in origins}
+        case = case.replace(_TUNNEL | {"name": "The running tunnel next to Daikai", "origins": origins})
     if section == "restored":
         box = load_case("daikai_restored").box
         kept = {"thickness_m", "width_m", "steel_ratio", "bar_cover_m", "stirrup_ratio", "steel_cased"}
