@@ -12,6 +12,7 @@ from cutcover.fem.laws.soil_laws import UNLIMITED
 from cutcover.fem.model import ROTATION, X
 from cutcover.units import Floats, Ints
 
+IN_PARALLEL = "springs in parallel"  # a soil element of our own making
 _PENALTY_STIFFNESS = 1e11  # kN/m, between the two nodes of a hinge
 _SLIGHT = 1e-4  # of the shear modulus, for a modulus that should be nothing
 _NEVER_YIELDS = np.array([1e20, -1e20])
@@ -79,6 +80,11 @@ class OpenSeesModel:
         self.ops.nDMaterial("ElasticIsotropic", tag := self.tag(), young, poisson)
         return tag
 
+    def _von_mises(self, shear: float, bulk: float, strength: float) -> int:
+        uniaxial = 3**0.5 * strength  # in plane shear, it yields at 1/sqrt(3) of that stress
+        self.ops.nDMaterial("J2Plasticity", tag := self.tag(), bulk, shear, uniaxial, uniaxial, 0.0, 0.0)
+        return tag
+
     def _soil_material(self, index: int, bulk: float) -> int:
         ops, law, shear, tag = self.ops, self.model.quads.law, self.model.quads.shear_modulus[index], self.tag()
         if law and law.hysteresis and law.hysteresis.plastic[:, index].any():
@@ -89,8 +95,7 @@ class OpenSeesModel:
             )
             self._multi_yield.append(tag)
         elif law and law.radii[0, index] < UNLIMITED:
-            uniaxial = 3**0.5 * law.radii[0, index]  # in plane shear, von Mises yields at 1/sqrt(3) of that stress
-            ops.nDMaterial("J2Plasticity", tag, bulk, shear, uniaxial, uniaxial, 0.0, 0.0)
+            tag = self._von_mises(shear, bulk, law.radii[0, index])
         else:
             tag = self._elastic(shear, bulk)
         return tag
@@ -107,13 +112,20 @@ class OpenSeesModel:
 
     def _add_soil(self, element: str) -> list[int]:
         """`bbarQuad` does not take multi-yield soil, and `quad` locks. So there the two share their nodes: `quad`
-        resists only shear, and `bbarQuad` only the change of volume."""
+        resists only shear, and `bbarQuad` only the change of volume. With `IN_PARALLEL`, each spring of hysteretic soil
+        is such a `quad`, of von Mises' material."""
         quads = self.model.quads
         bulks, slight = quads.areal_modulus - quads.shear_modulus / 3, _SLIGHT * quads.shear_modulus
         self.ops.model("basic", "-ndm", 2, "-ndf", 2)
-        if element == "bbarQuad" and quads.law and quads.law.hysteresis:
-            tags = [self._add_quad("quad", i, self._soil_material(i, bulk)) for i, bulk in enumerate(slight)]
-            tags += [self._add_quad(element, i, self._elastic(slight[i], bulk)) for i, bulk in enumerate(bulks)]
+        if element in ("bbarQuad", IN_PARALLEL) and quads.law and (springs := quads.law.hysteresis):
+            if element == IN_PARALLEL:
+                moduli = np.maximum(springs.plastic, 1e-9) * quads.shear_modulus
+                pairs = zip(moduli.flat, springs.yield_strains.flat, strict=True)
+                materials = [self._von_mises(shear, _SLIGHT * shear, shear * strain) for shear, strain in pairs]
+            else:
+                materials = [self._soil_material(i, bulk) for i, bulk in enumerate(slight)]
+            tags = [self._add_quad("quad", i % len(bulks), material) for i, material in enumerate(materials)]
+            tags += [self._add_quad("bbarQuad", i, self._elastic(slight[i], bulk)) for i, bulk in enumerate(bulks)]
         else:
             tags = [self._add_quad(element, i, self._soil_material(i, bulk)) for i, bulk in enumerate(bulks)]
         for material in self._multi_yield:
@@ -207,7 +219,7 @@ class OpenSeesModel:
             ops.region(self.tag(), "-nodeOnly", *chosen, "-rayleigh", factor, 0.0, 0.0, 0.0)
         # OpenSees forms the initial stiffness anew for each residual. It keeps the committed one, which in elastic
         # soil is the same.
-        on_stiffness = np.resize(model.quads.rayleigh[:, 1], len(self.quads))  # two elements may stand for one
+        on_stiffness = np.resize(model.quads.rayleigh[:, 1], len(self.quads))  # several elements may stand for one
         self._damp(self.quads, on_stiffness, committed=model.quads.law is None)
         self._damp(self.beams, model.beams.rayleigh[:, 1], committed=False)
 

@@ -60,10 +60,12 @@ def undrained_station(name: str = "daikai_original") -> Case:
 
 
 def hysteretic_duct() -> Case:
-    """The duct's elastic box in its own soil's curves, with Masing's damping. Its ground is nearly incompressible."""
+    """The duct's elastic box in its own soil's curves, with Masing's damping. Its ground is nearly incompressible,
+    and its mesh coarse, for OpenSees' sake."""
     duct = load_case("duct")
     soil = {f"ground.layers.{i}.{name}": v for i in range(3) for name, v in {"poisson": 0.49, "damping": 0.02}.items()}
     settings = {"soil": "hysteretic", "gravity": "continuum", "damping_correction": False, "rayleigh_second_hz": None}
+    settings |= {"max_frequency_hz": 5, "side_width_m": 10, "member_element_m": 1.0, "dt_s": 0.004, "iterate": True}
     return duct.replace(soil | {f"analysis.{name}": value for name, value in settings.items()})
 
 

@@ -61,6 +61,28 @@ def survey(
     return batch_table(analyses, _measures, [*CELL, "motion", "method"], scheduler).assign(gs_over_gg=ratios)
 
 
+def against_hysteretic_soil(
+    duct: Case, suite: Mapping[str, Motion], results: pd.DataFrame, scheduler: str = ""
+) -> pd.DataFrame:
+    """The errors of the `survey`'s methods against dynamic analysis in hysteretic soil, in percent, by quantity and
+    method (rows) and peak velocity. Each is a mean over the motions and the bonded boxes under the duct's own cover."""
+    own = results.xs(("bonded", duct.box.cover_m), level=CELL[:2])
+    ground = duct.replace({"analysis.soil": "hysteretic", "analysis.gravity": "drained"})
+    analyses = {
+        (level, factor, name): Analysis(
+            cell_case(ground, "bonded", duct.box.cover_m, factor, 0.0),
+            "dynamic",
+            suite[name].scaled(level / suite[name].pgv),
+        )
+        for level, factor, name in own.index.droplevel("method").unique()
+    }
+    reference = batch_table(analyses, _measures, [*CELL[2:], "motion"], scheduler)
+    ratios = {quantity: own[quantity].unstack("method").div(reference[quantity], axis=0) for quantity in QUANTITIES}
+    return pd.concat(
+        {name: 100 * (table[list(METHODS)] - 1).groupby(CELL[2]).mean().T for name, table in ratios.items()}
+    )
+
+
 def damping_bias(duct: Case, suite: Mapping[str, Motion], *, quick: bool = False) -> pd.DataFrame:
     """The static methods' free-field racking against the dynamic analysis's own, in percent, with no box at all.
 

@@ -18,7 +18,8 @@ from cutcover.runs.parallel import batch_table
 from cutcover.studies import sampling
 from cutcover.studies.as_built.collapse_levels import (
     SCATTER,
-    as_capacity,
+    Shaken,
+    as_velocity,
     first_collapse,
     until_collapse,
     with_capacities,
@@ -129,9 +130,31 @@ def _short_runs(cases: Mapping[tuple, Case], motions: Pairs, names: list[str], s
     return batch_table(analyses, outcome, [*names, "motion"], scheduler)
 
 
+def varied(case: Case) -> dict[str, Case]:
+    """The case as it is, and with one assumption changed at a time."""
+    return {name: case.replace(changes) for name, changes in _EXPERIMENTS.items()}
+
+
+def _places(
+    shaken: Mapping[tuple[str, str], Shaken], levels: Floats, scheduler: str
+) -> dict[tuple[str, str], int | None]:
+    """`first_collapse` by variant and motion. The first variant's answers are the guesses for the others."""
+    first = next(iter(shaken))[0]
+    known = first_collapse({key: own for key, own in shaken.items() if key[0] == first}, levels, scheduler)
+    others = {key: own for key, own in shaken.items() if key not in known}
+    return known | first_collapse(others, levels, scheduler, guesses={key: known[first, key[1]] for key in others})
+
+
+def collapse_velocities(cases: Mapping[str, Case], motions: Pairs, levels: Floats, scheduler: str = "") -> pd.DataFrame:
+    """The peak velocity, in m/s, to which each motion (columns) must be scaled to bring each case (rows) down."""
+    shaken = {(name, motion): (case, *pair) for name, case in cases.items() for motion, pair in motions.items()}
+    places = _places(shaken, levels, scheduler)
+    return pd.Series({key: as_velocity(levels, place) for key, place in places.items()}).unstack(sort=False)
+
+
 def experiments(case: Case, motions: Pairs, scheduler: str = "") -> pd.DataFrame:
     """The column's shear over its strength, with one assumption changed at a time. At 1 it fails."""
-    cases = {(name,): case.replace(changes) for name, changes in _EXPERIMENTS.items()}
+    cases = {(name,): one for name, one in varied(case).items()}
     return _short_runs(cases, motions, ["change"], scheduler)[RATIO].unstack(sort=False)
 
 
@@ -163,16 +186,18 @@ def chances(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(flags).groupby(["formula", "motion"], sort=False).sum()
 
 
-def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = "") -> pd.DataFrame:
+def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = "", only: str = "") -> pd.DataFrame:
     """Under how many of the motions the roof comes down, for each change, in an ordinary column and in a weak one.
 
     Both have Sezen and Moehle's strength, which is the lower. A larger column keeps its ratios of steel.
+    `only` keeps the changes whose names begin so.
     """
     ordinary = with_formula(case, "Sezen-Moehle")
     columns = {"ordinary column": ordinary, "weak column": with_capacities(ordinary, WEAK, WEAK)}
     cases = {
         (name, round(factor * value, 4), kind): column.replace({path: value})
         for name, (path, factor, values) in CHANGES.items()
+        if name.startswith(only)
         for value in values[::-every][::-1]
         for kind, column in columns.items()
     }
@@ -199,18 +224,16 @@ def vertical_effect(
     """Without and with the vertical: the column's shear over its strength as recorded, and the peak velocity at which
     the roof comes down, which is infinite beyond the levels. The vertical is scaled with the horizontal."""
     shaken = {
-        (name, way): (case, across, up if way == "with" else None)
-        for name, (across, up) in motions.items()
+        (way, name): (case, across, up if way == "with" else None)
         for way in ("without", "with")
+        for name, (across, up) in motions.items()
     }
     recorded = batch_table(
-        {key: until_collapse(*own) for key, own in shaken.items()}, outcome, ["record", "way"], scheduler
+        {key: until_collapse(*own) for key, own in shaken.items()}, outcome, ["way", "record"], scheduler
     )
-    needed = {}
-    for key, place in first_collapse(shaken, levels, scheduler).items():
-        needed[key] = np.nan if place is None else np.inf if place == len(levels) else as_capacity(levels, place)[0]
+    needed = {key: as_velocity(levels, place) for key, place in _places(shaken, levels, scheduler).items()}
     parts = {"shear over strength, {}": recorded[RATIO], "PGV at collapse, {} (m/s)": pd.Series(needed)}
-    table = pd.concat([part.unstack(sort=False).rename(columns=label.format) for label, part in parts.items()], axis=1)
+    table = pd.concat([part.unstack(sort=False).rename(label.format).T for label, part in parts.items()], axis=1)
     table.insert(0, "PGV (m/s)", [motions[name][0].pgv for name in table.index])
     table.insert(1, "vertical peak (gal)", [100 * motions[name][1].pga for name in table.index])
     return table

@@ -34,19 +34,31 @@ def _collapsed(result: Collapse) -> bool:
     return result.collapsed
 
 
+def _next_place(low: int, high: int, count: int, guess: int | None) -> int:
+    """The level to try, when the answer lies from `low` to `high`. From a guess, the search steps outwards in strides
+    that double, and bisects once it has passed the answer. With none it first tries the highest level."""
+    middle = (low + high) // 2
+    if guess is None:
+        return high - 1 if high == count else middle
+    if guess >= high:
+        return max(high - 1 - (guess - high), middle)
+    return guess if guess >= low else min(low + (low - 1 - guess), middle)
+
+
 def first_collapse(
     shaken: Mapping[Key, Shaken],
     levels: Floats,
     scheduler: str = "",
     bounds: Mapping[Key, tuple[int, int]] | None = None,
+    guesses: Mapping[Key, int | None] | None = None,
 ) -> dict[Key, int | None]:
     """The place of the lowest of the `levels` of peak velocity that brings each box down; `len(levels)` if the highest
     does not; None if a run failed. It bisects, and so takes stronger shaking to be no safer. `bounds` say between which
-    places, both included, each answer is known to lie."""
+    places, both included, each answer is known to lie, and good `guesses` of it save runs."""
     left = {key: (bounds or {}).get(key, (0, len(levels))) for key in shaken}
     failed: set[Key] = set()
     while open_ := {key: ends for key, ends in left.items() if ends[0] < ends[1] and key not in failed}:
-        tried = {key: high - 1 if high == len(levels) else (low + high) // 2 for key, (low, high) in open_.items()}
+        tried = {key: _next_place(*ends, len(levels), (guesses or {}).get(key)) for key, ends in open_.items()}
         analyses = {key: until_collapse(*shaken[key], levels[at] / shaken[key][1].pgv) for key, at in tried.items()}
         for key, outcome in run_batch(analyses, _collapsed, scheduler=scheduler).items():
             if isinstance(outcome, Exception):
@@ -61,3 +73,8 @@ def as_capacity(levels: Floats, place: int) -> tuple[float, int]:
     if place in (0, len(levels)):
         return (levels[0], -1) if place == 0 else (levels[-1], 1)
     return float(np.sqrt(levels[place - 1] * levels[place])), 0
+
+
+def as_velocity(levels: Floats, place: int | None) -> float:
+    """Infinite if the highest level leaves the box standing, and blank if a run failed."""
+    return np.nan if place is None else np.inf if place == len(levels) else as_capacity(levels, place)[0]

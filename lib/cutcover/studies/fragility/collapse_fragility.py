@@ -1,34 +1,55 @@
 """Fragility curves for the collapse of the two Daikai sections, with the scatter of the capacity models."""
 
 from collections.abc import Mapping
+from statistics import median_low
 
 import numpy as np
 
 from cutcover.cases import Case
 from cutcover.motions import Motion
 from cutcover.studies.as_built import WEAK
-from cutcover.studies.as_built.collapse_levels import as_capacity, first_collapse, with_capacities
+from cutcover.studies.as_built.collapse_levels import SCATTER, Shaken, as_capacity, first_collapse, with_capacities
 from cutcover.studies.fragility import FEWEST_CROSSINGS, Curve, fitted_curve
 from cutcover.units import Floats
 
 MEDIAN, WEAKER, STRONGER = "collapse", "collapse, weak members", "collapse, strong members"
+Key = tuple[str, str]  # a section and a motion
+_PILOTS = 3
+
+
+def _median_places(shaken: Mapping[Key, Shaken], levels: Floats, scheduler: str) -> dict[Key, int | None]:
+    """The first few motions are searched in full, and their middle answer is the guess for each section's others."""
+    first = list(dict.fromkeys(name for _, name in shaken))[:_PILOTS]
+    pilots = first_collapse({key: own for key, own in shaken.items() if key[1] in first}, levels, scheduler)
+    others = {key: own for key, own in shaken.items() if key not in pilots}
+    guesses = {key: median_low(pilots[key[0], name] or 0 for name in first) for key in others}
+    return pilots | first_collapse(others, levels, scheduler, guesses=guesses)
 
 
 def collapse_curves(
-    sections: Mapping[str, Case], suite: Mapping[str, Motion], levels: Floats, seed: int, scheduler: str = ""
+    sections: Mapping[str, Case],
+    suite: Mapping[str, Motion],
+    levels: Floats,
+    seed: int,
+    scheduler: str = "",
+    scatter: bool = True,
 ) -> dict[tuple[str, str], Curve]:
-    """For the median capacities, and for both at their 5th and at their 95th percentile. A motion under which a run
-    failed is left out of that curve."""
-    found: dict[str, dict[tuple[str, str], int | None]] = {}
-    for state, size in (MEDIAN, 0.0), (WEAKER, WEAK), (STRONGER, -WEAK):
+    """For the median capacities, and with `scatter` for both at their 5th and at their 95th percentile too. A motion
+    under which a run failed is left out of that curve."""
+
+    def shaken(size: float) -> dict[Key, Shaken]:
         cases = {section: with_capacities(case, size, size) for section, case in sections.items()}
-        shaken = {
-            (section, name): (case, motion, None) for section, case in cases.items() for name, motion in suite.items()
-        }
+        return {(section, name): (cases[section], motion, None) for section in cases for name, motion in suite.items()}
+
+    found = {MEDIAN: _median_places(shaken(0.0), levels, scheduler)}
+    known = {key: place for key, place in found[MEDIAN].items() if place is not None}
+    for state, size in ((WEAKER, WEAK), (STRONGER, -WEAK)) if scatter else ():
         # Weaker members fall no later than the median ones, and stronger ones no sooner.
-        known = {key: place for key, place in found.get(MEDIAN, {}).items() if place is not None}
         bounds = {key: (0, place) if size < 0 else (place, len(levels)) for key, place in known.items()}
-        found[state] = first_collapse(shaken, levels, scheduler, bounds)
+        # The guess is that the level moves as the shear strength does.
+        shift = round(size * SCATTER["collapse.shear_strength_factor"] / np.log(levels[1] / levels[0]))
+        guesses = {key: place + shift * (place < len(levels)) for key, place in known.items()}
+        found[state] = first_collapse(shaken(size), levels, scheduler, bounds, guesses)
     curves = {}
     for section in sections:
         for state, places in found.items():

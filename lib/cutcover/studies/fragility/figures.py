@@ -56,7 +56,9 @@ def fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: float, ko
     return figure
 
 
-def collapse_fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: float, kobe: float) -> Figure:
+def collapse_fragility_figure(
+    curves: Mapping[tuple[str, str], Curve], highest: float, kobe: float, in_papers_soil: Curve | None = None
+) -> Figure:
     figure, axes = panels(1, 2, 4.0, sharey=True)
     levels = np.linspace(0.01, highest, 150)
     for panel, (section, colour) in zip(axes, _COLOURS.items(), strict=True):
@@ -68,6 +70,9 @@ def collapse_fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: 
         panel.fill_between(levels, *edges, color=colour, alpha=0.2, linewidth=0, label="strong to weak members")
         panel.axvline(kobe, color="black", linestyle=":", label="JMA NS, unscaled")
         panel.set(title=f"{section} section", xlabel=_PGV, ylim=(-0.03, 1.03))
+    if in_papers_soil:
+        reached = in_papers_soil.share_reached(levels)
+        axes[0].step(levels, reached, where="post", color="0.45", label="share of motions, in the paper's soil")
     axes[0].set_ylabel("probability of collapse (-)")
-    legend_above(figure, axes[0])
+    legend_above(figure, axes[0], 3)
     return figure

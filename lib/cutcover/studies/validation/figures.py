@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from cutcover.analysis.laboratory import ColumnTest
 from cutcover.figures.style import BLUE, GREEN, VERMILION, legend_above, panels
 from cutcover.studies.validation.column_tests import MODES, Cycled
+from cutcover.studies.validation.kiknet import DISPLACEMENT, PEAK, SOILS
 
 
 def pushes_figure(tests: Mapping[str, ColumnTest]) -> Figure:
@@ -62,4 +63,19 @@ def downhole_figure(spectra: pd.DataFrame) -> Figure:
         axes.loglog(spectra.index, values, label=name, **style)
     axes.set(xlabel="period (s)", ylabel="spectral acceleration at 5 % damping (gal)")
     legend_above(figure, axes)
+    return figure
+
+
+def kiknet_figure(scores: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 2, 3.8, sharey=True)
+    for panel, quantity in zip(axes, (PEAK, DISPLACEMENT), strict=True):
+        for soil, colour, marker in zip(SOILS, (BLUE, GREEN, VERMILION), "os^", strict=True):
+            own = scores.xs(soil, level="soil")
+            panel.loglog(own["recorded peak (gal)"], own[quantity], marker, color=colour, alpha=0.7, label=soil)
+        panel.axhline(1, color="black", linestyle=":")
+        panel.set(xlabel="recorded peak at the surface (gal)", ylabel=f"{quantity} (-)")
+        panel.minorticks_off()
+        panel.set_xticks([50, 100, 200, 400], ["50", "100", "200", "400"])
+        panel.set_yticks([0.25, 0.5, 1, 2, 4], ["0.25", "0.5", "1", "2", "4"])
+    legend_above(figure, axes[0])
     return figure

@@ -10,8 +10,8 @@ from scipy.integrate import cumulative_trapezoid
 
 from cutcover._support import store
 from cutcover._support.paths import DATA_DIR
-from cutcover.errors import ignoring_warnings
-from cutcover.ground import equivalent_linear, nonlinear_column, read_profile
+from cutcover.errors import AnalysisError, ignoring_warnings
+from cutcover.ground import Profile, equivalent_linear, nonlinear_column, read_profile
 from cutcover.motions import Motion, high_pass, resample, response_spectrum
 from cutcover.motions.catalogue import dataset_files
 from cutcover.runs.executors import local_pool
@@ -45,6 +45,13 @@ def _displacement_between(surface: Motion, borehole: Motion) -> float:
     return float(np.abs(values).max())
 
 
+def _converged_surface(ground: Profile, borehole: Motion) -> Motion:
+    site = equivalent_linear(ground, borehole, tolerance=0.01)
+    if not site.converged:
+        raise AnalysisError(site.warnings[0])
+    return site.motion_at(0)
+
+
 @ignoring_warnings()  # these soils are tried past their ranges on purpose
 def _scores(path: Path) -> pd.DataFrame:
     (borehole, recorded), station = _read_pair(path), path.name[:6]
@@ -60,7 +67,7 @@ def _scores(path: Path) -> pd.DataFrame:
         surfaces = [
             nonlinear_column(ground, borehole, dt=0.002, soil=soil).surface
             if soil
-            else equivalent_linear(ground, borehole, tolerance=0.01).motion_at(0)
+            else _converged_surface(ground, borehole)
             for soil in SOILS.values()
         ]
         return np.array([score(surface) for surface in [*surfaces, borehole]])

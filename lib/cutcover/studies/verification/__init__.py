@@ -20,7 +20,7 @@ from cutcover.studies.verification.closed_forms import CLOSED_FORMS
 from cutcover.units import GAL, Floats
 
 DIFFERENCE, LIMIT = "difference (%)", "limit (%)"
-_FORCES = {"axial_kn": "axial force (kN/m)", "shear_kn": "shear (kN/m)", "moment_knm": "moment (kN m/m)"}
+FORCES = {"axial_kn": "axial force (kN/m)", "shear_kn": "shear (kN/m)", "moment_knm": "moment (kN m/m)"}
 
 
 def worst_pair(found: Floats | float, reference: Floats | float, limit: float) -> dict[str, float]:
@@ -89,7 +89,7 @@ def differences(response: Response, peer: Floats, limit: float) -> pd.DataFrame:
     data, rows = response.at_stations(), {}
     static = "surface_pga_gal" not in data
     rows["racking (cm)"] = worst_pair(100 * float(data["racking_m"]), 100 * peer[0, 0], limit)
-    for column, (name, label) in enumerate(_FORCES.items()):
+    for column, (name, label) in enumerate(FORCES.items()):
         found = abs(data[f"racked_{name}"] - data[f"static_{name}"]) if static else data[f"peak_{name}"]
         rows[label] = worst_pair(found.values, peer[1:, column], limit)
     if not static:

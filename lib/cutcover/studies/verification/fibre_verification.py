@@ -1,4 +1,4 @@
-"""Fibre members, large rotations, and frictional and Ramberg-Osgood soil, beside OpenSees."""
+"""Fibre members, large rotations, and frictional, Ramberg-Osgood and hysteretic soil, beside OpenSees."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,19 +9,22 @@ import numpy as np
 import pandas as pd
 
 from cutcover._support import store
-from cutcover.analysis import analyze_collapse
+from cutcover.analysis import analyze, analyze_collapse
 from cutcover.analysis.laboratory import load_column
+from cutcover.cases import Case
 from cutcover.errors import ignoring_warnings
 from cutcover.fem import Beams, Model, TimeStepper
 from cutcover.ground import HardinDrnevich, Layer, Profile, nonlinear_column
 from cutcover.motions import Motion, response_spectrum
 from cutcover.peers import opensees_fibres, opensees_soil, problems
-from cutcover.peers.opensees import KRYLOV, SetUp
+from cutcover.peers.opensees import KRYLOV, SetUp, time_history
+from cutcover.peers.opensees_model import IN_PARALLEL
+from cutcover.runs.cache import case_key
 from cutcover.runs.executors import local_pool
 from cutcover.sections import Rectangle
 from cutcover.sections.fibre_beams import Capacities, fibre_beams
 from cutcover.sections.fibre_section import FibreSection
-from cutcover.studies.verification import worst_pair
+from cutcover.studies.verification import FORCES, worst_pair
 from cutcover.units import GAL, Floats
 
 Pairs = dict[str, tuple[Floats | float, Floats | float]]  # ours and OpenSees', by quantity
@@ -115,6 +118,22 @@ def _soil_column(motion: Motion, ramberg_osgood: bool) -> Pairs:
     }
 
 
+def hysteretic_box(case: Case, motions: tuple[Motion, Motion], scale: float, element: str) -> Pairs:
+    """Of the forces, the seismic part at each station. OpenSees' soil is multi-yield, unless it is `IN_PARALLEL`."""
+    across, up = (motion.scaled(scale) for motion in motions)
+
+    def solve() -> Floats:
+        peer = time_history(case, across, up, SetUp(element, KRYLOV))
+        return np.vstack([[peer.racking_m, *peer.surface_pga_gal], peer.forces])
+
+    theirs = _memoized(solve, "hysteretic", case_key(case), element, across.digest(), up.digest())
+    data = analyze(case, "dynamic", across, up).at_stations()
+    pairs: Pairs = {"racking (cm)": (100 * float(data["racking_m"]), 100 * theirs[0, 0])}
+    for column, (name, label) in enumerate(FORCES.items()):
+        pairs[label] = np.abs(data[f"envelope_{name}"] - data[f"static_{name}"]).values.max(axis=0), theirs[1:, column]
+    return pairs | {"surface acceleration (gal)": (data["surface_pga_gal"].values, theirs[0, 1:])}
+
+
 def _rows(problem: Callable[[], Pairs]) -> pd.DataFrame:
     with ignoring_warnings():  # these models are coarse on purpose
         return pd.DataFrame({name: worst_pair(*pair, LIMIT_PERCENT) for name, pair in problem().items()}).T
@@ -123,12 +142,21 @@ def _rows(problem: Callable[[], Pairs]) -> pd.DataFrame:
 def fibres_against_opensees(*, quick: bool = False, records: str = "", seed: int = 0) -> pd.DataFrame:
     """Each row is the worst of its kind."""
     motions = problems.strong_part(2.0 if quick else 4.0, records=records, seed=seed)
+    in_hysteretic_soil = partial(
+        hysteretic_box,
+        problems.hysteretic_duct(),
+        problems.strong_part(1.5 if quick else 2.0, records=records, seed=seed),
+    )
     compared = {
         "fibre station": partial(_station, motions, quick),
         "fibre column": _cycled_column,
         "large rotations": _turning_frame,
         "frictional soil": partial(_soil_column, motions[0], False),
         "Ramberg-Osgood soil": partial(_soil_column, motions[0], True),
+        "multi-yield soil, 0.4 JMA": partial(in_hysteretic_soil, 0.4, "bbarQuad"),
     }
+    if not quick:
+        compared["multi-yield soil, JMA"] = partial(in_hysteretic_soil, 1.0, "bbarQuad")
+        compared["springs in parallel, JMA"] = partial(in_hysteretic_soil, 1.0, IN_PARALLEL)
     with local_pool() as pool:
         return pd.concat(dict(zip(compared, pool.map(_rows, compared.values()), strict=True)))

@@ -10,7 +10,7 @@ from cutcover.motions import Motion, trim
 from cutcover.motions.catalogue import stand_in
 from cutcover.text.validation import validated
 
-SOILS = "equivalent_linear", "elastic", "mohr_coulomb", "ramberg_osgood"
+SOILS = "equivalent_linear", "elastic", "mohr_coulomb", "ramberg_osgood", "hysteretic"
 
 
 def _soil(random: np.random.Generator, thickness: float, vs: float, wet: bool) -> dict[str, float]:
@@ -83,15 +83,17 @@ def _box(random: np.random.Generator) -> dict[str, Any]:
 def ordinary_case(seed: int) -> Case:
     """One to three cells and storeys in two to five layers, with no round dimension, at the default mesh and step.
 
-    The soil model goes round with the seed. Water, backfill, slip, haunches and the members' laws are drawn.
+    Every fifth is in hysteretic soil, and the other models go round with the seed.
+    Water, backfill, slip, haunches and the members' laws are drawn.
     """
     random = np.random.default_rng(seed)
-    box, soil = _box(random), SOILS[seed % len(SOILS)]
+    box, soil = _box(random), "hysteretic" if seed % 5 == 3 else SOILS[seed % 4]
     ground = _ground(random, box["cover_m"] + box["roof"]["thickness_m"] / 2 + box["height_m"])
     analysis = {"soil": soil}
-    if soil != "mohr_coulomb" and random.random() < 0.4:
+    soil_fails = soil in ("mohr_coulomb", "hysteretic")
+    if not soil_fails and random.random() < 0.4:
         analysis["gravity"] = "pressures"
-    if soil == "mohr_coulomb" and "water_table_m" in ground and random.random() < 0.5:
+    if soil_fails and "water_table_m" in ground and random.random() < 0.5:
         ground["strength_stress"] = "effective"
     values = {"format_version": 1, "name": f"ordinary tunnel {seed}", "ground": ground, "box": box}
     if random.random() < 0.25:

@@ -9,10 +9,11 @@ import pandas as pd
 from cutcover.analysis import METHODS, Suite
 from cutcover.analysis.suite import Pair, directions
 from cutcover.cases import Case
+from cutcover.errors import CutcoverError, ignoring_warnings
 from cutcover.motions import Motion
 from cutcover.results import Response, out_of_range
 from cutcover.results.checks import bending_state, holds_or_fails
-from cutcover.runs import Analysis, try_analyses
+from cutcover.runs import Analysis, run_analyses, try_analyses
 
 
 @dataclass(frozen=True)
@@ -108,3 +109,31 @@ def compare(case: Case, motion: Motion, vertical: Motion | None = None) -> Compa
         if isinstance(outcome, Response) and method not in errors:
             responses.setdefault(method, []).append(outcome)
     return Comparison(responses, {method: str(error) for method, error in errors.items()})
+
+
+def by_soil(case: Case, pairs: Sequence[Pair]) -> tuple[pd.DataFrame, list[str]]:
+    """Dynamic analyses in equivalent-linear and in hysteretic soil, side by side, and their warnings.
+    Hysteretic soil needs its static stress, so there the ground's own weight replaces given earth pressures."""
+    columns, notes = {}, []
+    for label, soil in ("equivalent-linear", "equivalent_linear"), ("hysteretic", "hysteretic"):
+        changes = {"analysis.soil": soil} if soil != case.analysis.soil else {}
+        if soil == "hysteretic" and case.analysis.gravity == "pressures":
+            changes["analysis.gravity"] = "drained"
+        try:
+            with ignoring_warnings():
+                runs = run_analyses({n: Analysis(case.replace(changes), "dynamic", *p) for n, p in enumerate(pairs)})
+        except CutcoverError as error:
+            columns[label] = {"verdict": "no result"}
+            notes.append(f"The analysis in {label} soil failed: {error}")
+            continue
+        suite = Suite([[response] for response in runs.values()])
+        checks = suite.checks()
+        failing = len(checks.index[checks["ratio"] >= 1].unique("member"))
+        columns[label] = {
+            "verdict": f"{failing} member(s) FAIL" if failing else "all members hold",
+            "governing check": ", ".join(checks.index[0]),
+            "its demand over capacity (-)": f"{checks['ratio'].iloc[0]:.2f}",
+            "racking (cm)": f"{100 * max(float(one.data['racking_m']) for one in suite.responses):.2f}",
+        }
+        notes += [f"In {label} soil: {note}" for note in suite.warnings() if not note.startswith("No effect")]
+    return pd.DataFrame(columns).fillna(""), notes
