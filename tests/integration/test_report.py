@@ -102,18 +102,27 @@ def test_the_nonlinear_comparisons_with_opensees_are_nonlinear(report):
 
 @pytest.mark.skipif(not peers.installed(), reason=peers.HOW_TO_INSTALL)
 @pytest.mark.parametrize(
-    "problem", ["fibre station", "fibre column", "large rotations", "frictional soil", "Ramberg-Osgood soil"]
+    "problem",
+    [
+        "fibre station",
+        "fibre column",
+        "large rotations",
+        "frictional soil",
+        "Ramberg-Osgood soil",
+        "multi-yield soil, 0.4 JMA",
+    ],
 )
 def test_fibres_and_soils_agree_with_opensees(report, problem):
     rows = pd.read_csv(report / "verification" / "opensees_fibre_rows.csv", index_col=[0, 1]).loc[problem]
     if problem == "Ramberg-Osgood soil":  # a known miss, which the chapter reports; finer springs mend it
+        assert abs(rows.loc["shear strain (%)", "difference (%)"]) <= 7, "it was 6.2 %, and must not get worse"
         rows = rows.drop("shear strain (%)")
     assert len(rows) and (rows["difference (%)"].abs() <= 5).all(), rows
 
 
 def test_without_their_data_the_measurements_are_skipped_and_say_so(report):
     if not (ROOT / "data" / "records").exists():
-        assert words(report / "validation.html").count("Skipped:") == 3
+        assert words(report / "validation.html").count("Skipped:") == 4
         assert not (report / "validation" / "columns.csv").exists()
 
 

@@ -43,10 +43,12 @@ REQUIRED = {
     "speedup_opensees_fastest": 100,
     "speedup_opensees_newton": 100,
     "speedup_opensees_fibre": 50,
+    "speedup_opensees_hysteretic": 100,
     "speedup_pystrata": 12,
 }
 ALLOWED = {
     "step_cost_growth_10x": 14,
+    "step_cost_hysteretic_over_mohr_coulomb": 3,
     "memory_growth_10x_duration": 1.5,
     "newton_peak_difference_percent": 5,
     "fibre_peak_difference_percent": 5,
@@ -169,6 +171,27 @@ def _against_opensees_fibres(motions: Pair) -> dict[str, Any]:
     }
 
 
+def _hysteretic_soil(undrained: Case, motions: Pair) -> dict[str, Any]:
+    """Daikai as built beside itself in the paper's soil; and the undrained station, given Darendeli's curves, beside
+    OpenSees' multi-yield soil in its fastest set-up, which does not iterate."""
+    built = load_case("daikai_as_built")
+    seconds = _steps_by_turns([built, problems.with_papers_soil(built)], motions)
+    ratios = seconds[:, 0] / seconds[:, 1]
+    ground = {"ground.curves": "darendeli", "analysis.soil": "hysteretic", "analysis.damping_correction": False}
+    dampings = [path for path in undrained.stated() if path.startswith("ground.") and path.endswith(".damping")]
+    case = undrained.replace(ground | dict.fromkeys(dampings))
+    trial = trim(motions[0], 1.0, 1.04), trim(motions[1], 1.0, 1.04)
+    set_ups = [SetUp("SSPquad", ONCE, system) for system in _SYSTEMS]
+    best = min(set_ups, key=lambda set_up: time_history(case, *trial, set_up).seconds_per_step)
+    peer, own = time_history(case, *motions, best).seconds_per_step, np.median(_steps_by_turns([case], motions))
+    return {
+        "step_cost_hysteretic_over_mohr_coulomb": np.median(ratios),
+        "step_cost_hysteretic_over_mohr_coulomb_range": [ratios.min(), ratios.max()],
+        "speedup_opensees_hysteretic": peer / own,
+        "hysteretic_step_ms": {"cutcover": 1e3 * own, str(best): 1e3 * peer},
+    }
+
+
 def _against_pystrata(motion: Motion) -> dict[str, Any]:
     ratios = []
     for profile, scaled in problems.varied_sites(motion):
@@ -199,6 +222,7 @@ def benchmark() -> dict[str, Any]:
         partial(_memory, motions, whole),
         partial(_scaling, case, motions),
         partial(_against_pystrata, whole),
+        partial(_hysteretic_soil, case, motions),
         partial(_against_opensees, case, motions),
         partial(_against_opensees_fibres, motions),
         partial(_compiling, motions),

@@ -99,7 +99,7 @@ def test_the_known_profiles(cutcover, name, code, said):
 def test_dividing_thick_rows_finds_the_strain(cutcover):
     def site(name, *options):
         result = cutcover("site", FILES / name, "--motion", FILES / "wave.csv", "--json", *options)
-        assert not result.stderr
+        assert "may liquefy" in result.stderr if options == ("--water-table", 0) else not result.stderr
         return json.loads(result.stdout)
 
     assert site("profile.csv")["surface_pga_gal"] == pytest.approx(420, abs=1)

@@ -195,3 +195,18 @@ def test_the_command_and_a_sweep_give_the_same_collapse(cutcover, fallen, blow, 
     )
     assert cutcover("batch", tmp_path / "s.toml", "--out", tmp_path / "out").exit_code == 0
     assert pd.read_csv(tmp_path / "out" / "results.csv")["verdict"][0] == found["verdict"]
+
+
+@pytest.mark.parametrize("count", [1, 4, 15])
+def test_the_search_finds_every_answer_from_every_guess(monkeypatch, pulse, count):
+    case, blow, levels, runs = cc.load_case("daikai_as_built"), pulse(seconds=1), np.arange(1.0, count + 1), []
+
+    def collapses(analyses, _):
+        runs.extend(analyses)
+        return {key: analysis.motion.pgv > key[0] + 0.5 for key, analysis in analyses.items()}
+
+    monkeypatch.setattr("cutcover.studies.as_built.collapse_levels._collapses", collapses)
+    keys = [(answer, guess) for answer in range(count + 1) for guess in (None, -2, answer, count // 2, count + 3)]
+    found = first_collapse(dict.fromkeys(keys, (case, blow, None)), levels, guesses={key: key[1] for key in keys})
+    assert found == {key: key[0] for key in keys}
+    assert max(runs.count((answer, answer)) for answer in range(count + 1)) <= 2

@@ -222,8 +222,8 @@ def test_far_from_the_box_the_mesh_moves_as_a_column_does(pulse, peak):
 
 def test_frictional_soil_comes_down_with_the_roof(pulse):
     station = cc.load_case("daikai_as_built").refined(0.4)
-    changes = {"analysis.soil": "hysteretic", "ground.curves": "vucetic_dobry"}
-    result = cc.analyze_collapse(station.replace(changes | {"collapse.shear_model": "sezen_moehle"}), pulse(9.0, 1.2))
+    assert station.analysis.soil == "hysteretic"
+    result = cc.analyze_collapse(station, pulse(9.0, 1.2))
     assert result.time_of("lands") > result.time_of("fails axially", "partition")
     assert result.summary()["energy_error"] < 0.01 and "bridges" not in str(result.warnings)
 

@@ -6,7 +6,7 @@ import pytest
 
 from cutcover.motions.suites import kobe_university, real_suite, three_component_suite
 from cutcover.studies import fragility
-from cutcover.studies.validation import column_tests, downhole
+from cutcover.studies.validation import column_tests, downhole, kiknet
 
 
 @pytest.fixture(scope="module")
@@ -28,9 +28,8 @@ def test_the_chapter_meets_the_326_columns_the_six_cycles_and_the_borehole(cutco
     assert len(cycles) == 6 and (cycles["our miss (%)"].abs() <= 20).all()
     assert (cycles["our cycle"] - cycles["loss in cycle"]).abs().median() <= 2
     misfit = pd.read_csv(tmp_path / "validation" / "downhole.csv", index_col=0)["spectrum: rms of the log"]
-    assert max(misfit["equivalent-linear"], misfit["time domain"]) < min(
-        misfit["linear soil"], misfit["the borehole itself"]
-    )
+    assert misfit[list(kiknet.SOILS)].max() < misfit[["linear soil", "the borehole itself"]].min()
+    assert misfit["hysteretic"] < misfit["Ramberg-Osgood"]
 
 
 def test_loss_of_strength_is_counted_in_half_cycles():
@@ -52,4 +51,4 @@ def test_the_suites_are_whole_paired_by_station_and_end_at_rest(records):
 def test_an_absent_measurement_gets_no_stand_in(tmp_path, monkeypatch):
     monkeypatch.setattr("cutcover.motions.catalogue.RECORDS_DIR", tmp_path)
     assert column_tests.read_columns().empty and not column_tests.cyclic_tests() and downhole.read_station() is None
-    assert not real_suite() and not three_component_suite() and not kobe_university()
+    assert not real_suite() and not three_component_suite() and not kobe_university() and kiknet.scores().empty

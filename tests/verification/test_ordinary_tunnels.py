@@ -19,7 +19,7 @@ def test_the_generator_repeats_and_covers_every_kind():
         assert 10 < sum(feature in case.stated() for case in cases) < 190
 
 
-@pytest.mark.parametrize("seed", [6, 8, 11, 16])
+@pytest.mark.parametrize("seed", [3, 6, 8, 11, 16])
 def test_what_must_hold_does(seed):
     trial = invariants.Trial(seed)
     misses = {name: (check(trial), limit) for name, (check, limit) in invariants.CHECKS.items()}

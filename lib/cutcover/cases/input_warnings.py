@@ -13,6 +13,7 @@ from cutcover.cases.lines import member_lines
 from cutcover.cases.members import FACES, PLACES, SHARED
 from cutcover.cases.site import Soil
 from cutcover.ground.deposit import PAST_THE_CORRELATION
+from cutcover.ground.liquefaction import factors_of_safety
 from cutcover.text.plausibility import unit_mistakes
 from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT
 
@@ -31,9 +32,9 @@ def _soils(case: Case) -> dict[str, Soil]:
 
 def _idle_in_logs(case: Case) -> Idle:
     soils = _soils(case)
+    checked_for_liquefaction = [f"ground.{path}" for path in factors_of_safety(case.ground, 1.0, case.backfill_depth)]
     for path, material in {**soils, "ground.half_space": case.ground.half_space}.items():
-        checked_for_liquefaction = path in soils and soils[path].is_sand(case.ground.curves)
-        if material.states("vs_m_s") and not (checked_for_liquefaction and case.ground.water_table_m is not None):
+        if material.states("vs_m_s") and f"{path}.spt_n" not in checked_for_liquefaction:
             yield [f"{path}.spt_n"], "vs_m_s is given"
     curves = {path: soil.chosen_curves(case.ground.curves) for path, soil in soils.items()}
     own = [path for path, soil in soils.items() if soil.curves]

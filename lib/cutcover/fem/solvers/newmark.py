@@ -35,7 +35,7 @@ class Dynamics(NamedTuple):
     other_values: Floats
     inertia: Floats  # load for a unit acceleration of the reference frame: (x or y, unknown)
     loaded: Indices  # unknowns that take nodal loads
-    other_soil: ElasticTiles  # the soil's part of R
+    other_soil: ElasticTiles = ElasticTiles()  # the soil's part of R
 
 
 class Kinematics(NamedTuple):

@@ -52,8 +52,8 @@ class QuadState(NamedTuple):
 
 
 class ElasticTiles(NamedTuple):
-    dofs: Indices
-    tiles: Floats
+    dofs: Indices = np.zeros((0, 8, LANES), np.uint32)
+    tiles: Floats = np.zeros((0, SHEAR_MODULUS + 1, LANES))
 
 
 def tiled(rows: np.ndarray) -> np.ndarray:

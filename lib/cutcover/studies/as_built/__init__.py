@@ -33,7 +33,7 @@ RATIO = "column's shear over strength"
 WEAK = -1.645  # deviations: the level that one column in twenty falls below
 # Each way to strengthen the column: its field, the factor to the unit in its name, and the values tried.
 CHANGES = {
-    "hoops (%)": ("box.partition.stirrup_ratio", 100, (0.0007, 0.001, 0.0015, 0.002, 0.003, 0.0045, 0.007)),
+    "hoops (%)": ("box.partition.stirrup_ratio", 100, (0.0007, 0.001, 0.0015, 0.002, 0.003, 0.0045, 0.007, 0.012)),
     "thickness (m)": ("box.partition.thickness_m", 1, (0.5, 0.6, 0.8, 1.0)),
     "width along the tunnel (m)": ("box.partition.width_m", 1, (1.25, 1.5, 2.0, 3.5)),
 }
@@ -186,18 +186,16 @@ def chances(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(flags).groupby(["formula", "motion"], sort=False).sum()
 
 
-def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = "", only: str = "") -> pd.DataFrame:
+def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = "") -> pd.DataFrame:
     """Under how many of the motions the roof comes down, for each change, in an ordinary column and in a weak one.
 
     Both have Sezen and Moehle's strength, which is the lower. A larger column keeps its ratios of steel.
-    `only` keeps the changes whose names begin so.
     """
     ordinary = with_formula(case, "Sezen-Moehle")
     columns = {"ordinary column": ordinary, "weak column": with_capacities(ordinary, WEAK, WEAK)}
     cases = {
         (name, round(factor * value, 4), kind): column.replace({path: value})
         for name, (path, factor, values) in CHANGES.items()
-        if name.startswith(only)
         for value in values[::-every][::-1]
         for kind, column in columns.items()
     }

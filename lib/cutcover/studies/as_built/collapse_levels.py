@@ -1,14 +1,13 @@
 """How strong a motion must be to bring a box down, and how far the tests scatter about the capacity models."""
 
 from collections.abc import Hashable, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from cutcover.cases import Case
 from cutcover.motions import Motion
-from cutcover.results import Collapse
-from cutcover.runs import Analysis, run_batch
+from cutcover.runs import Analysis, run_batch, try_analyses
 from cutcover.runs.cache import COLLAPSE
 from cutcover.units import Floats
 
@@ -30,8 +29,12 @@ def until_collapse(case: Case, motion: Motion, vertical: Motion | None = None, f
     return Analysis(short, COLLAPSE, motion.scaled(factor), vertical and vertical.scaled(factor))
 
 
-def _collapsed(result: Collapse) -> bool:
-    return result.collapsed
+def _collapses(analyses: Mapping[Key, Analysis], scheduler: str) -> dict[Key, bool | Exception]:
+    """A search has many short rounds, so on one machine it keeps its processes, where a batch would start new ones."""
+    if scheduler:
+        return run_batch(analyses, lambda result: result.collapsed, scheduler=scheduler)
+    outcomes: Mapping[Key, Any] = try_analyses(analyses)
+    return {key: found if isinstance(found, Exception) else found.collapsed for key, found in outcomes.items()}
 
 
 def _next_place(low: int, high: int, count: int, guess: int | None) -> int:
@@ -53,14 +56,14 @@ def first_collapse(
     guesses: Mapping[Key, int | None] | None = None,
 ) -> dict[Key, int | None]:
     """The place of the lowest of the `levels` of peak velocity that brings each box down; `len(levels)` if the highest
-    does not; None if a run failed. It bisects, and so takes stronger shaking to be no safer. `bounds` say between which
+    does not; None if a run failed. It takes stronger shaking to be no safer. `bounds` say between which
     places, both included, each answer is known to lie, and good `guesses` of it save runs."""
     left = {key: (bounds or {}).get(key, (0, len(levels))) for key in shaken}
     failed: set[Key] = set()
     while open_ := {key: ends for key, ends in left.items() if ends[0] < ends[1] and key not in failed}:
         tried = {key: _next_place(*ends, len(levels), (guesses or {}).get(key)) for key, ends in open_.items()}
         analyses = {key: until_collapse(*shaken[key], levels[at] / shaken[key][1].pgv) for key, at in tried.items()}
-        for key, outcome in run_batch(analyses, _collapsed, scheduler=scheduler).items():
+        for key, outcome in _collapses(analyses, scheduler).items():
             if isinstance(outcome, Exception):
                 failed.add(key)
             else:

@@ -1,6 +1,7 @@
 """Fragility curves for the collapse of the two Daikai sections, with the scatter of the capacity models."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from statistics import median_low
 
 import numpy as np
@@ -17,7 +18,7 @@ Key = tuple[str, str]  # a section and a motion
 _PILOTS = 3
 
 
-def _median_places(shaken: Mapping[Key, Shaken], levels: Floats, scheduler: str) -> dict[Key, int | None]:
+def _first_places(shaken: Mapping[Key, Shaken], levels: Floats, scheduler: str) -> dict[Key, int | None]:
     """The first few motions are searched in full, and their middle answer is the guess for each section's others."""
     first = list(dict.fromkeys(name for _, name in shaken))[:_PILOTS]
     pilots = first_collapse({key: own for key, own in shaken.items() if key[1] in first}, levels, scheduler)
@@ -41,18 +42,19 @@ def collapse_curves(
         cases = {section: with_capacities(case, size, size) for section, case in sections.items()}
         return {(section, name): (cases[section], motion, None) for section in cases for name, motion in suite.items()}
 
-    found = {MEDIAN: _median_places(shaken(0.0), levels, scheduler)}
-    known = {key: place for key, place in found[MEDIAN].items() if place is not None}
-    for state, size in ((WEAKER, WEAK), (STRONGER, -WEAK)) if scatter else ():
-        # Weaker members fall no later than the median ones, and stronger ones no sooner.
-        bounds = {key: (0, place) if size < 0 else (place, len(levels)) for key, place in known.items()}
-        # The guess is that the level moves as the shear strength does.
-        shift = round(size * SCATTER["collapse.shear_strength_factor"] / np.log(levels[1] / levels[0]))
-        guesses = {key: place + shift * (place < len(levels)) for key, place in known.items()}
-        found[state] = first_collapse(shaken(size), levels, scheduler, bounds, guesses)
+    sizes = {WEAKER: WEAK, MEDIAN: 0.0, STRONGER: -WEAK} if scatter else {MEDIAN: 0.0}
+    weakest = next(iter(sizes))
+    found = {weakest: _first_places(shaken(sizes[weakest]), levels, scheduler)}
+    # Stronger members fall no sooner than weaker ones. The guess is that the level rises as their shear strength does.
+    shift = round(-WEAK * SCATTER["collapse.shear_strength_factor"] / np.log(levels[1] / levels[0]))
+    for weaker, state in pairwise(sizes):
+        known = {key: place for key, place in found[weaker].items() if place is not None}
+        bounds = {key: (place, len(levels)) for key, place in known.items()}
+        guesses = {key: place + shift for key, place in known.items()}
+        found[state] = first_collapse(shaken(sizes[state]), levels, scheduler, bounds, guesses)
     curves = {}
     for section in sections:
-        for state, places in found.items():
+        for state, places in sorted(found.items(), key=lambda item: item[0] != MEDIAN):
             own = [
                 as_capacity(levels, place) for key, place in places.items() if key[0] == section and place is not None
             ]

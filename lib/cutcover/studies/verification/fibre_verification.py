@@ -130,7 +130,7 @@ def hysteretic_box(case: Case, motions: tuple[Motion, Motion], scale: float, ele
     data = analyze(case, "dynamic", across, up).at_stations()
     pairs: Pairs = {"racking (cm)": (100 * float(data["racking_m"]), 100 * theirs[0, 0])}
     for column, (name, label) in enumerate(FORCES.items()):
-        pairs[label] = np.abs(data[f"envelope_{name}"] - data[f"static_{name}"]).values.max(axis=0), theirs[1:, column]
+        pairs[label] = abs(data[f"envelope_{name}"] - data[f"static_{name}"]).values.max(axis=0), theirs[1:, column]
     return pairs | {"surface acceleration (gal)": (data["surface_pga_gal"].values, theirs[0, 1:])}
 
 

@@ -113,18 +113,24 @@ def compare(case: Case, motion: Motion, vertical: Motion | None = None) -> Compa
 
 def by_soil(case: Case, pairs: Sequence[Pair]) -> tuple[pd.DataFrame, list[str]]:
     """Dynamic analyses in equivalent-linear and in hysteretic soil, side by side, and their warnings.
-    Hysteretic soil needs its static stress, so there the ground's own weight replaces given earth pressures."""
+
+    Hysteretic soil needs its static stress, so there the ground's own weight replaces given earth pressures. The other
+    soil is then run in both ways, to tell that change from the soil's.
+    """
+    variants = {"equivalent-linear soil": {"analysis.soil": "equivalent_linear"}}
+    own_weight = {"analysis.gravity": "drained"} if case.analysis.gravity == "pressures" else {}
+    if own_weight:
+        variants["equivalent-linear soil under its own weight"] = {"analysis.soil": "equivalent_linear"} | own_weight
+    variants["hysteretic soil"] = {"analysis.soil": "hysteretic"} | own_weight
     columns, notes = {}, []
-    for label, soil in ("equivalent-linear", "equivalent_linear"), ("hysteretic", "hysteretic"):
-        changes = {"analysis.soil": soil} if soil != case.analysis.soil else {}
-        if soil == "hysteretic" and case.analysis.gravity == "pressures":
-            changes["analysis.gravity"] = "drained"
+    for label, wanted in variants.items():
+        changes = {path: value for path, value in wanted.items() if value != case.analysis.soil}
         try:
             with ignoring_warnings():
                 runs = run_analyses({n: Analysis(case.replace(changes), "dynamic", *p) for n, p in enumerate(pairs)})
         except CutcoverError as error:
             columns[label] = {"verdict": "no result"}
-            notes.append(f"The analysis in {label} soil failed: {error}")
+            notes.append(f"The analysis in {label} failed: {error}")
             continue
         suite = Suite([[response] for response in runs.values()])
         checks = suite.checks()
@@ -135,5 +141,5 @@ def by_soil(case: Case, pairs: Sequence[Pair]) -> tuple[pd.DataFrame, list[str]]
             "its demand over capacity (-)": f"{checks['ratio'].iloc[0]:.2f}",
             "racking (cm)": f"{100 * max(float(one.data['racking_m']) for one in suite.responses):.2f}",
         }
-        notes += [f"In {label} soil: {note}" for note in suite.warnings() if not note.startswith("No effect")]
+        notes += [f"In {label}: {note}" for note in suite.warnings() if not note.startswith("No effect")]
     return pd.DataFrame(columns).fillna(""), notes
