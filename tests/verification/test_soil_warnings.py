@@ -121,11 +121,11 @@ def test_only_loose_saturated_sand_in_strong_shaking_may_liquefy(fault, pulse, c
     assert ("may liquefy" in said_by(cc.analyze, case, "springs", pulse(peak, 1.5))) == liquefies
 
 
-@pytest.mark.filterwarnings("always::cutcover.errors.CutcoverWarning")
 def test_the_site_command_warns_of_liquefaction(cutcover, tmp_path):
     (log := tmp_path / "log.csv").write_text("depth (m),soil,N,density (t/m3)\n10,sand,5,1.9\n,gravel,50,2.1")
     run = "site", log, "--motion", "ec8:ground=A,ag=0.2", "--curves", "darendeli", "--sublayer", 1
-    assert "may liquefy" in cutcover(*run, "--water-table", 1).stderr and "liquefy" not in cutcover(*run).stderr
+    with warnings.catch_warnings(action="always"):
+        assert "may liquefy" in cutcover(*run, "--water-table", 1).stderr and "liquefy" not in cutcover(*run).stderr
 
 
 @pytest.mark.parametrize(("seed", "viscosity"), [(202, 0), (206, 0.05), (210, 0.2), (214, 0)])

@@ -69,10 +69,9 @@ def liquefaction_warnings(
     }
     if not failing:
         return []
-    weakest = min(failing, key=failing.__getitem__)
-    others = f", the least of {len(failing)} layers that are below 1" if len(failing) > 1 else ""
+    factors = ", ".join(f"{factor:.2f} from {path}" for path, factor in failing.items())
     return [
-        f"Saturated sand may liquefy: under {surface_pga / GAL:.0f} gal at the surface, {weakest} gives a factor of "
-        f"safety of {failing[weakest]:.2f} by the simplified check{others}. No pore pressure is modelled, so this "
-        "result and its verdict do not hold if it does."
+        f"Saturated sand may liquefy. Under {surface_pga / GAL:.0f} gal at the surface, the simplified check gives a "
+        f"factor of safety of {factors}. No pore pressure is modelled, so this result and its verdict do not hold if "
+        "it liquefies."
     ]
