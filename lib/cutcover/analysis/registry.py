@@ -19,8 +19,10 @@ from cutcover.methods.springs import springs
 from cutcover.motions import Motion, least_trusted
 from cutcover.motions.motion import motion_warnings
 from cutcover.motions.readers import as_motion
+from cutcover.motions.synthetic import MATCHED_TO
 from cutcover.results.files import Result
 from cutcover.results.response import Response
+from cutcover.sections.highway_code import TYPE_1_CYCLIC_FACTOR
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
@@ -41,6 +43,15 @@ METHODS = (*_WITH_VERTICAL, *_HORIZONTAL)
 def check_method(method: str) -> None:
     if method not in METHODS:
         raise InputError(f"Unknown method {method!r}. Choose from {', '.join(METHODS)}.")
+
+
+def for_motion(case: Case, motion: Motion) -> Case:
+    """A case that states no cyclic factor gets the lower one under a motion that is known to be of Type I."""
+    if case.box.states("shear_cyclic_factor") or not motion.name.startswith(f"{MATCHED_TO} type1_"):
+        return case
+    origin = {"origin": "derived", "note": "the highway specification's cc for a motion of Type I"}
+    origins = {"box.shear_cyclic_factor": origin} | {path: own.model_dump() for path, own in case.origins.items()}
+    return case.replace({"box.shear_cyclic_factor": TYPE_1_CYCLIC_FACTOR, "origins": origins})
 
 
 def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = None) -> Response:
@@ -64,6 +75,7 @@ def analyze(case: Case, method: str, motion: Motion, vertical: Motion | None = N
     """
     check_method(method)
     motion, vertical = as_motion(motion), None if vertical is None else as_motion(vertical)
+    case = for_motion(case, motion)
     if vertical and method in _HORIZONTAL:
         raise InputError(f"The method {method} takes horizontal motion only. Use dynamic or ground_response.")
     with ignoring_warnings():  # the response collects them, and repeats them below

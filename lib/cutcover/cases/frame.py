@@ -14,8 +14,9 @@ from cutcover.errors import AnalysisError
 from cutcover.fem import Beams
 from cutcover.fem.elements.beams import ELASTIC, PLASTIC, TAKEDA
 from cutcover.ground.profile import divide
-from cutcover.sections import Rectangle, backbone, shear_capacity
+from cutcover.sections import Rectangle, backbone
 from cutcover.sections.fibre_beams import FibreMember
+from cutcover.sections.highway_code import weaker_in_shear
 from cutcover.units import GRAVITY, Floats, Ints
 
 _RIGID_FACTOR = 1000.0
@@ -117,6 +118,21 @@ class Frame:
                 backbones[beam], capacity[beam] = known[pair]
         return backbones, capacity
 
+    def shear_lost_to(self, tension: Floats) -> Floats:
+        """By how much each flexible beam's shear capacity falls under that axial force. A stated capacity stays."""
+        lost, read_at = np.zeros(len(tension)), self.section_points()
+        for beam in np.flatnonzero((tension > 0) & ~self.rigid):
+            line = self.lines[self.line_of[beam]]
+            if not line.member.shear_capacity_kn:
+                start, stop = self.nodes[self.connections[beam], line.axis]
+                section, spacing = line.section(start, stop, read_at[beam, line.axis]), line.member.spacing_m
+                whole, pulled = (
+                    weaker_in_shear(section, self.box.shear_cyclic_factor, force).capacity
+                    for force in (0.0, tension[beam] * spacing)
+                )
+                lost[beam] = (whole - pulled) / spacing
+        return lost
+
     def with_laws(self, backbones: Floats, capacity: Floats) -> Beams:
         """The beams, nonlinear where the box asks for it."""
         law = {"elastic": ELASTIC, "takeda": TAKEDA, "plastic": PLASTIC}[self.box.bending]
@@ -163,9 +179,7 @@ def _capacities(box: Box, line: Line, plain: Rectangle, section: Rectangle, comp
             raise AnalysisError(f"{line.name}, under gravity: {error}") from None
     if box.bending == "plastic":  # uncracked up to yield
         points[:, 0, 1] = points[:, 1, 1] / rigidity
-    shear = member.shear_capacity_kn or min(
-        shear_capacity(side, cyclic_factor=box.shear_cyclic_factor) for side in sides
-    )
+    shear = member.shear_capacity_kn or weaker_in_shear(section, box.shear_cyclic_factor).capacity
     return points / np.array([[1], [member.spacing_m]]), shear / member.spacing_m
 
 

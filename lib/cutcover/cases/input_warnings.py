@@ -14,12 +14,15 @@ from cutcover.cases.members import FACES, PLACES, SHARED
 from cutcover.cases.site import Soil
 from cutcover.ground.deposit import PAST_THE_CORRELATION
 from cutcover.ground.liquefaction import factors_of_safety
+from cutcover.sections import Rectangle
+from cutcover.sections.highway_code import cracking_stress, shear_terms
 from cutcover.text.plausibility import unit_mistakes
 from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT
 
 Idle = Iterator[tuple[list[str], str]]  # patterns of fields, and why they have no effect
 _RECENT: LRUCache[list[str]] = LRUCache(64)
 _MOST_NAMES = 6
+_LEVER = 0.95  # of the effective depth, in a lightly reinforced section
 _NARROW, _DEEP = 0.8, 15.0  # of the ample width; and m, down to which the default width has proved enough
 _LET_WATER_ACT = (
     "water presses on the box only with analysis.gravity = 'drained' or 'pressures', or in effective stress"
@@ -130,6 +133,8 @@ def _idle_in_members(case: Case) -> Idle:
             yield [f"{path}.stirrup_ratio"], "stirrups are given"
         if member.shear_capacity_kn:
             yield [f"{path}.stirrup_ratio", f"{path}.*stirrups"], "shear_capacity_kn is given"
+        if member.shear_capacity_kn or not any(member.section(0.5, (place,)).stirrup_ratio for place in PLACES):
+            yield [f"{path}.stirrup_strength_mpa"], "the member has no stirrups that count"
         if not member.haunch_m:
             yield [f"{path}.haunch_slope"], "the member has no haunch_m"
         if case.analysis.read_members_at == "faces":
@@ -194,6 +199,28 @@ def _doubts_in_soil(case: Case, stated: Mapping[str, Any]) -> Iterator[str]:
         yield f"ground.water_table_m serves the soil's properties alone: {_LET_WATER_ACT}."
 
 
+def _doubts_in_steel(case: Case) -> Iterator[tuple[str, str]]:
+    for field, member in case.box.members().items():
+        sections = [member.section(0, ("ends",)), member.section(0.5, ("middle",)), member.section(1, ("ends",))]
+        if not member.backbone and any(_breaks_as_it_cracks(side) for one in sections for side in (one, one.flipped())):
+            yield (
+                f"box.{field}.bars",
+                "there is too little steel. A face's bars carry less moment than its concrete did "
+                "before it cracked, so the member may break at its first crack, whatever its checks say.",
+            )
+        if not member.shear_capacity_kn and (share := min(shear_terms(one).spacing for one in sections)) < 1:
+            yield (
+                f"box.{field}.stirrups",
+                f"they are more than half of the effective depth apart, so only {share:.0%} of their "
+                "strength counts in the shear capacity.",
+            )
+
+
+def _breaks_as_it_cracks(section: Rectangle) -> bool:
+    yield_moment = section.tension_steel * section.steel_strength * _LEVER * section.effective_depth
+    return yield_moment < section.cracking_moment(cracking_stress(section.concrete_strength))
+
+
 def _layers_without_curves(case: Case) -> Iterator[str]:
     if paths := [path for path, soil in _soils(case).items() if not soil.layer(curves=case.ground.curves).curves]:
         yield (
@@ -230,6 +257,9 @@ def _find_warnings(case: Case, method: str) -> list[str]:
     messages = [f"No effect from {_named(paths)}: {reason}." for reason, paths in idle.items()]
     messages += [f"{_named(paths)}: {remark}." for paths, remark in unit_mistakes(stated)]
     messages += _doubts_in_soil(case, stated)
+    for path, doubt in _doubts_in_steel(case):
+        if not any(fnmatchcase(path, pattern) for pattern in case.acknowledged):
+            messages.append(f"{path}: {doubt}")
     if case.analysis.soil == "hysteretic" and method in ("dynamic", "collapse"):
         messages += _layers_without_curves(case)
     contact = case.contact

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from cutcover.sections import Rectangle
-from cutcover.sections.bars import bar_area, largest_bar, stirrup_share
+from cutcover.sections.bars import bar_area, largest_bar, stirrup_share, stirrup_spacing
 from cutcover.sections.fibre_section import FibreSection
 from cutcover.text.validation import Derived, Table
 from cutcover.units import MPA, Floats
@@ -15,7 +15,8 @@ from cutcover.units import MPA, Floats
 Place = Literal["ends", "middle"]
 PLACES: tuple[Place, Place] = "ends", "middle"
 FACES = "outer", "inner"
-SHARED = "concrete_strength_mpa", "concrete_modulus_mpa", "steel_strength_mpa", "bar_cover_m"
+SHARED = "concrete_strength_mpa", "concrete_modulus_mpa", "steel_strength_mpa", "bar_cover_m", "stirrup_strength_mpa"
+_USUAL_STIRRUP_MPA = 345.0
 _MODULUS = [10, 18, 30, 40, 70, 80], [18_000, 22_000, 28_000, 31_000, 37_000, 38_000]  # against strength, in MPa
 _MOST_STEEL, _MOST_STIRRUPS = 0.12, 0.1
 _USUAL_BAR = 0.025  # m
@@ -80,6 +81,7 @@ class Materials(Table):
     concrete_strength_mpa: float | None = Field(None, ge=10, le=100)
     concrete_modulus_mpa: float | None = Field(None, ge=1000, le=100_000)
     steel_strength_mpa: float | None = Field(None, ge=100, le=1000)
+    stirrup_strength_mpa: float | None = Field(None, ge=100, le=1000)
     bar_cover_m: float = Field(0.08, gt=0, lt=2.5)
 
 
@@ -173,7 +175,7 @@ class Member(Materials, Steel):
         """A copy with the box's materials where it has none of its own. `field` is its name, for messages."""
         member = self.model_copy()
         member._complete(box)
-        if missing := [name for name in SHARED if getattr(member, name) is None]:
+        if missing := [name for name in SHARED[:-1] if getattr(member, name) is None]:
             raise ValueError(f"{field}.{missing[0]} is missing; give it there, or once for the whole box")
         if 2 * member.bar_cover_m >= min(member.thicknesses):
             raise ValueError(f"{field}.bar_cover_m must be under half of thickness_m")
@@ -192,7 +194,15 @@ class Member(Materials, Steel):
         outer, inner, stirrups = map(min, zip(*(self._steel(place, thickness) for place in places), strict=True))
         materials = self.concrete_strength_mpa, self.concrete_modulus_mpa, self.steel_strength_mpa
         strength, modulus, steel = (MPA * (value or 0.0) for value in materials)
-        return Rectangle(self.width_m, thickness, self.bar_cover_m, outer, inner, strength, modulus, steel, stirrups)
+        spacing = max(stirrup_spacing(self.stirrups_at(place) or "none") for place in places)
+        sizes = self.width_m, thickness, self.bar_cover_m, outer, inner
+        return Rectangle(*sizes, strength, modulus, steel, stirrups, MPA * self.stirrup_grade, spacing)
+
+    @property
+    def stirrup_grade(self) -> float:
+        """In MPa. Stirrups are often of a lower grade than high-strength bars, but a steel box is of one steel."""
+        steel = self.steel_strength_mpa or 0.0
+        return self.stirrup_strength_mpa or (steel if self.steel_cased else min(steel, _USUAL_STIRRUP_MPA))
 
     def in_fibres(self, section: Rectangle) -> FibreSection:
         """One of its sections, for a metre of tunnel. Unless stated, the bars are the largest drawn at its ends."""
@@ -208,6 +218,9 @@ class Member(Materials, Steel):
         if self._modulus_is_derived(box):
             rule = f"for {self.concrete_strength_mpa:g} MPa, from the table of the JSCE's concrete specification"
             yield Derived("concrete_modulus_mpa", round(self.concrete_modulus_mpa or 0), rule)
+        if not self.stirrup_strength_mpa and self.stirrup_grade != self.steel_strength_mpa:
+            rule = "none is given, so it is the bars' strength, but at most 345 MPa: cutcover's assumption"
+            yield Derived("stirrup_strength_mpa", self.stirrup_grade, rule)
         wide = f"over a width of {self.width_m:g} m, with the nominal areas of JIS G 3112 or ASTM A615"
         for place in PLACES if self.zoned else PLACES[:1]:
             prefix, (*areas, stirrups) = f"{place}." if self.zoned else "", self._steel(place, self.thickness_at())

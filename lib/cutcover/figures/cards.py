@@ -133,7 +133,7 @@ def _collapse(result: Collapse) -> Content:
 @_content.register
 def _suite(suite: Suite) -> Content:
     title = f"The method {suite.responses[0].data.attrs['method']} under {len(suite.runs)} motion(s)"
-    return title, suite.checks().head(5), [suite.verdict(), *suite.warnings()]
+    return title, suite.checks().drop(columns="working").head(5), [suite.verdict(), *suite.warnings()]
 
 
 def card(shown: Any) -> str:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from cutcover.errors import InputError
 from cutcover.figures.style import BLUE, GREEN, PURPLE, VERMILION, panels
 from cutcover.results import Response
-from cutcover.results.checks import MemberDemand, member_demands
+from cutcover.results.member_demand import MemberDemand, member_demands
 from cutcover.units import Floats
 
 _QUANTITIES = {
@@ -128,7 +128,7 @@ def interaction_figure(responses: Response | Sequence[Response]) -> Figure:
             axes.plot(*member.curve(beam)[:, ::-1].T, color=colour, linewidth=0.9, linestyle=("-", "--", ":")[third])
             points = np.vstack([demand.pairs()[beam] for demand in demands])
             axes.plot(*points[:, ::-1].T, marker, color=colour, markersize=3.5, label=label)
-        fails = member.elastic and ratios.max() >= 1
+        fails = max(demand.crushing_ratios().max() for demand in demands) >= 1
         axes.set_title(f"{member.line.name}: {ratios.max():.2f}", color=VERMILION if fails else "black")
         _zoom(axes, max(demand.pairs()[..., 0].max() for demand in demands))
         axes.set(xlabel="moment (kN m/m)", ylabel="compression (kN/m)" * axes.get_subplotspec().is_first_col())

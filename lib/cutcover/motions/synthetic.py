@@ -15,6 +15,7 @@ from cutcover.motions.processing import low_pass
 _DT = 0.005
 # The duration, and the start and end of the strong part, in seconds (assumed). Type I is a long, offshore earthquake.
 _USUAL, _LONG = (25.0, 2.0, 14.0), (45.0, 4.0, 28.0)
+MATCHED_TO = "synthetic, matched to"  # how the name of such a motion begins
 _DRAWS = 3
 
 
@@ -31,7 +32,7 @@ def matched_motion(spectrum: str, seed: int = 0) -> Motion:
         raise InputError(f"A seed cannot be negative, as {seed} is.")
     target = named_spectrum(spectrum)
     label = Path(spectrum.removeprefix(TABLE)).name
-    name, timing = f"synthetic, matched to {label}, seed {seed}", _LONG if label.startswith("type1_") else _USUAL
+    name, timing = f"{MATCHED_TO} {label}, seed {seed}", _LONG if label.startswith("type1_") else _USUAL
     for draw in range(_DRAWS):  # now and then one draw of noise cannot be matched
         noise = shaped_noise([seed, zlib.crc32(b"matched"), draw], *timing, 20.0)
         noise = replace(noise, name=name, source="matched", warnings=target.warnings)

@@ -29,8 +29,8 @@ class Response(Result):
     >>> response = cc.analyze(cc.load_case("duct"), "springs", cc.named_motion("ec8:ground=A,ag=0.1"))
     >>> response.data["racking_m"].attrs["units"]
     'm'
-    >>> list(response.checks().columns)
-    ['ratio', 'verdict', 'demand', 'capacity', 'unit', 'at']
+    >>> list(response.checks().columns[:7])
+    ['ratio', 'verdict', 'demand', 'capacity', 'unit', 'at', 'from gravity']
     >>> figure = response.plot("shear")
     """
 

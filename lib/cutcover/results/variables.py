@@ -42,6 +42,7 @@ VARIABLES = {
     "ends_m": ("m", "the two ends of each beam"),
     "section_m": ("m", "where each beam's forces are read"),
     "shear_capacity_kn": ("kN/m", "shear capacity"),
+    "shear_lost_to_tension_kn": ("kN/m", "what the largest axial tension takes from the shear capacity in the checks"),
     "backbone_curvature_per_m": ("1/m", "curvature at cracking, yield and crushing"),
     "backbone_moment_knm": ("kN m/m", "moment at cracking, yield and crushing"),
     "mu_q": ("1", "shear index, 1 at capacity: at the stations"),

@@ -77,7 +77,7 @@ def _outcomes(
     waiting: dict[Path, list[Key]] = {}
     for key, path in paths.items():
         if payload := store.get(path):
-            found[key] = keep(result_in(payload, analyses[key].case))
+            found[key] = keep(result_in(payload, analyses[key].case, analyses[key].motion))
         else:
             waiting.setdefault(path, []).append(key)
     if waiting and is_local and not is_compiled("fem"):  # the workers will compile it, and they say nothing
@@ -85,7 +85,11 @@ def _outcomes(
     missing = {path: analyses[keys[0]] for path, keys in waiting.items()}
     for path, outcome in computed(_tasks(missing), pool):
         for key in waiting[path]:
-            found[key] = keep(result_in(outcome, analyses[key].case)) if isinstance(outcome, bytes) else outcome
+            found[key] = (
+                keep(result_in(outcome, analyses[key].case, analyses[key].motion))
+                if isinstance(outcome, bytes)
+                else outcome
+            )
     return {key: found[key] for key in analyses}
 
 

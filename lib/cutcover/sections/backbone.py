@@ -28,6 +28,15 @@ def resultants(section: Rectangle, top_strain: float, curvature: float) -> tuple
     return float(force), float(force * section.depth / 2 - first_moment)
 
 
+def _balanced_curvature(section: Rectangle) -> float:
+    return (CRUSHING_STRAIN + section.steel_strength / STEEL_MODULUS) / section.effective_depth
+
+
+def balanced_load(section: Rectangle) -> float:
+    """The compression under which the bars yield just as the concrete crushes."""
+    return resultants(section, CRUSHING_STRAIN, _balanced_curvature(section))[0]
+
+
 def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | None = None) -> Floats:
     """Curvatures (row 0) and moments (row 1) at cracking, first yield of the bars, and crushing.
 
@@ -48,15 +57,16 @@ def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | 
         curvature = brentq(unbalance, low, high)
         return curvature, resultants(section, top_strain(curvature), curvature)[1]
 
-    balanced = (CRUSHING_STRAIN + yield_strain) / depth
-    if resultants(section, CRUSHING_STRAIN, balanced)[0] < compression:
+    balanced = _balanced_curvature(section)
+    if balanced_load(section) < compression:
         # Past the balanced load the concrete crushes before the bars yield, and no ductility is left.
         yield_curvature, yield_moment = last_curvature, last_moment = point(lambda _: CRUSHING_STRAIN, 0.0, balanced)
     else:
         yield_curvature, yield_moment = point(lambda curvature: curvature * depth - yield_strain, 0.0, balanced)
         last_curvature, last_moment = point(lambda _: CRUSHING_STRAIN, balanced, 1000 * balanced)
-    stress = max(cracking_stress(section.concrete_strength) + compression / section.area, 1.0)
-    cracking_moment = min(stress * section.inertia / (section.depth / 2), yield_moment / _LEAST_RISE)
+    cracking_moment = section.cracking_moment(cracking_stress(section.concrete_strength), compression)
+    cracked_at_rest = section.cracking_moment(1.0)  # next to nothing, if the tension alone cracks it
+    cracking_moment = min(max(cracking_moment, cracked_at_rest), yield_moment / _LEAST_RISE)
     yield_curvature = max(yield_curvature, _LEAST_RISE * yield_moment / rigidity)
     last_curvature = max(last_curvature, _LEAST_RISE * yield_curvature)
     cracked_slope = (yield_moment - cracking_moment) / (yield_curvature - cracking_moment / rigidity)

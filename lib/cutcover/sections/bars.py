@@ -67,3 +67,8 @@ def stirrup_share(text: str, width: float) -> float:
 def largest_bar(text: str) -> float:
     """Its diameter, in m."""
     return math.sqrt(4 * max(call.area for call in _calls(text, "D25@150")) / math.pi)
+
+
+def stirrup_spacing(text: str) -> float:
+    """Along the member, in m. Of several sets it is the widest, and of none it is 0."""
+    return 0.0 if text.strip().lower() == "none" else max(call.spacing or 0.0 for call in _calls(text, "D13@250"))

@@ -39,7 +39,8 @@ class FibreSection:
     @property
     def stirrup_stress(self) -> float:
         """Their yield force, over the area of concrete that they cross."""
-        return self.rectangle.stirrup_ratio * (self.stirrup_strength or self.rectangle.steel_strength)
+        section = self.rectangle
+        return section.stirrup_ratio * (self.stirrup_strength or section.stirrup_strength or section.steel_strength)
 
     @property
     def hoop_force(self) -> float:

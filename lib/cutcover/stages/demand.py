@@ -142,6 +142,7 @@ class Demand:
             "ends_m": (("beam", "end", "axis"), frame.nodes[frame.connections]),
             "section_m": (("beam", "axis"), frame.section_points()),
             "shear_capacity_kn": ("beam", rest.shear_capacity),
+            "shear_lost_to_tension_kn": ("beam", frame.shear_lost_to(self.extremes[0, :, AXIAL])),
             "backbone_curvature_per_m": (("beam", "side", "point"), self.curvature_limits),
             "backbone_moment_knm": (("beam", "side", "point"), rest.beams.backbones[:, :, 1]),
             "peak_mu_q": ("beam", flexible * self.shear_ductility(peaks)),
@@ -166,6 +167,9 @@ class Demand:
         notes = list(notes)
         if (np.abs(rest.forces[:, SHEAR]) >= rest.shear_capacity * (1 - 1e-9))[flexible].any():
             notes.append("Gravity alone takes a member to its shear capacity. Check the stirrups and strengths.")
+        if (yielding := flexible & (self.bending_ductility(rest.forces) >= 2)).any():
+            names = dict.fromkeys(frame.lines[line].name for line in frame.line_of[yielding])
+            notes.append(f"Gravity alone yields the bars of {', '.join(names)}. Check the steel and the thickness.")
         coordinates = {
             "station": list(self.stations),
             "storey": np.arange(1, len(mesh.slab_dofs)),

@@ -19,6 +19,7 @@ from cutcover.ground.liquefaction import liquefaction_warnings
 from cutcover.ground.profile_file import read_deposit
 from cutcover.motions import Motion, least_trusted, named_motions
 from cutcover.motions.motion import motion_warnings
+from cutcover.results.checks import NOT_CHECKED
 from cutcover.results.exports import check_target, export
 from cutcover.text.tables import number
 from cutcover.units import GAL
@@ -204,9 +205,10 @@ def _show_tables(suite: analysis.Suite, tables: dict[str, pd.DataFrame], method:
     if "results" in tables:
         click.echo("\n" + tables["results"].to_string(float_format=number))
     ways = "" if method == "dynamic" else ", pushed both ways"
-    formats = {"ratio": "{:.2f}".format, "mean ratio": "{:.2f}".format, "demand": number, "capacity": number}
-    table = tables["checks"].to_string(formatters=formats, sparsify=False)
-    click.echo(f"\n{suite.verdict()}\nDemand over capacity, with gravity and no safety factor{ways}:\n{table}")
+    checks, formats = tables["checks"], dict.fromkeys(("ratio", "mean ratio", "force ratio"), "{:.2f}".format)
+    table = checks.drop(columns="working").to_string(formatters=formats, float_format=number, sparsify=False)
+    click.echo(f"\n{suite.verdict()}\n{NOT_CHECKED}\nThe governing capacity: {checks['working'].iloc[0]}")
+    click.echo(f"Demand over capacity, with gravity and no safety factor{ways}:\n{table}")
 
 
 def _changes(check: analysis.ConvergenceCheck) -> pd.DataFrame:
