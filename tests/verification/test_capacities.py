@@ -12,6 +12,7 @@ from cutcover.results.member_demand import member_demands
 from cutcover.runs import Analysis, run_analyses
 from cutcover.sections import Rectangle, backbone, shear_capacity
 from cutcover.sections.highway_code import cracking_stress, shear_terms, weaker_in_shear
+from cutcover.studies.verification.invariants import Trial
 from cutcover.studies.verification.ordinary import drawn_case, ordinary_case, ordinary_motion
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")
@@ -150,3 +151,23 @@ def test_a_result_of_an_earlier_release_keeps_its_own_capacities_and_gets_no_fal
     rows = old.checks().xs("shear", level="check")
     np.testing.assert_allclose(rows["capacity"], 1234.0)
     assert rows["working"].str.startswith("As stored by an earlier release").all()
+
+
+@pytest.mark.parametrize("gravity", ["continuum", "drained", "pressures"])
+@pytest.mark.parametrize("seed", range(320, 330))
+def test_each_span_of_the_roof_carries_its_overburden(seed, gravity):
+    trial = Trial(seed)
+    soil = "elastic" if gravity == "pressures" else trial.case.analysis.soil
+    trial.case = trial.case.replace({"analysis.gravity": gravity, "analysis.soil": soil}).refined(0.4)
+    trial.method, trial.motion = "springs", trial.motion.scaled(0.01)
+    assert trial.overburden() <= 5
+
+
+def test_a_cover_that_arches_takes_load_off_the_roof_and_can_hide_its_failure(shared):
+    case = cc.load_case(shared / "faults" / "cases" / "stiff_ground.toml")
+    motion = cc.named_motion("ec8:ground=A,ag=0.1")
+    for arches in False, True:
+        trial = Trial(0)
+        trial.case, trial.method, trial.motion = case.replace({"analysis.cover_arches": arches}), "acceleration", motion
+        assert trial.overburden() == pytest.approx(30 if arches else 0, abs=4)
+        assert (trial.by("acceleration").checks()["ratio"].max() < 1) == arches

@@ -28,6 +28,7 @@ _LEAST_WIDTH = 35.0  # m; of the ground beside the box, unless the case states i
 class Settings(Table):
     soil: Literal["mohr_coulomb", "elastic", "equivalent_linear", "ramberg_osgood", "hysteretic"] = "equivalent_linear"
     gravity: Literal["continuum", "drained", "pressures"] = "continuum"
+    cover_arches: bool = False
     dt_s: float = Field(0.001, ge=1e-4, le=0.02)
     iterate: bool = False
     max_frequency_hz: float = Field(20.0, ge=1, le=100)

@@ -99,6 +99,8 @@ def _idle_at_rest(case: Case) -> Idle:
             and all(soil.poisson is not None for soil in _soils(case).values())
         ):
             yield ["ground.water_table_m"], _LET_WATER_ACT
+    if case.analysis.gravity == "pressures":
+        yield ["analysis.cover_arches"], "analysis.gravity is 'pressures'"
     if backfill := case.ground.backfill_profile():
         below = np.flatnonzero(backfill.boundaries[:-1] >= case.backfill_depth)
         yield (

@@ -98,6 +98,8 @@ def shaken(peer: OpenSeesModel, shaking: Shaking, loads: Floats, dt: float, set_
     if mesh.case.analysis.gravity != "continuum" or mesh.case.analysis.soil == "equivalent_linear":
         raise InputError("OpenSees needs analysis.gravity = 'continuum', and one soil for gravity and shaking.")
     if mesh.case.analysis.soil != "hysteretic":
+        if not mesh.case.analysis.cover_arches:
+            raise InputError("OpenSees switches all the weight on at once. Set analysis.cover_arches = true.")
         supports = np.r_[mesh.grid_dofs[-1].ravel(), mesh.sides(X)]
         peer.support(supports)
         _push(peer, model.inertia_load(Y, GRAVITY), 5)

@@ -20,7 +20,7 @@ def strong_part(seconds: float, *, records: str = "", seed: int = 0) -> tuple[Mo
 def linear_duct() -> Case:
     """The duct in elastic ground, whose damping is then given."""
     damping = {f"ground.layers.{index}.damping": 0.05 for index in range(3)}
-    settings = {"analysis.soil": "elastic", "analysis.gravity": "continuum"}
+    settings = {"analysis.soil": "elastic", "analysis.gravity": "continuum", "analysis.cover_arches": True}
     duct = load_case("duct").replace(damping | settings)
     idle = ["ground.*", "analysis.soil", "analysis.sublayer_m", "analysis.strain_ratio"]
     return duct.replace({"acknowledged": [*duct.acknowledged, *idle]})
@@ -49,6 +49,7 @@ def undrained_station(name: str = "daikai_original") -> Case:
     and von Mises yield are then one law. Its beams yield at their midpoints, as in the benchmark."""
     case = with_papers_soil(load_case(name))
     changes: dict[str, object] = {"box.bending": "plastic", "analysis.read_members_at": "midpoints"}
+    changes["analysis.cover_arches"] = True  # as it does in OpenSees' gravity stage
     for table, profile in ("ground", case.ground.profile()), ("ground.backfill", case.ground.backfill_profile()):
         assert profile
         for index, (layer, depth) in enumerate(zip(profile.layers, profile.mid_depths, strict=True)):

@@ -12,9 +12,12 @@ from cutcover.fem import Beams, Fibres, Model, Prestress, solve_static
 from cutcover.fem.elements.beams import AXIAL
 from cutcover.fem.elements.joints import PRESSURE
 from cutcover.fem.model import X, Y
+from cutcover.ground.profile import LEAST_STRESS
 from cutcover.ground.soil_elements import Resting, SoilSettings
 from cutcover.sections.fibre_beams import fibre_beams
 from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT, Floats
+
+_LOOSE_FILL = 0.1  # its shear modulus, over its vertical stress
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,24 @@ def _earth_and_water_pressure(mesh: Mesh, box_weight: float) -> Floats:
     return contact
 
 
+def _with_cover_as_placed(mesh: Mesh, model: Model) -> Model:
+    """Fill is loose while it is placed, so it can neither span from wall to wall nor hang on the trench's sides.
+
+    Above the roof's level, the ground gets next to no stiffness. That is in proportion to its stress, with the natural
+    ground's Poisson's ratio, so that fill and ground settle alike, and each puts its whole weight on what lies below.
+    """
+    ground, quads, rows = mesh.case.ground, model.quads, mesh.cells[:, 0]
+    depths = (mesh.depths[rows] + mesh.depths[rows + 1]) / 2
+    natural, fill = (
+        one.vertical_stress(depths)[0] for one in (ground.profile(), ground.backfill_profile() or ground.profile())
+    )
+    stress = np.maximum(np.where(mesh.in_backfill, fill, natural) - quads.pore_pressure, LEAST_STRESS)
+    in_cover, first_in_row = depths < mesh.case.box.roof_depth, np.searchsorted(rows, rows)
+    modulus = np.where(in_cover, _LOOSE_FILL * stress, quads.shear_modulus)
+    poisson = np.where(in_cover, quads.poisson[first_in_row], quads.poisson)
+    return replace(model, quads=replace(quads, shear_modulus=modulus, poisson=poisson))
+
+
 def _under_gravity(mesh: Mesh) -> tuple[Model, Floats, Floats | None]:
     """The model, its load, and the contact's stresses if they are given."""
     case, contact = mesh.case, None
@@ -72,6 +93,8 @@ def _under_gravity(mesh: Mesh) -> tuple[Model, Floats, Floats | None]:
         settings = SoilSettings((1.0, 1.0), water_table=water_table(case))
         model = mesh.model(case.ground.profile(), settings, case.ground.backfill_profile())
         model, load = resting(case).loaded(replace(model, fixed=np.r_[model.fixed, mesh.sides(X)]))
+        if not case.analysis.cover_arches:
+            model = _with_cover_as_placed(mesh, model)
     return model, load, contact
 
 

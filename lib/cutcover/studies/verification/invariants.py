@@ -15,6 +15,7 @@ from cutcover.analysis import METHODS, analyze
 from cutcover.cases.input_warnings import is_too_narrow
 from cutcover.errors import AnalysisError, CutcoverError, InputError, ignoring_warnings
 from cutcover.results import Response
+from cutcover.results.member_demand import member_demands
 from cutcover.runs.executors import local_pool
 from cutcover.studies.verification import ordinary
 
@@ -81,6 +82,25 @@ class Trial:
         clear = box.spans_m - (uprights[:-1] + uprights[1:]) / 2 - 2 * box.roof.haunch_m
         carried = shear.filter(regex=r"roof.*right").to_numpy() - shear.filter(regex=r"roof.*left").to_numpy()
         return 100 * float(np.abs(carried / (load * clear) - 1).max())
+
+    def overburden(self) -> float:
+        """By how much a span's free moment, under the case's own gravity, falls short of the cover's and its own."""
+        data, box, ground = self.by(self.method).at_stations(), self.case.box, self.case.ground
+        cover = (ground.backfill_profile() or ground.profile()).vertical_stress(np.array([box.cover_m]))[0][0]
+        load, shares = cover + box.roof.thickness_at() * box.unit_weight_kn_m3, []
+        for span in range(1, len(box.spans_m) + 1):
+            roof = data.sel(station=[f"roof_{span}.{place}" for place in ("left", "middle", "right")])
+            (left, middle, right), moments = roof["section_m"].sel(axis="x").values, roof["static_moment_knm"].values
+            free = abs(moments[1] - np.interp(middle, [left, right], moments[::2]))
+            shares.append(free / (load * (middle - left) * (right - middle) / 2))
+        return 100 * max(1 - min(shares), 0.0)
+
+    def interaction(self) -> float:
+        """The share of the members that are outside their N-M curve, and are said to hold."""
+        response = self.by(self.method)
+        verdicts = response.checks().xs("N with M", level="check")["verdict"]
+        outside = {one.line.name: one.interaction_ratios().max() >= 1 for one in member_demands(response.data)}
+        return 100 * float((pd.Series(outside) & (verdicts == "holds")).mean())
 
     def storey_shears(self) -> float:
         """In a box with no mass, the uprights carry what the ground puts on it above them."""
@@ -179,6 +199,8 @@ class Trial:
 CHECKS: dict[str, tuple[Callable[[Trial], float | None], float]] = {
     "every method gives a result": (Trial.every_method_runs, 0.0),
     "roof shear meets statics": (Trial.statics, 2.0),
+    "the roof carries its overburden": (Trial.overburden, 5.0),
+    "nothing outside its N-M curve holds": (Trial.interaction, 0.0),
     "the two storey shears agree": (Trial.storey_shears, 1.0),
     "mirror symmetry": (Trial.mirror, 0.5),
     "a layer split in two": (Trial.layer_split, 2.0),
