@@ -1,8 +1,10 @@
 """The capacities behind a verdict, against hand calculations, and the working that goes with them."""
 
+import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cutcover as cc
@@ -171,3 +173,15 @@ def test_a_cover_that_arches_takes_load_off_the_roof_and_can_hide_its_failure(sh
         trial.case, trial.method, trial.motion = case.replace({"analysis.cover_arches": arches}), "acceleration", motion
         assert trial.overburden() == pytest.approx(30 if arches else 0, abs=4)
         assert (trial.by("acceleration").checks()["ratio"].max() < 1) == arches
+
+
+def test_the_spreadsheet_has_the_commands_own_checks_and_keeps_text_as_text(cutcover, fault, tmp_path):
+    name = "=SUM(1,2)\x07 駅"
+    fault("one_cell").replace({"name": name}).refined(0.5).save(tmp_path / "case.toml")
+    options = "--method", "springs", "--motion", "ec8:ground=A,ag=0.3", "--json", "--out", tmp_path / "result.xlsx"
+    printed = json.loads(cutcover("analyze", tmp_path / "case.toml", *options).stdout)
+    sheets = pd.read_excel(tmp_path / "result.xlsx", sheet_name=None)  # which leaves a formula's cell empty
+    pd.testing.assert_frame_equal(sheets["checks"], pd.DataFrame(printed["checks"]), check_dtype=False)
+    about = sheets["verdict"].set_index("item")["text"]
+    assert about["case"] == name.replace("\x07", "\ufffd") and about["verdict"] == printed["verdict"]
+    assert sheets["inputs"].set_index("input").loc["box.cover_m", ["value", "origin"]].tolist() == [6, "assumed"]

@@ -1,5 +1,6 @@
 """A response as a file that other programs open."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +9,13 @@ import pandas as pd
 from cutcover._support.store import atomic_write
 from cutcover.errors import InputError
 from cutcover.fem.model import X
+from cutcover.results.checks import NOT_CHECKED, verdict
 from cutcover.results.response import Response
+from cutcover.results.validity import out_of_range
 from cutcover.text.tables import write_csv
 
-SUFFIXES = ".csv", ".nc", ".vtu", ".vtk"
+SUFFIXES = ".csv", ".nc", ".vtu", ".vtk", ".xlsx"
+_WIDEST_COLUMN = 90  # characters
 
 
 def beam_table(response: Response) -> pd.DataFrame:
@@ -44,13 +48,49 @@ def _write_vtk(response: Response, path: Path) -> None:
         grid.write(partial, file_format=path.suffix[1:].lower())
 
 
+def write_workbook(responses: Sequence[Response], checks: pd.DataFrame, path: str | Path) -> None:
+    """The calculation as sheets: the verdict with its warnings, the `checks` of these responses, and the inputs."""
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font
+
+    case, method = responses[0].case, responses[0].data.attrs["method"]
+    about = [("case", case.name), ("method", method), ("verdict", verdict(checks)), ("limits", NOT_CHECKED)]
+    about += dict.fromkeys(("motion", f"{one.data.attrs['motion']} ({one.data.attrs['source']})") for one in responses)
+    about += dict.fromkeys(("warning", message) for one in responses for message in out_of_range(one))
+    tables = {
+        "verdict": pd.DataFrame(about, columns=["item", "text"]),
+        "checks": checks.reset_index(),
+        "inputs": case.inputs().reset_index(),
+    }
+    book = Workbook()
+    book.remove(book.active)
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        for column, (heading, values) in enumerate(table.items(), start=1):
+            for row, value in enumerate([heading, *values], start=1):
+                cell = sheet.cell(row, column)
+                if isinstance(value, int | float) and np.isfinite(value):
+                    cell.value = value
+                else:
+                    cell.value = ILLEGAL_CHARACTERS_RE.sub("\N{REPLACEMENT CHARACTER}", str(value))
+                    cell.data_type = "s"  # or else a user's text that begins with = would become a formula
+                cell.font, cell.alignment = Font(bold=row == 1), Alignment(wrap_text=True, vertical="top")
+            longest = max(len(text) if isinstance(text, str) else 10 for text in [heading, *values])
+            sheet.column_dimensions[cell.column_letter].width = min(longest + 2, _WIDEST_COLUMN)
+        sheet.freeze_panes = "A2"
+    with atomic_write(path) as partial:
+        book.save(partial)
+
+
 def check_target(path: str | Path) -> None:
     if Path(path).suffix.lower() not in SUFFIXES or not Path(path).parent.is_dir():
         raise InputError(f"{path}: needs an existing folder, and one of the endings {', '.join(SUFFIXES)}.")
 
 
 def export(response: Response, path: str | Path) -> None:
-    """By the name's ending: the beams as `.csv`, everything as `.nc`, or the mesh as `.vtu` or `.vtk`.
+    """By the name's ending: the beams as `.csv`, everything as `.nc`, the mesh as `.vtu` or `.vtk`, or the verdict,
+    the checks and the inputs as `.xlsx`.
 
     >>> response = cc.analyze(cc.load_case("duct"), "springs", cc.named_motion("ec8:ground=A,ag=0.1"))
     >>> cc.export(response, "duct.nc")
@@ -63,5 +103,7 @@ def export(response: Response, path: str | Path) -> None:
         write_csv(beam_table(response), path)
     elif path.suffix.lower() == ".nc":
         response.save(path)
+    elif path.suffix.lower() == ".xlsx":
+        write_workbook([response], response.checks(), path)
     else:
         _write_vtk(response, path)

@@ -20,7 +20,7 @@ from cutcover.ground.profile_file import read_deposit
 from cutcover.motions import Motion, least_trusted, named_motions
 from cutcover.motions.motion import motion_warnings
 from cutcover.results.checks import NOT_CHECKED
-from cutcover.results.exports import check_target, export
+from cutcover.results.exports import check_target, export, write_workbook
 from cutcover.text.tables import number
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import motion_options, reading_options, show
@@ -121,7 +121,7 @@ def _numbered(path: str, place: int, count: int) -> Path:
 @motion_options
 @click.option("--vertical", multiple=True, metavar="FILE", help="For dynamic and ground_response: one, or one each.")
 @click.option("--vertical-component", metavar="NAME", help="As --component, for the vertical record.")
-@click.option("--out", multiple=True, metavar="FILE", help="Export to .csv, .nc, .vtu or .vtk. May be repeated.")
+@click.option("--out", multiple=True, metavar="FILE", help="To .xlsx, .csv, .nc, .vtu or .vtk. May be repeated.")
 @click.option("--check", is_flag=True, help="Rerun finer, with a shorter step and wider, and say what moved.")
 @reading_options
 def analyze(
@@ -142,8 +142,11 @@ def analyze(
     ups = _motions(vertical, **options | {"component": vertical_component, "count": 1})
     suite = analysis.analyze_suite(tunnel, method, motions, ups)
     warn_of(suite.warnings())
-    for place, run in enumerate(suite.runs, start=1):
-        for path in out:
+    for path in out:
+        if Path(path).suffix.lower() == ".xlsx":  # it has the verdict, so it must have every motion and direction
+            write_workbook(suite.responses, suite.checks(), path)
+            continue
+        for place, run in enumerate(suite.runs, start=1):
             export(run[0], _numbered(path, place, len(motions)))
     tables = {"checks": suite.checks()}
     found: dict[str, Any] = suite.runs[0][0].summary()

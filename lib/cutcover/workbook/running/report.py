@@ -103,7 +103,7 @@ class Report:
         label = self._label(source)
         shown = _readable(table).to_html(float_format=number, na_rep="", border=0) + f"<p><small>{label}</small></p>"
         title = html.escape(name.replace("_", " "))
-        display(HTML(f"<details><summary>{title}</summary>{shown}</details>" if folded else shown))
+        display(HTML(f'<details data-table="{title}"><summary>{title}</summary>{shown}</details>' if folded else shown))
         if key:
             self._conclusions.append(pages.markdown_table(_readable(table)))
         if self._folder:
