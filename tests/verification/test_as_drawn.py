@@ -73,8 +73,8 @@ def test_bad_input_names_the_field_and_the_remedy(changes, message):
 def test_bars_give_what_their_ratios_give(fault, pulse):
     case, outer, inner = fault("one_cell").replace({"box.bending": "takeda"}), 642.4 / 150, 387.1 / 150
     ratios = {"steel_ratio": (outer + inner) / 500, "outer_steel_share": outer / (outer + inner)}
-    ratios["stirrup_ratio"] = 198.6 / 250 / 300
-    drawn = {"bars": {"outer": "D29@150", "inner": "D22@150"}, "stirrups": "D16@250x300", "concrete_modulus_mpa": None}
+    ratios["stirrup_ratio"] = 198.6 / 200 / 300
+    drawn = {"bars": {"outer": "D29@150", "inner": "D22@150"}, "stirrups": "D16@200x300", "concrete_modulus_mpa": None}
     by_ratio, by_bars = (case.replace({f"box.wall.{k}": v for k, v in steel.items()}) for steel in (ratios, drawn))
     first, second = (analyze(one, "springs", pulse(5)) for one in (by_ratio, by_bars))
     pd.testing.assert_frame_equal(first.checks().sort_index(), second.checks().sort_index(), rtol=1e-4)

@@ -72,7 +72,7 @@ def test_stirrups_that_a_crack_can_pass_between_do_not_count():
 
 
 @pytest.mark.parametrize(
-    ("strength", "stress"), [(15, 0.295), (21, 0.33), (30, 0.37), (40, 0.41), (60, 0.47), (80, 0.47)]
+    ("strength", "stress"), [(15, 0.297), (21, 0.33), (30, 0.37), (40, 0.41), (60, 0.47), (80, 0.47)]
 )
 def test_the_concretes_shear_stress_follows_its_strength(strength, stress):
     assert shear_terms(wall(concrete_strength_mpa=strength)).stress == pytest.approx(1e3 * stress, abs=0.5)

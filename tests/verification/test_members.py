@@ -62,7 +62,9 @@ SLAB = Rectangle(1.0, 0.6, 0.1, 0.003, 0.0, 24e3, 25e6, 345e3, stirrup_ratio=0.0
 def test_backbone_of_a_singly_reinforced_slab_matches_the_textbook():
     (cracking, yielding, crushing), moments = backbone(SLAB)
     tension = 0.003 * 345e3
-    assert moments[0] == pytest.approx(230 * 24 ** (2 / 3) * SLAB.inertia / 0.3)
+    centroid = (0.6 * 0.3 + 8 * 0.003 * 0.5) / (0.6 + 8 * 0.003)  # from the compressed face, at a modular ratio of 8
+    inertia = 0.6**3 / 12 + 0.6 * (centroid - 0.3) ** 2 + 8 * 0.003 * (0.5 - centroid) ** 2
+    assert moments[0] == pytest.approx(230 * 24 ** (2 / 3) * inertia / (0.6 - centroid))
     assert cracking == pytest.approx(moments[0] / (25e6 * SLAB.inertia))
     assert moments[1] == pytest.approx(tension * 0.5 * 0.9, rel=0.02)
     assert yielding == pytest.approx(345 / 2e5 / (0.5 * 0.69), rel=0.03)

@@ -63,10 +63,10 @@ class ShearTerms(NamedTuple):
 
 def shear_terms(section: Rectangle, cyclic_factor: float = 1.0, axial_factor: float = 1.0) -> ShearTerms:
     """Each table holds its end value beyond its range, except that tau_c falls as the cube root of a strength below
-    21 MPa, as it does within its table."""
+    its table, as it does within it."""
     depth, strength = section.effective_depth, section.concrete_strength / MPA
     stress = np.interp(strength, [21, 24, 27, 30, 40, 60], [0.33, 0.35, 0.36, 0.37, 0.41, 0.47]) * MPA
-    stress *= min(strength / 21, 1) ** (1 / 3)
+    stress *= min(strength / 20.6, 1) ** (1 / 3)  # the class of 21 MPa was that of 210 kgf/cm2
     size = np.interp(depth, [0.3, 1.0, 3.0], [1.4, 1.0, 0.7])
     percent = 100 * section.tension_steel / (section.width * depth)
     steel = np.interp(percent, [0.1, 0.2, 0.3, 0.5, 1], [0.7, 0.9, 1, 1.2, 1.5])

@@ -16,6 +16,7 @@ from cutcover.motions import Motion, trim
 from cutcover.results import Response
 from cutcover.runs import Analysis
 from cutcover.sections import backbone
+from cutcover.sections.highway_code import cracking_stress
 from cutcover.studies.sakai.daikai import STATIONS, ductility_findings
 
 TABLES = {"original": "table2", "restored": "table3"}
@@ -69,7 +70,11 @@ def _as_given(points: np.ndarray) -> dict[str, list[float]]:
 
 
 def own_backbone(member: Member, compression: float) -> np.ndarray:
-    return backbone(member.section(), compression)
+    """The shape that the fits scale. It is part of the fitted model, in which the load acts on the gross area."""
+    section = member.section()
+    points, stress = backbone(section, compression), cracking_stress(section.concrete_strength)
+    points[:, 0] *= (stress + compression / section.area) * section.inertia / (section.depth / 2) / points[1, 0]
+    return points
 
 
 def section_case(section: str, values: Values, variant: str = "plain") -> Case:
