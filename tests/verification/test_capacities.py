@@ -185,3 +185,14 @@ def test_the_spreadsheet_has_the_commands_own_checks_and_keeps_text_as_text(cutc
     about = sheets["verdict"].set_index("item")["text"]
     assert about["case"] == name.replace("\x07", "\ufffd") and about["verdict"] == printed["verdict"]
     assert sheets["inputs"].set_index("input").loc["box.cover_m", ["value", "origin"]].tolist() == [6, "assumed"]
+
+
+def test_an_envelope_keeps_the_largest_force_ratio_of_any_direction(fault, pulse):
+    case = fault("one_cell").replace({"box.bending": "takeda", "ground.layers.0.vs_m_s": 150}).refined(0.5)
+    suite = cc.analyze_suite(case, "springs", [pulse(9.0, 1.0)])
+    each = pd.concat([response.checks()["force ratio"] for response in suite.responses], axis=1)
+    checks = suite.checks()
+    pd.testing.assert_series_equal(checks["force ratio"], each.max(axis=1)[checks.index], check_names=False)
+    rows = checks.xs("N with M", level="check")
+    assert "yields" in set(rows["verdict"]) and ((rows["verdict"] == "holds") == (rows["force ratio"] < 1)).all()
+    assert np.isfinite(checks["capacity"]).all()

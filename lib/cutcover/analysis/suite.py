@@ -33,6 +33,10 @@ def _largest(table: pd.DataFrame) -> pd.Series:
 
 def _worst(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     rows = pd.concat(tables).sort_values("ratio", ascending=False, kind="stable")
+    # The largest force need not come with the largest strain, or with the largest compression.
+    rows["force ratio"] = rows["force ratio"].groupby(level=["member", "check"]).transform("max")
+    outside_the_curve = (rows.index.get_level_values("check") == "N with M") & (rows["force ratio"] >= 1)
+    rows.loc[outside_the_curve & (rows["ratio"] < 1), "verdict"] = "yields"
     return rows[~rows.index.duplicated()]
 
 

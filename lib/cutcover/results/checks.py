@@ -82,10 +82,9 @@ def _interaction_row(member: MemberDemand) -> dict[str, Any]:
     if ratio == on_its_curve:
         row = _row(member, beam, ratio, moment, member.data["static_moment_knm"][beam], "kN m/m", working)
     else:
-        working += (
-            f" Its bars yield before it crushes up to the balanced load of {member.balanced_load(beam):.0f} kN/m."
-        )
-        row = _row(member, beam, ratio, compression, -member.data["static_axial_kn"][beam], "kN/m", working)
+        balanced, at_rest = member.balanced_load(beam), -member.data["static_axial_kn"][beam]
+        working += f" Up to the balanced load of {balanced:.0f} kN/m, its bars yield before it crushes."
+        row = _row(member, beam, ratio, max(compression, 0), at_rest, "kN/m", working) | {"capacity": balanced}
     if ratio < 1 <= on_curve.max():
         row["verdict"] = "yields"
     return row | {"force ratio": float(on_curve.max())}
