@@ -115,7 +115,9 @@ def test_the_nonlinear_comparisons_with_opensees_are_nonlinear(report):
 def test_fibres_and_soils_agree_with_opensees(report, problem):
     rows = pd.read_csv(report / "verification" / "opensees_fibre_rows.csv", index_col=[0, 1]).loc[problem]
     if problem == "Ramberg-Osgood soil":  # a known miss, which the chapter reports; finer springs mend it
-        assert abs(rows.loc["shear strain (%)", "difference (%)"]) <= 7, "it was 6.2 %, and must not get worse"
+        assert abs(rows.loc["shear strain (%)", "difference (%)"]) <= 7, (
+            "it is 6.8 % on the stand-in, and must not grow"
+        )
         rows = rows.drop("shear strain (%)")
     assert len(rows) and (rows["difference (%)"].abs() <= 5).all(), rows
 
