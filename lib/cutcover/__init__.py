@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from cutcover.motions import Motion, named_motion, read_motion, response_spectrum  # noqa: F401
     from cutcover.results import Collapse, Response, export, out_of_range  # noqa: F401
     from cutcover.stages.free_field import free_field  # noqa: F401
+    from cutcover.workbook.running.exercises import Exercise  # noqa: F401
     from cutcover.workbook.running.report import start  # noqa: F401
 
     __version__: str
@@ -35,6 +36,7 @@ _HOMES = {
     "fitting": ("calibrate", "Measurement"),
     "results": ("Response", "Collapse", "out_of_range", "export"),
     "workbook.running.report": ("start",),
+    "workbook.running.exercises": ("Exercise",),
     "errors": ("InputError", "AnalysisError", "CutcoverWarning"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

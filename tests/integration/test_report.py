@@ -189,7 +189,7 @@ def test_a_chapter_teaches(report, name):
     assert page.count('<math xmlns="http://www.w3.org/1998/Math/MathML" display="block"') == prose.count("$$") / 2 > 0
     assert "$" not in words(report / f"{name}.html") and not re.search(r"<mi>\\", page)
     if name in REPLICATIONS:
-        assert len(prose.split()) > 1500 and page.count("<summary>worked answer") >= 2 and "explorer.png" in pictures
+        assert len(prose.split()) > 1500 and page.count("Show the solution") >= 2 and "explorer.png" in pictures
     (worked,) = (report / name).glob("by_hand_*.csv")
     misses = pd.read_csv(worked, index_col=0)["difference (%)"].abs()
     assert misses.iloc[-1 if name == "verification" else slice(None)].max() <= ROUGH.get(name, 1)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from cutcover.workbook.running.pages import SAVED_AS, warning_lines
+from cutcover.workbook.running.pages import ANSWER_FOLD, SAVED_AS, SOLUTION, warning_lines
 
 Cell = dict[str, Any]
 _CAPTION = "**Figure"
@@ -70,6 +70,22 @@ def _for_the_page(output: dict[str, Any], name: str, described: dict[str, str]) 
     return output
 
 
+def is_solution(cell: Cell) -> bool:
+    return cell["cell_type"] == "code" and cell["source"].partition("\n")[0].strip() == SOLUTION
+
+
+def _in_one_fold(solution: Cell) -> Cell:
+    """One click shows a solution's code and its answer, so the answer loses its own fold."""
+    opening, closing = ANSWER_FOLD
+    outputs = []
+    for output in solution["outputs"]:
+        text = "".join(output.get("data", {}).get("text/html", ""))
+        outputs.append(_html(text.removeprefix(opening).removesuffix(closing)) if text.startswith(opening) else output)
+    prompts = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+    metadata = {"tags": ["hide-cell", "solution"], "mystnb": prompts}
+    return solution | {"source": solution["source"].partition("\n")[2], "outputs": outputs, "metadata": metadata}
+
+
 def _markdown(source: str) -> Cell:
     return {"cell_type": "markdown", "metadata": {}, "source": source}
 
@@ -97,7 +113,8 @@ def chapter(notebook: Path, names: Collection[str]) -> str:
     for above, cell in pairwise([{}, *cells]):
         if cell["cell_type"] == "code":
             outputs = filter(None, (_for_the_page(output, name, described) for output in cell["outputs"]))
-            kept.append(cell | {"outputs": list(outputs), "metadata": {"tags": cell["metadata"].get("tags", [])}})
+            shown = cell | {"outputs": list(outputs), "metadata": {"tags": cell["metadata"].get("tags", [])}}
+            kept.append(_in_one_fold(shown) if is_solution(cell) else shown)
         elif not _is_caption(cell) or above.get("cell_type") != "code":
             kept.append(cell | {"source": relinked(cell["source"], names)})
         elif _pictures(above):  # a figure that this run left out takes its caption with it

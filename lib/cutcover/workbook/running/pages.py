@@ -13,6 +13,8 @@ from markupsafe import Markup
 from cutcover.text.tables import number
 
 SAVED_AS = "cutcover_file"  # in an output's metadata: the file of the report that holds this picture
+SOLUTION = "# Solution"  # the first line of a code cell that solves an exercise
+ANSWER_FOLD = "<details><summary>worked answer</summary>", "</details>"
 TEMPLATES = Environment(
     loader=PackageLoader("cutcover.workbook"),
     autoescape=select_autoescape(["html"]),

@@ -138,7 +138,7 @@ class Report:
 
     def answer(self, markdown: str) -> None:
         """Show the answer to an exercise, folded away."""
-        display(HTML(f"<details><summary>worked answer</summary>{pages.markdown(markdown)}</details>"))
+        display(HTML(str(pages.markdown(markdown)).join(pages.ANSWER_FOLD)))
 
     def score(self, findings: Iterable[Finding]) -> pd.DataFrame:
         """Add the findings to the scorecard, and give their rows."""

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+import cutcover as cc
+from cutcover._support.paths import NOTEBOOK_DIR
+from cutcover.workbook.book import chapters
+from cutcover.workbook.running import exercises
+
+SQUARES = cc.Exercise((np.array([1.0, 2.0, 3.0]),), {"the squares": [1, 4, 9], "their sum": 14}, 0.01, "Use x**2.")
+
+
+@pytest.fixture
+def said(monkeypatch):
+    def check(function, exercise=SQUARES):
+        shown = []
+        monkeypatch.setattr(exercises, "display", lambda output: shown.append(output.data))
+        exercise.check(function)
+        return "".join(shown)
+
+    return check
+
+
+def unattempted(x):
+    raise NotImplementedError
+
+
+def singular(x):
+    return np.linalg.inv(np.zeros((2, 2)))
+
+
+def in_place(x):
+    x **= 2
+    return x, x.sum()
+
+
+@pytest.mark.parametrize(
+    ("function", "words"),
+    [
+        (unattempted, "Not attempted yet"),
+        (singular, "LinAlgError: Singular matrix. The line was: return np.linalg.inv"),
+        (lambda: 0, "raised TypeError"),
+        (lambda x: None, "returns nothing"),
+        (lambda x: x**2, "should return 2 results: the squares, their sum"),
+        (lambda x: (..., 14), "should be a number"),
+        (lambda x: (x[1:] ** 2, 14), "shape (2,), and should have (3,)"),
+        (lambda x: (x * np.nan, 14), "NaN"),
+        (lambda x: (-(x**2), 14), "Only its sign is wrong. Hint: Use x**2."),
+        (lambda x: (2 * x**2, 14), "2 times the right answer"),
+        (lambda x: (x**3, 14), "2 of 3 entries. The first, at the index [1], is 8, and should be 4. Hint"),
+        (lambda x: (x**2 + 1j, 14), "is 1+1j, and should be 1."),
+        (lambda x: (x**2, 14.2), "You have the squares right. Your result for their sum is 14.2, and should be 14."),
+    ],
+)
+def test_a_wrong_answer_is_told_why_and_stops_only_a_solution(said, function, words):
+    assert words in said(function) and "Right." not in said(function)
+    with pytest.raises((cc.AnalysisError, NotImplementedError, TypeError, np.linalg.LinAlgError)):
+        SQUARES.verify(function)
+
+
+def test_a_right_answer_passes_again_even_if_it_changes_its_arguments(said):
+    assert "Right." in said(in_place) and "Right." in said(in_place)
+    assert "Right." in said(lambda x: ([1, 4, 9], 14.1))
+
+
+def test_a_near_miss_is_shown_with_enough_digits(said):
+    assert "is 1.00001, and should be 1." in said(lambda: 1.00001, cc.Exercise((), {"one": 1}))
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOK_DIR.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_every_answer_is_in_a_solution_that_jupyterlab_opens_collapsed(path):
+    cells = [cell for cell in chapters.read_cells(path) if cell["cell_type"] == "code"]
+    for cell in cells:
+        if chapters.is_solution(cell) or "report.answer(" in cell["source"] or ".verify(" in cell["source"]:
+            assert chapters.is_solution(cell), f"Begin this cell with the line '# Solution':\n{cell['source']}"
+            assert cell["metadata"].get("jupyter") == {"source_hidden": True}, f"Collapse this cell:\n{cell['source']}"
+    code = "\n".join(cell["source"] for cell in cells)
+    assert code.count("cc.Exercise(") == code.count(".verify("), "Every checked exercise needs a verified solution."
