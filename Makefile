@@ -44,7 +44,9 @@ $(BIN)/pip:
 	$(INSTALL) --no-deps --editable .
 	touch $@
 
+# The extra `ags` goes in alone: python-ags4 asks for an older pandas than the lock's, but its reader imports none.
 .venv/peers: .venv/installed
 	$(INSTALL) --constraint requirements.lock --editable ".[peers,obspy]"
+	$(INSTALL) --no-deps "python-ags4>=1.0"
 	$(BIN)/python -c "import openseespy.opensees, pystrata" || (echo "OpenSeesPy needs libblas3 and liblapack3."; false)
 	touch $@

@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - click>=8.2
   - dask>=2024.8
+  - defusedxml>=0.7
   - distributed>=2024.8
   - filelock>=3.15
   - ipywidgets>=8.1

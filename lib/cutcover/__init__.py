@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from cutcover.errors import AnalysisError, CutcoverWarning, InputError  # noqa: F401
     from cutcover.fitting import Measurement, calibrate  # noqa: F401
     from cutcover.ground import Layer, Profile, equivalent_linear, natural_modes, nonlinear_column, read_profile  # noqa: F401
+    from cutcover.ground.logs import convert_log  # noqa: F401
     from cutcover.motions import Motion, named_motion, read_motion, response_spectrum  # noqa: F401
     from cutcover.results import Collapse, Response, export, out_of_range  # noqa: F401
     from cutcover.stages.free_field import free_field  # noqa: F401
@@ -31,6 +32,7 @@ _HOMES = {
     "cases": ("load_case", "Case"),
     "motions": ("read_motion", "named_motion", "Motion", "response_spectrum"),
     "ground": ("read_profile", "Profile", "Layer", "equivalent_linear", "nonlinear_column", "natural_modes"),
+    "ground.logs": ("convert_log",),
     "stages.free_field": ("free_field",),
     "analysis": ("analyze", "analyze_suite", "analyze_collapse", "check_convergence", "METHODS"),
     "fitting": ("calibrate", "Measurement"),

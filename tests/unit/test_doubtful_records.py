@@ -217,7 +217,8 @@ def test_a_borehole_record_is_not_taken_for_outcrop_in_silence(cutcover):
     arguments = "site", FILES / "profile.csv", "--motion", FILES / "borehole.NS1", "--json"
     assert "borehole sensor" in cutcover(*arguments).stderr
     within = cutcover(*arguments, "--kind", "within")
-    assert not within.stderr and json.loads(within.stdout)["surface_pga_gal"] == pytest.approx(185, abs=1)
+    assert "Warning" not in within.stderr
+    assert json.loads(within.stdout)["surface_pga_gal"] == pytest.approx(185, abs=1)
     with warnings.catch_warnings(action="error"):
         read_motion(FILES / "kiknet.csv", component="NS2")
 

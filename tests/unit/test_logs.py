@@ -41,6 +41,11 @@ def saved(tmp_path):
     return save
 
 
+def remarks(result):
+    """The warnings and errors, without the lines on how the files were read."""
+    return "\n".join(re.findall(r"(?m)^(?:Warning|Error).*", result.stderr))
+
+
 def properties(profile):
     rows = [(a.thickness, a.vs, a.density, a.damping, *a.curves.at(0.001)) for a in profile.layers]
     return [*np.ravel(rows), profile.half_space.vs, profile.half_space.density, profile.half_space.damping]
@@ -93,13 +98,13 @@ def test_blows_and_soil_names_give_the_velocity(saved):
 )
 def test_the_known_profiles(cutcover, name, code, said):
     result = cutcover("site", FILES / name, "--motion", FILES / "wave.csv")
-    assert result.exit_code == code and re.search(said, result.stderr) and len(result.stderr.splitlines()) <= 1
+    assert result.exit_code == code and re.search(said, remarks(result)) and len(remarks(result).splitlines()) <= 1
 
 
 def test_dividing_thick_rows_finds_the_strain(cutcover):
     def site(name, *options):
         result = cutcover("site", FILES / name, "--motion", FILES / "wave.csv", "--json", *options)
-        assert "may liquefy" in result.stderr if options == ("--water-table", 0) else not result.stderr
+        assert "may liquefy" in result.stderr if options == ("--water-table", 0) else not remarks(result)
         return json.loads(result.stdout)
 
     assert site("profile.csv")["surface_pga_gal"] == pytest.approx(420, abs=1)

@@ -7,6 +7,7 @@ import pytest
 
 from cutcover.analysis import analyze
 from cutcover.cases import load_case
+from cutcover.ground import read_profile, vucetic_dobry
 from cutcover.motions import catalogue_motion
 from cutcover.results import Collapse, Response, export, out_of_range
 from cutcover.workbook.batches.sweep import load_sweep
@@ -23,6 +24,14 @@ def test_version_1_files_open(tmp_path):
     assert response.case.box.height_m == 5.5 and isinstance(out_of_range(response), list)
     export(response, tmp_path / "old.vtu")
     assert (tmp_path / "old.vtu").stat().st_size > 1000
+
+
+def test_a_version_1_table_of_a_log_opens():
+    profile = read_profile(STORED / "log_v1.csv", curves="vucetic_dobry", sublayer_m=20)
+    assert profile.boundaries == pytest.approx([0, 3.1, 4, 9]) and profile.geostatic.water_table == 3.1
+    assert [*profile.values("vs"), profile.half_space.vs] == pytest.approx([200, 200, 80 * 35 ** (1 / 3), 400])
+    assert 9.80665 * profile.values("density") == pytest.approx([18.63, 18.63, 19])
+    assert profile.layers[0].curves == vucetic_dobry(24)
 
 
 def test_a_version_1_collapse_opens_and_is_drawn():

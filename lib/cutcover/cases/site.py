@@ -7,10 +7,9 @@ from typing import Any, Literal
 from pydantic import Field, ValidationInfo, model_validator
 
 from cutcover.ground import Profile
-from cutcover.ground.borehole_log import read_log
 from cutcover.ground.deposit import Deposit
 from cutcover.ground.profile import Geostatic
-from cutcover.ground.profile_file import half_space_of
+from cutcover.ground.profile_file import half_space_of, read_layers
 from cutcover.ground.soils import Material, Soil
 from cutcover.text.validation import Table, beside_the_file
 
@@ -32,15 +31,19 @@ class Ground(Deposit):
     @model_validator(mode="before")
     @classmethod
     def _read_the_log(cls, values: Any, info: ValidationInfo) -> Any:
-        """`layers` may name a log, whose last row is the half-space unless the case has one."""
+        """`layers` may name a log, whose last row is the half-space. The case's own half-space and water table win."""
         if not (isinstance(values, Mapping) and isinstance(values.get("layers"), str)):
             return values
-        rows = read_log(path := beside_the_file(values["layers"], info))
+        path = beside_the_file(values["layers"], info)
+        rows, water_table = read_layers(path, values.get("curves"))
+        if values.get("half_space") and not rows[max(rows)].get("thickness_m"):
+            rows.popitem()
         rock = values.get("half_space") or half_space_of(rows, path)
         for row in rows.values():
             if "." in row.get("curves", ""):
                 row["curves"] = str(path.parent.resolve() / row["curves"])
-        return {**values, "layers": list(rows.values()), "half_space": rock}
+        logged = {} if water_table is None else {"water_table_m": water_table}
+        return {**logged, **values, "layers": list(rows.values()), "half_space": rock}
 
     def soils(self) -> dict[str, Sequence[Soil]]:
         return super().soils() | ({"backfill.layers": self.backfill.layers} if self.backfill else {})

@@ -5,12 +5,14 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from cutcover.errors import InputError
 from cutcover.ground.curves import TabulatedCurves
-from cutcover.text.headings import RATIO, Quantity, numeric_columns
-from cutcover.text.validation import Table
+from cutcover.text.headings import RATIO, READINGS, Column, Quantity, Vocabulary, numbers_under, read_sheet
+from cutcover.text.textfiles import read_table
+from cutcover.text.validation import Table, validated
 
 _COLUMNS = {
     "strain": Quantity("(?:shear)?strain|γ|gamma|(?:せん断)?(?:ひずみ|歪み?)γ?", RATIO),
@@ -19,6 +21,15 @@ _COLUMNS = {
     ),
     "damping": Quantity("damping(?:ratio)?|h|d|ξ|減衰(?:定数|比|率)?h?", RATIO),
 }
+_LOOSER = {
+    "strain": Quantity("(?:cyclic|effective)?(?:shear(?:ing)?)?strains?(?:amplitude)?(?:γ|gamma)?|γc|gam", RATIO),
+    "modulus_ratio": Quantity(
+        "(?:normali[sz]ed)(?:shear)?modulus|(?:shear)?mod(?:ulus)?red(?:uc(?:tion)?)?|gsecgmax|gratio", RATIO
+    ),
+    "damping": Quantity("(?:material|equivalent)?damp(?:ing)?(?:ratio|factor)?[dhξ]?|heq|xi|zeta|ζ", RATIO),
+}
+_VOCABULARY = Vocabulary(_COLUMNS, "Write headings such as strain (%), G/G0, damping (%).", _LOOSER)
+_LARGEST = {"strain": 1.0, "modulus_ratio": 1.1, "damping": 0.5}  # as decimals
 
 
 class CurveTable(Table):
@@ -59,12 +70,40 @@ class CurveTable(Table):
         )
 
 
+def _seems_percent(column: Column, curves: dict[str, list[float]], field: str) -> bool:
+    """Of a column that states no unit. Soil that softens at all has lost two fifths of its stiffness at 1 % strain."""
+    values, ratios = curves[field], curves["modulus_ratio"]
+    if max(values, default=0) > _LARGEST[column.field]:
+        return True
+    if column.field != "strain" or max(curves["strain"], default=0) <= 0.01 or len(curves["strain"]) != len(ratios):
+        return False
+    with np.errstate(all="ignore"):
+        relative = np.divide(ratios, max(ratios))
+        return bool(relative.min() < 0.9 and np.interp(np.log(0.01), np.log(curves["strain"]), relative) > 0.58)
+
+
 def read_curves(path: str | Path) -> dict[str, list[float]]:
     """The fields of a `CurveTable`, from three columns; or from four, with the damping's own strains."""
-    found = numeric_columns(path, _COLUMNS, "strain (%), G/G0, damping (%)")
+    sheet = read_sheet(path, read_table(path), _VOCABULARY)
+    found = numbers_under(sheet.columns, sheet.rows, path)
     fields = [column.field for column, _ in found]
     if fields == ["strain", "modulus_ratio", "strain", "damping"]:
         fields[2] = "damping_strain"
     elif sorted(fields) != sorted(_COLUMNS):
-        raise InputError(f"{path}: needs one column each of strain, G/G0 and damping.")
-    return {field: values for field, (_, values) in zip(fields, found, strict=True)}
+        raise InputError(
+            f"{path}: needs one column each of strain, G/G0 and damping{sheet.not_known()}. {_VOCABULARY.remedy}"
+        )
+    columns = {field: column for field, (column, _) in zip(fields, found, strict=True)}
+    curves = {field: values for field, (_, values) in zip(fields, found, strict=True)}
+    if doubted := [
+        c.heading for field, c in columns.items() if c in sheet.unitless and _seems_percent(c, curves, field)
+    ]:
+        raise InputError(
+            f"{path}: no unit is stated for {' or '.join(map(repr, doubted))}, and the values look like percent, not "
+            f"decimals. Write the heading as '{doubted[0]} (%)', or as '{doubted[0]} (decimal)'."
+        )
+    validated(CurveTable, curves, str(path))  # here, so that a fault is reported with this file's name
+    units = {1.0: "decimals", 0.01: "percent"}
+    meanings = (f"{column.heading!r} as {field} in {units[column.factor or 1]}" for field, column in columns.items())
+    READINGS.info(f"Read {path} as curves of {len(curves['strain'])} points: {', '.join(meanings)}.")
+    return curves

@@ -8,11 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cutcover.errors import CutcoverWarning, InputError
-from cutcover.ground.borehole_log import Row, read_log
+from cutcover.errors import CutcoverWarning, InputError, warn_of
+from cutcover.ground.borehole_log import Row, open_table, soil_rows
 from cutcover.ground.deposit import PAST_THE_CORRELATION, Deposit
+from cutcover.ground.log_headings import VOCABULARY
 from cutcover.ground.profile import Profile
-from cutcover.ground.soils import Material
+from cutcover.ground.soil_names import plasticity_of_code
+from cutcover.ground.soils import Material, curves_name
 from cutcover.text.plausibility import unit_mistakes
 from cutcover.text.validation import problems
 
@@ -20,12 +22,38 @@ COLUMNS = ("thickness_m", "vs_m_s", "unit_weight_kn_m3", "reference_strain", "ma
 _THIN_ENOUGH, _SHORTEST_PERIOD = 2.0, 0.1  # m, and s: a thicker row should be under a quarter of that wavelength
 
 
+def read_layers(path: str | Path, site_curves: Any) -> tuple[dict[int, Row], float | None]:
+    """The rows of a table that has the columns which an analysis needs, and its water table if it states one."""
+    sheet = open_table(path)
+    fields = {column.field for column in sheet.columns}
+    if not fields & {"vs_m_s", "spt_n"}:
+        raise InputError(f"{path}: no column gives Vs or N{sheet.not_known()}. {VOCABULARY.remedy}")
+    if not fields & {"unit_weight_kn_m3", "density"}:
+        raise InputError(
+            f"{path}: no column gives a unit weight or a density{sheet.not_known()}. Add one, or run "
+            f'`cutcover log "{path}" --out log.csv`, which assumes weights or takes --unit-weight or --columns.'
+        )
+    rows = soil_rows(sheet, path)
+    for number, row in list(rows.items())[:-1]:
+        curves = row.get("curves") or (None if "reference_strain" in row else site_curves)
+        index = plasticity_of_code(row.get("name", "")) if row.get("soil_type") == "clay" else None
+        if index and curves_name(curves) and "plasticity_index" not in row:
+            row["plasticity_index"] = index
+            warn_of([f"{path}, line {number}: has no plasticity_index, so {index:g} is assumed for {row['name']!r}."])
+    levels = {row.pop("water_table_m") for row in rows.values() if "water_table_m" in row}
+    if len(levels) > 1:
+        raise InputError(f"{path}: water_table_m is both {min(levels):g} and {max(levels):g}. Keep one.")
+    return rows, next(iter(levels), None)
+
+
 def half_space_of(rows: dict[int, Row], path: str | Path) -> Row:
     """Take the last row out of `rows`."""
     number, last = rows.popitem()
     thick, softens = last.get("thickness_m"), last.get("reference_strain") or last.get("curves")
     if not rows or (thick and softens):
-        raise InputError(f"{path}: needs a last row for the half-space, with no thickness and no curves.")
+        raise InputError(
+            f"{path}: needs a last row for the half-space, with no thickness and no curves. `cutcover log` adds one."
+        )
     if softens:
         raise InputError(
             f"{path}, line {number}: the half-space is linear. Leave its reference_strain and curves empty."
@@ -54,6 +82,18 @@ def _doubts(values: dict[str, Any], deposit: Deposit, divided: bool) -> Iterator
     for path in deposit.past_the_correlation():
         yield f"{path} {PAST_THE_CORRELATION}."
     layers = [soil.layer(curves=deposit.curves) for soil in deposit.layers]
+    for index, soil in enumerate(deposit.layers):
+        if soil.max_damping and not soil.reference_strain:
+            yield f"layers.{index}: max_damping has no effect without a reference_strain. Give one."
+            break
+    for index, soil in enumerate(deposit.layers):
+        has_named_curves = isinstance(soil.chosen_curves(deposit.curves), str)
+        is_described = soil.name and any(other.soil_type for other in deposit.layers)
+        if has_named_curves and is_described and soil.soil_type != "sand" and soil.plasticity_index is None:
+            yield (
+                f"layers.{index}: {soil.name!r} is not known as sand, but gets the curves of a sand. Give it a "
+                "plasticity_index, or curves of its own."
+            )
     if "spt_n" in " ".join(stated) and not any(layer.curves for layer in layers):
         yield "no layer has curves, so the ground stays linear. Give --curves, or a column of them."
     for index, layer in enumerate(layers):
@@ -75,7 +115,8 @@ def read_profile(
     """Layers from a table or a borehole log, in CSV, text or xlsx. The last row is the half-space.
 
     A row is one sublayer, unless `sublayer_m` divides it. `curves` serve the rows that have none: `darendeli`,
-    `vucetic_dobry` or a file.
+    `vucetic_dobry` or a file. `water_table_m` wins over the table's own. A log as it is delivered goes through
+    `convert_log` first.
 
     >>> cc.read_profile("log.csv", curves="darendeli", sublayer_m=1.0).half_space.vs
     400.0
@@ -90,7 +131,8 @@ def read_deposit(
     """The soils of `read_profile`, as they are logged."""
     if sublayer_m is not None and not 0.1 <= sublayer_m <= 20:
         raise InputError(f"The sublayers must be from 0.1 to 20 m thick, not {sublayer_m:g}.")
-    rows = read_log(path)
+    rows, logged_water = read_layers(path, curves)
+    water_table_m = logged_water if water_table_m is None else water_table_m
     lines, half_space = list(rows), half_space_of(rows, path)
     values: dict[str, Any] = {"layers": list(rows.values()), "half_space": half_space, "water_table_m": water_table_m}
     values["curves"] = str(Path(curves).resolve()) if curves and Path(curves).is_file() else curves

@@ -136,6 +136,11 @@ def equivalent_linear(
         with np.errstate(over="ignore", invalid="ignore"):
             strains = compiled(*properties) if compiled else response(used).max_strain
         if not (strains < 10).all():
+            if motion.kind == "within" and not profile.values("small_strain_damping").any():
+                raise AnalysisError(
+                    "The site response diverged, because the layers have no damping at small strains, and so resonate "
+                    "without limit over a within motion. Give them a `damping`, such as 0.02."
+                )
             raise AnalysisError("The site response diverged. Check the motion's unit; low-pass it to deconvolve.")
         effective = strain_ratio * strains
         following = profile.properties_at(effective)

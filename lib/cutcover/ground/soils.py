@@ -20,11 +20,17 @@ _SLOWEST = 50.0  # m/s, for N = 0
 _DRY_POISSON, _MOST_POISSON, _SOUND_IN_WATER = 1 / 3, 0.49, 1500.0
 
 
+def curves_name(curves: Any) -> str | None:
+    """One of the published curves' `NAMES`, however it is spelled, or None."""
+    name = curves.lower().replace("-", "_").replace(" ", "_") if isinstance(curves, str) else None
+    return name if name in NAMES else None
+
+
 def _named_or_read(curves: Any, info: ValidationInfo) -> Any:
     """A file's table goes into the case, so that a stored result stands alone."""
-    if not isinstance(curves, str) or curves in NAMES:
+    if not isinstance(curves, str):
         return curves
-    if (name := curves.lower().replace("-", "_").replace(" ", "_")) in NAMES:
+    if name := curves_name(curves):
         return name
     if not Path(curves).suffix:
         raise ValueError(f"must be {' or '.join(NAMES)}, a table or a file, not {curves!r}")
@@ -38,7 +44,7 @@ class Material(Table):
     name: str = ""
     vs_m_s: float = Field(_SLOWEST, ge=20, le=5000)  # if it is not stated, `spt_n` gives it
     spt_n: float | None = Field(None, ge=0, le=300)
-    soil_type: Literal["sand", "clay"] | None = None
+    soil_type: Literal["sand", "clay", "rock"] | None = None
     unit_weight_kn_m3: float = Field(ge=5, le=40)
     poisson: float | None = Field(None, ge=0, lt=0.5)
     damping: float = Field(0.0, ge=0, lt=0.5)
@@ -46,6 +52,8 @@ class Material(Table):
     @model_validator(mode="after")
     def _has_velocity(self) -> Self:
         if not self.states("vs_m_s"):
+            if self.soil_type == "rock":
+                raise ValueError(f"{self.name or 'it'} is rock, whose Vs does not follow from N. Give its vs_m_s")
             if self.spt_n is None:
                 raise ValueError("give vs_m_s, or spt_n and soil_type")
             if self.soil_type is None:

@@ -1,6 +1,9 @@
 """What a file seems to be, when it is not what was asked for, and what to do about it."""
 
 import re
+from pathlib import Path
+
+from cutcover.errors import InputError
 
 _SIGNATURES = {
     rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!|(?s:.{257})ustar": "a compressed archive. Unpack it",
@@ -14,12 +17,33 @@ _SIGNATURES = {
     rb"MS\x03": "miniSEED 3. Convert it to miniSEED 2",
     rb"version https://git-lfs|/annex/objects": "a Git pointer, and not the file. Download the file itself",
     rb"(?s:.{0,400})<(\w+:)?FDSNStationXML": "StationXML, which has no samples. Give it as --inventory, with miniSEED",
+    rb'(\xef\xbb\xbf)?\s*"\*\*[A-Z]{4}"': "AGS3. Convert it to AGS4, which `cutcover log` reads",
     rb"(?i:\s*<(!doctype html|html))": "a web page, perhaps from a failed download. Download the file again",
     rb"(\xef\xbb\xbf)?\s*<\?xml": "XML. Export its numbers as CSV",
     rb'\s*(\{\s*"|\[\s*[\[{])(?!\w+\.\w+\]\]|runs\]\])': "JSON. Export its numbers as CSV",
+}
+_LOG_FORMATS = {
+    "AGS4": rb'(?m)^\W{0,4}GROUP"?,"?\w{4}\W+^"?HEADING"?,',
+    "Japanese boring XML": rb"(?s)\A[^<]{0,20}<.*\sDTD_version\s*=",
+    "a KiK-net site log": rb"(?im)^\W{0,20}No +Thickness +Depth +Vp +Vs\s*$",
+    "a K-NET site log": rb"(?im)^.{0,40}N-Value +P.{0,20}Velocity +Density +Soil",
 }
 
 
 def other_kind(raw: bytes) -> str | None:
     """The end of a sentence, for a kind of file that nothing here reads."""
     return next((f"seems to be {what}." for mark, what in _SIGNATURES.items() if re.match(mark, raw[:2000])), None)
+
+
+def log_format(raw: bytes) -> str | None:
+    """The format of a borehole log as it is delivered, or None for any other file."""
+    start = raw[:20_000].replace(b"\0", b"").replace(b"\r", b"\n")  # the marks are ASCII, in UTF-16 too
+    return next((name for name, mark in _LOG_FORMATS.items() if re.search(mark, start)), None)
+
+
+def refuse_delivered_log(raw: bytes, path: str | Path) -> None:
+    if name := log_format(raw):
+        raise InputError(
+            f'{path}: is {name}. Turn it into a table with `cutcover log "{path}" --out log.csv`, check that, and give '
+            "it to `cutcover site` or as a case's ground.layers."
+        )

@@ -18,14 +18,14 @@ def _no_formula(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
-def write_csv(table: pd.DataFrame, path: str | Path, *, index: bool = True) -> None:
+def write_csv(table: pd.DataFrame, path: str | Path, *, index: bool = True, encoding: str = "utf-8") -> None:
     """Whole or not at all. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
     safe = table.rename(columns=_no_formula)
     for place, kind in enumerate(table.dtypes):
         if kind.kind == "O":
             safe.isetitem(place, table.iloc[:, place].astype(object).map(_no_formula))
     with atomic_write(path) as partial:
-        (safe.rename(index=_no_formula) if index else safe).to_csv(partial, index=index)
+        (safe.rename(index=_no_formula) if index else safe).to_csv(partial, index=index, encoding=encoding)
 
 
 def as_markdown_text(text: str) -> str:

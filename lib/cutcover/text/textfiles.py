@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cutcover.errors import CutcoverWarning, InputError
-from cutcover.text.filekinds import other_kind
+from cutcover.text.filekinds import other_kind, refuse_delivered_log
 
 MAX_FILE_BYTES = 100_000_000
 _MAX_CELLS = 10_000_000
@@ -156,8 +156,20 @@ def _mended_toml(text: str) -> str:
     return "\n".join(lines) if started else text
 
 
+def _warn_of_code_page(raw: bytes, text: str, path: str | Path) -> None:
+    """Other code pages often decode as Shift-JIS or Latin-1 too, but not into whole Japanese words."""
+    is_unicode = b"\0" in raw[:100] or raw.decode(errors="ignore").encode() == raw
+    is_japanese = re.search("[ぁ-ヶ一-龥]{2}", text) and not re.search("[\uff61-\uff9f]", text)
+    doubtful = re.search(r"(?m)^[^#\n]*[^\0-\x7f].*", text)
+    if doubtful and not is_unicode and not is_japanese:
+        message = f"{path}: is not in UTF-8, so its encoding was guessed, and {doubtful[0][:60]!r} may be garbled."
+        warnings.warn(f"{message} Save the file as UTF-8.", CutcoverWarning, stacklevel=3)
+
+
 def read_toml(path: str | Path) -> dict[str, Any]:
-    text = _decode(read_bytes(path), path)
+    refuse_delivered_log(raw := read_bytes(path), path)
+    text = _decode(raw, path)
+    _warn_of_code_page(raw, text, path)
     try:
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)

@@ -99,6 +99,11 @@ def validated(table: type[AnyTable], values: Mapping[str, Any], where: str, fold
     try:
         return table.model_validate(values, context={"folder": folder})
     except ValidationError as error:
-        lines = [": ".join(filter(None, problem)) for problem in problems(error, values)]
+        # The values of one list, and the layers that name one file, tend to share a fault. It is reported once.
+        distinct: dict[str, str] = {}
+        for field, remedy in problems(error, values):
+            kind = remedy if field.endswith("curves") else re.sub(r"(strain|modulus_ratio|damping)\.\d+$", r"\1", field)
+            distinct.setdefault(kind, ": ".join(filter(None, (field, remedy))))
+        lines = list(distinct.values())
         more = [f"and {len(lines) - _MOST_PROBLEMS} more"] if len(lines) > _MOST_PROBLEMS else []
         raise InputError(f"{where}: {'; '.join(lines[:_MOST_PROBLEMS] + more)}.") from None

@@ -23,8 +23,8 @@ _SETTINGS = Path(__file__).parents[1] / "templates" / "sphinx"
 _UNUSED = ["_sources", "locales", "*.map", ".buildinfo", "objects.inv"]
 _UNUSED += ["*webpack-macros.html", "file.png", "plus.png", "minus.png"]  # of the themes' own files
 _MANUAL = (  # the order of its chapters
-    "notebooks cases soils records methods assumptions collapse results calibration batch performance architecture"
-    " glossary references"
+    "notebooks cases logs soils records methods assumptions collapse results calibration batch performance"
+    " architecture glossary references"
 )
 
 

@@ -59,7 +59,7 @@ def _site_of(
 @click.argument("profile")
 @motion_options
 @click.option("--sublayer", type=float, metavar="M", help="Divide the rows into sublayers no thicker than this.")
-@click.option("--water-table", type=float, metavar="M", help="Its depth, for the effective stress.")
+@click.option("--water-table", type=float, metavar="M", help="Its depth, in place of the profile's own.")
 @click.option("--curves", metavar="NAME", help="For rows with none: darendeli, vucetic_dobry or a file.")
 @click.option(
     "--soil",
@@ -79,7 +79,7 @@ def site(
     soil: str = "equivalent_linear",
     **options: Any,
 ) -> None:
-    """Response of the ground in PROFILE: a table of layers, a borehole log, or a case."""
+    """Response of the ground in PROFILE: a table of layers, such as `log` writes, or a case."""
     # The column is divided anyway, so a thick row needs no warning.
     thickest = 2.0 if soil == "hysteretic" and sublayer is None else sublayer
     deposit, thickest, strain_ratio, acknowledged = _site_of(profile, thickest, water_table, curves)

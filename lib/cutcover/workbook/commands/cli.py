@@ -1,8 +1,10 @@
 """The `cutcover` command. A subcommand is imported only when it is called, since the solvers take seconds."""
 
+import logging
 import sys
 import warnings
-from collections.abc import MutableMapping
+from collections.abc import Iterator, MutableMapping
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -17,6 +19,7 @@ _COMMANDS = {
     "cache": ("cache", "See or clear the cache of results."),
     "collapse": ("analyses", "Shake a case until its members fail, or it stands."),
     "init": ("reports", "Copy the notebooks and examples into a folder of your own."),
+    "log": ("logs", "Turn a borehole log into a table of layers."),
     "motion": ("records", "Describe and process a record."),
     "records": ("records", "List or fetch the real records and measurements."),
     "run": ("reports", "Execute notebooks into a report."),
@@ -67,7 +70,30 @@ class _Commands(click.Group):
         return result
 
 
+@contextmanager
+def _printing_readings() -> Iterator[None]:
+    """Print the line in which a reader says how it read a table, once for each."""
+    logger, handler, seen = logging.getLogger("cutcover.readings"), logging.StreamHandler(), set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        was_seen = record.msg in seen
+        seen.add(record.msg)
+        return not was_seen
+
+    handler.addFilter(is_new)
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
+
+
 @click.group(cls=_Commands)
 @click.version_option(package_name="cutcover")
-def main() -> None:
+@click.pass_context
+def main(ctx: click.Context) -> None:
     """Cut-and-cover tunnels in strong earthquakes."""
+    if ctx.invoked_subcommand in ("log", "site", "analyze", "collapse"):
+        ctx.with_resource(_printing_readings())

@@ -1,0 +1,117 @@
+"""Japan's boring exchange data (ボーリング交換用データ), in the XML of versions 2.10, 3.00 and 4.00."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from cutcover.errors import InputError, warn_of
+from cutcover.ground.blow_counts import BlowCount, over_a_drive
+from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole
+from cutcover.ground.soil_names import principal_soil
+
+_ROOT = "ボーリング情報"
+# By the major version: a layer's element, the fields with its name, and the millimetres in a unit of penetration.
+_VERSIONS = {
+    "2": ("土質岩種区分", ("土質岩種区分1", "土質岩種区分2"), 10),
+    "3": ("岩石土区分", ("岩石土名",), 10),
+    "4": ("工学的地質区分名現場土質名", ("工学的地質区分名現場土質名",), 1),
+}
+_NOT_MEASURED = re.compile(r"-?9{2,}(?:\.9+|\.0+)?")  # such as -99.99
+
+
+def _parsed(path: str | Path, raw: bytes) -> tuple[Element, str]:
+    """The root, and the encoding in which its name appears. Many files were converted, and declare their old one."""
+    declared = [name.decode() for name in re.findall(rb"""encoding\s*=\s*["']([\w.-]+)""", raw[:200])]
+    # Windows' Shift-JIS, cp932, has characters that the standard one lacks, so it comes before what is declared.
+    for encoding in "utf-8-sig", "cp932", *declared, "utf-16", "utf-16-be", "euc_jp":
+        with suppress(LookupError, UnicodeError):
+            if f"<{_ROOT}" in raw[:20_000].decode(encoding, "replace"):
+                break
+    else:
+        raise InputError(f"{path}: is XML, but has no element {_ROOT}, so it is not a Japanese boring log.")
+    try:
+        return ElementTree.fromstring(raw.decode(encoding, "replace").strip("\x1a\0 \r\n")), encoding
+    except DefusedXmlException:
+        raise InputError(f"{path}: declares XML entities, which are not expanded. Delete the declarations.") from None
+    except ParseError as error:
+        raise InputError(f"{path}: is not well-formed XML ({error}).") from None
+
+
+def _plain(text: str | None) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text or "").split())
+
+
+def _text(element: Element, name: str) -> str:
+    """A field's tag begins with that of its element."""
+    return _plain(element.findtext(f"{element.tag}_{name}"))
+
+
+def _number(element: Element, name: str) -> float | None:
+    text = _text(element, name)
+    return float(text) if re.fullmatch(r"[-+]?(?:\d+\.?\d*|\.\d+)", text) else None
+
+
+def _depth(element: Element, name: str) -> float:
+    if (depth := _number(element, name)) is None:
+        raise InputError(f"{element.tag}_{name} needs a depth, not {_text(element, name)!r}.")
+    return depth
+
+
+def _filled(root: Element, tag: str) -> list[Element]:
+    """Programs write one empty element where there are no data."""
+    return [element for element in root.iter(tag) if "".join(element.itertext()).strip()]
+
+
+def _measurements(root: Element, unit_mm: int) -> Iterator[Measurement]:
+    for test in _filled(root, "標準貫入試験"):
+        start, blows, drive = _depth(test, "開始深度"), _number(test, "合計打撃回数"), _number(test, "合計貫入量")
+        drive_mm = 300 if drive is None else drive * unit_mm
+        if blows is None and "自沈" in _text(test, "備考"):  # the sampler sank under its own weight
+            blows = 0.0
+        count = (
+            BlowCount(None) if blows is None or blows < 0 or blows == drive_mm == 0 else over_a_drive(blows, drive_mm)
+        )
+        words = f"N {_text(test, '合計打撃回数')}/{_text(test, '合計貫入量')} at {start:g} m"
+        middle = start + drive_mm / 2000
+        yield Measurement("spt_n", middle, middle, count.n, words, count.assumption)
+    for test in _filled(root, "S波試験"):
+        if (speed := _number(test, "速度")) and speed > 0:
+            top, bottom = _depth(test, "上端深度"), _depth(test, "下端深度")
+            yield Measurement("vs_m_s", top, bottom, speed, f"Vs {speed:g} from {top:g} to {bottom:g} m")
+
+
+def read_boring_xml(path: str | Path, raw: bytes, hole: str | None) -> Borehole:
+    root, encoding = _parsed(path, raw)
+    version = root.get("DTD_version", "")
+    if (major := version.partition(".")[0]) not in _VERSIONS:
+        raise InputError(f"{path}: is boring XML of version {version!r}, and only 2.10 to 4.00 are read. Convert it.")
+    tag, name_fields, unit_mm = _VERSIONS[major]
+    hole = chosen_hole([_plain(root.findtext(".//ボーリング名"))], hole and _plain(hole), path)
+    strata: list[Stratum] = []
+    try:
+        for place, layer in enumerate(_filled(root, tag), start=1):
+            name = "・".join(filter(None, (_text(layer, field) for field in name_fields)))
+            top = strata[-1].bottom if strata else 0.0
+            strata.append(Stratum(top, _depth(layer, "下端深度"), name, principal_soil(name), [f"layer {place}"]))
+        measurements = list(_measurements(root, unit_mm))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if not strata:
+        raise InputError(f"{path}: has no element {tag}, so it describes no layers.")
+    angle = _plain(root.findtext(".//角度") or root.findtext(".//掘進角度"))
+    if re.search("[1-9]", angle) and not _NOT_MEASURED.fullmatch(angle):
+        warn_of([f"{path}: the hole is {angle} degrees from the vertical, but lengths along it are taken as depths."])
+    readings = (e for e in root.iter("孔内水位") if not _NOT_MEASURED.fullmatch(_text(e, "孔内水位")))
+    water = [level for element in readings if (level := _number(element, "孔内水位")) is not None]
+    blows = sum(measurement.field == "spt_n" for measurement in measurements)
+    reading = (
+        f"boring XML {version} in {encoding.removesuffix('-sig')}{f', hole {hole}' * bool(hole)}: {len(strata)} layers "
+        f"in m, {blows} blow counts with penetrations in {'mm' if unit_mm == 1 else 'cm'}, and "
+        f"{len(measurements) - blows} values of Vs in m/s"
+    )
+    return Borehole(reading, strata, measurements, water)

@@ -1,0 +1,225 @@
+"""Our own table of a log: what the log says, what was assumed where it says nothing, and what is left to the user."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from pydantic import ValidationError
+
+from cutcover.errors import InputError
+from cutcover.ground.borehole_log import FORMAT_VERSION
+from cutcover.ground.logs.ags import read_ags
+from cutcover.ground.logs.borehole import Borehole, Stratum, chosen_hole
+from cutcover.ground.logs.boring_xml import read_boring_xml
+from cutcover.ground.logs.knet import read_knet
+from cutcover.ground.logs.layering import layers_of
+from cutcover.ground.logs.spreadsheet import KIKNET_COLUMNS, read_spreadsheet
+from cutcover.ground.soil_names import SOIL_TYPES, plasticity_of_code
+from cutcover.ground.soils import Material, Soil
+from cutcover.text.filekinds import log_format
+from cutcover.text.headings import READINGS
+from cutcover.text.tables import write_csv
+from cutcover.text.textfiles import read_bytes
+from cutcover.text.validation import problems
+
+# Round values for soils that were not tested. They are our own assumptions, and come from no standard.
+_UNIT_WEIGHTS = {"gravel": 20.0, "sand": 19.0, "silt": 17.5, "clay": 17.0, "peat": 12.0, "rock": 22.0}  # kN/m3
+_UNIT_WEIGHTS_FROM_VS = (700, 22.0), (300, 20.0), (0, 18.0)  # for a soil with no name, from these speeds up
+_PLASTICITY_INDICES = {"gravel": 0.0, "sand": 0.0, "silt": 15.0, "clay": 30.0, "peat": 100.0, "rock": 0.0}
+_BEDROCK_VS = 400.0  # m/s
+_ALWAYS = "spt_n", "vs_m_s", "unit_weight_kn_m3", "plasticity_index"
+_OPTION = "from the option"
+
+
+class Blank(NamedTuple):
+    """A cell for the user to fill. `line` counts in the saved file, so its row of the `table` is `line - 2`."""
+
+    line: int
+    column: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class LogTable:
+    """`table` has a row for each layer and a last one for the half-space, and `reading` says how `path` was read."""
+
+    table: pd.DataFrame
+    blanks: tuple[Blank, ...]
+    reading: str
+    path: Path
+
+    def save(self, path: str | Path, *, overwrite: bool = False) -> None:
+        """Write the table as CSV. A file that is there may hold the user's edits, so it is kept unless `overwrite`."""
+        target = Path(path)
+        if target.suffix.lower() != ".csv" or not target.parent.is_dir():
+            raise InputError(f"{path}: needs an existing folder, and the ending .csv.")
+        if target.exists() and self.path.exists() and target.samefile(self.path):
+            raise InputError(f"{path}: is the log itself. Choose another name.")
+        if target.exists() and not overwrite:
+            raise InputError(f"{path}: exists, and may hold your edits. Choose another name, or give --overwrite.")
+        # Excel takes CSV for UTF-8 only if it starts with a byte order mark.
+        write_csv(self.table, target, index=False, encoding="utf-8" if self.table.to_csv().isascii() else "utf-8-sig")
+
+    def _repr_html_(self) -> str:
+        return str(self.table.to_html(na_rep="") + pd.DataFrame(self.blanks).to_html(index=False) * bool(self.blanks))
+
+
+def _read(path: str | Path, hole: str | None, columns: Sequence[str]) -> Borehole:
+    layout = log_format(raw := read_bytes(path))
+    if layout == "a KiK-net site log":
+        return read_spreadsheet(path, raw, hole, columns or KIKNET_COLUMNS, layout)
+    if layout is None:
+        return read_spreadsheet(path, raw, hole, columns, "a table")
+    if columns:
+        raise InputError(f"{path}: is {layout}, whose columns are fixed. Leave out --columns.")
+    if layout == "a K-NET site log":
+        chosen_hole([""], hole, path)
+        return read_knet(path, raw)
+    return (read_ags if layout == "AGS4" else read_boring_xml)(path, raw, hole)
+
+
+def _impossible(values: dict[str, Any]) -> str:
+    """The first number that is outside the range of a case, with its likely unit."""
+    stated = {"thickness_m": 1.0, "unit_weight_kn_m3": 18.0} | {f: v for f, v in values.items() if f != "curves"}
+    try:
+        Soil.model_validate(stated)
+    except ValidationError as error:
+        return next((f"{field} {remedy}" for field, remedy in problems(error, stated) if field), "")
+    return ""
+
+
+def _assume(layer: Stratum, field: str, value: float, reason: str) -> None:
+    if field not in layer.values:
+        layer.values[field], layer.assumed[field] = value, reason
+
+
+def _add_half_space(layers: list[Stratum], vs: float | None) -> None:
+    if math.isfinite((deepest := layers[-1]).bottom):
+        layers.append(Stratum(deepest.bottom, math.inf, "half-space"))
+        layers[-1].assumed["top_m"] = "the log ends here, and bedrock may lie deeper"
+        speeds = [layer.values["vs_m_s"] for layer in layers if "vs_m_s" in layer.values]
+        if deepest.soil != "rock" or "vs_m_s" in deepest.values:  # rock of unknown speed may be much faster
+            if speeds and speeds[-1] > _BEDROCK_VS:
+                _assume(layers[-1], "vs_m_s", speeds[-1], "the deepest that was measured")
+            _assume(layers[-1], "vs_m_s", _BEDROCK_VS, "the default for engineering bedrock")
+        if deepest.soil == "rock":
+            layers[-1].soil, layers[-1].assumed["soil_type"] = "rock", "that of the deepest layer"
+    half_space = layers[-1]
+    half_space.values = {field: value for field, value in half_space.values.items() if field in Material.model_fields}
+    if vs is not None:
+        half_space.values["vs_m_s"], half_space.assumed["vs_m_s"] = vs, _OPTION
+
+
+def _add_defaults(layer: Stratum, unit_weight: float | None, plasticity_index: float | None) -> None:
+    if unit_weight is not None:
+        _assume(layer, "unit_weight_kn_m3", unit_weight, _OPTION)
+    elif layer.soil:
+        _assume(layer, "unit_weight_kn_m3", _UNIT_WEIGHTS[layer.soil], f"the default for {layer.soil}")
+    else:
+        weight = next(weight for least, weight in _UNIT_WEIGHTS_FROM_VS if layer.values.get("vs_m_s", 0) >= least)
+        _assume(layer, "unit_weight_kn_m3", weight, "the default for an unknown soil")
+    if math.isinf(layer.bottom):
+        return
+    if plasticity_index is not None and SOIL_TYPES.get(layer.soil or "clay") == "clay":
+        _assume(layer, "plasticity_index", plasticity_index, _OPTION)
+    elif SOIL_TYPES.get(layer.soil or "") == "clay" and (index := plasticity_of_code(layer.description)):
+        _assume(layer, "plasticity_index", index, "the default for its USCS code")
+    elif layer.soil:
+        _assume(layer, "plasticity_index", _PLASTICITY_INDICES[layer.soil], f"the default for {layer.soil}")
+    elif not layer.description and "vs_m_s" in layer.values:
+        _assume(layer, "plasticity_index", 0.0, "the default where no soil is named")
+
+
+def _blanks(layer: Stratum) -> Iterator[tuple[str, str]]:
+    values, is_layer = layer.values, math.isfinite(layer.bottom)
+    if not layer.soil and ("vs_m_s" not in values or (layer.description and is_layer)):
+        yield "soil_type", "write sand, clay or rock"
+        if is_layer and "plasticity_index" not in values:
+            yield "plasticity_index", "a clay needs it, and for sand it is 0"
+    if "vs_m_s" not in values and layer.soil == "rock":
+        yield "vs_m_s", "the Vs of rock does not follow from N"
+    elif not values.keys() & {"vs_m_s", "spt_n"}:
+        yield "vs_m_s", "the log gives no Vs or N here; spt_n will do instead"
+    for given, needed in ("reference_strain", "max_damping"), ("friction_angle_deg", "cohesion_kpa"):
+        if values.get(given) and needed not in values:
+            yield needed, f"{given} needs it, and it may be 0"
+
+
+def _add_water(top_layer: Stratum, levels: list[float], given: float | None) -> None:
+    """A level that is negative stands above the ground."""
+    if levels:
+        top_layer.source.append(f"water at {', '.join(f'{level:g}' for level in dict.fromkeys(levels))} m")
+    if given is not None:
+        _assume(top_layer, "water_table_m", given, _OPTION)
+    elif not levels:
+        top_layer.assumed["water_table_m"] = "the log gives none, so the ground is dry"
+    elif len(set(levels)) > 1 or min(levels) < 0:
+        _assume(top_layer, "water_table_m", max(min(levels), 0.0), "the shallowest reading, and not above the ground")
+    else:
+        top_layer.values["water_table_m"] = levels[0]
+
+
+def _row(layer: Stratum, fields: list[str]) -> dict[str, Any]:
+    values = {field: layer.values.get(field, math.nan) for field in fields}
+    return {
+        "top_m": layer.top,
+        "bottom_m": layer.bottom if math.isfinite(layer.bottom) else math.nan,
+        "description": layer.description,
+        "soil_type": SOIL_TYPES.get(layer.soil or "", ""),
+        **{field: value if isinstance(value, str) else float(f"{value:.5g}") for field, value in values.items()},
+        "assumed": " | ".join(f"{field}: {reason}" for field, reason in layer.assumed.items()),
+        "source": " | ".join(layer.source),
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def convert_log(
+    path: str | Path,
+    *,
+    hole: str | None = None,
+    columns: str | Sequence[str] = (),
+    unit_weight_kn_m3: float | None = None,
+    plasticity_index: float | None = None,
+    half_space_vs_m_s: float | None = None,
+    water_table_m: float | None = None,
+) -> LogTable:
+    """Turn AGS4, Japanese boring XML, a KiK-net or K-NET site log, or a spreadsheet into a table for `read_profile`.
+
+    `hole` chooses among several. `columns` names a table's columns: all in order, with `-` for one to skip, or some as
+    `old=new`. The unit weight serves the layers that have none, and the plasticity index those of them that are not
+    sand, gravel or rock. The half-space's Vs and the water table replace the log's.
+
+    >>> log = cc.convert_log("log.csv", water_table_m=2.0)
+    >>> log.table["vs_m_s"].tolist(), log.blanks
+    ([150.0, 400.0], ())
+    >>> log.save("checked.csv")
+    """
+    options = {
+        "unit_weight_kn_m3": unit_weight_kn_m3,
+        "plasticity_index": plasticity_index,
+        "vs_m_s": half_space_vs_m_s,
+    }
+    if problem := _impossible({field: value for field, value in options.items() if value is not None}):
+        raise InputError(f"The option for {problem}.")
+    if water_table_m is not None and not 0 <= water_table_m < math.inf:
+        raise InputError(f"The water table is a depth below the surface, and cannot be {water_table_m:g}.")
+    borehole = _read(path, hole, columns.split(",") if columns and isinstance(columns, str) else columns)
+    layers = layers_of(borehole, path)
+    for layer in layers:
+        thickness = {"thickness_m": round(layer.bottom - layer.top, 4)} if math.isfinite(layer.bottom) else {}
+        if problem := _impossible(layer.values | thickness):
+            where = "".join(f", {source.partition(':')[0]}" for source in layer.source[:1])
+            raise InputError(f"{path}{where}: {problem}. Correct it, or give a table's true units with --columns.")
+    _add_half_space(layers, half_space_vs_m_s)
+    for layer in layers:
+        _add_defaults(layer, unit_weight_kn_m3, plasticity_index)
+    _add_water(layers[0], borehole.water_levels, water_table_m)
+    blanks = [Blank(line, *blank) for line, layer in enumerate(layers, start=2) for blank in _blanks(layer)]
+    present = {field for layer in layers for field in layer.values} | {blank.column for blank in blanks}
+    others = [field for field in Soil.model_fields if field in present - {*_ALWAYS, "soil_type"}]
+    table = pd.DataFrame([_row(layer, [*_ALWAYS, *others, "water_table_m"]) for layer in layers])
+    READINGS.info(reading := f"Read {path} as {borehole.reading}.")
+    return LogTable(table, tuple(blanks), reading, Path(path).resolve())

@@ -1,0 +1,100 @@
+"""The principal soil of a log's description, by the conventions that logs follow."""
+
+import re
+import unicodedata
+
+# The formulas for Vs know only sand and clay.
+SOIL_TYPES = {"gravel": "sand", "sand": "sand", "silt": "clay", "clay": "clay", "peat": "clay", "rock": "rock"}
+
+_NOUNS = {  # rock comes first, so that sandstone is not sand
+    "rock": "(?:sand|silt|clay|mud|lime|iron|grit|marl|dolo)[ -]?stone|rock|shale|slate|chalk|coal|conglomerate|breccia"
+    "|granite|diorite|gabbro|basalt|andesite|dacite|rhyolite|dolerite|dolomite|gneiss|schist|phyllite|quartzite|tuff"
+    "|gr[ae]ywacke|argillite|serpentinite|[一-龥ァ-ヶー]{0,12}岩(?![塊片屑砕ず])盤?|土丹|チャート",
+    "gravel": "gravel|cobble|boulder|(?-i:[Bb]allast)|(?:礫|れき|レキ)(?:質土|質$)?|砂利|玉石|砾|卵石",
+    "sand": "sand|砂(?:質土|質$)?|まさ土?|マサ土?|しらす|シラス",
+    "silt": "silt|シルト(?:質土|質$)?|粉土",
+    "peat": "peat|organic soil|腐植(?:質?土)?|有機質土|泥炭|ピート",
+    "clay": "clay|loam|mud|cohesive soil|粘土(?:質土|質$)?|粘性土|黏土|ローム|淤泥",
+}
+# A soil's noun is no principal soil where it describes another, or names what the layer merely contains.
+_NOT_PRINCIPAL = (
+    r"[a-z質质混状]|まじ|を[挟含伴]|の?薄層|分|風化土|-(?:rich|bound|like)"
+    r"|[ -](?:size|lens|band|parting|pocket|lamin[ae]e?\b|seam|fragment|content|vein|nodule|stringer|inclusion|trace)"
+)
+_NOUN = re.compile(
+    "(?>" + "|".join(f"(?P<{soil}>(?:{nouns})s?)" for soil, nouns in _NOUNS.items()) + f")(?!{_NOT_PRINCIPAL})",
+    re.IGNORECASE,
+)
+_ADJECTIVE = re.compile(
+    r"(gravel|sand|silt|clay|peat)(?:ly|e?y)(?: (?:soil|fill|ground|topsoil|deposit|layer|material)s?)?[\s\d]*$",
+    re.IGNORECASE,
+)
+_SECONDARY = re.compile(r"\b(?:with|w/|trace|some|little|minor|occasional|rare|containing|recovered)", re.IGNORECASE)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]?")
+_SENTENCE_END = re.compile(r"\.(?!\d)|[;。]")
+_REMARK = re.compile(r"\s*\w+ (?:is|are)\b", re.IGNORECASE)  # as in "Sand is fine."
+_USCS = re.compile(r"\b(?:[GS][WPMC]|[CMO][LIH]|P[Tt])\b")
+_PLASTICITY_OF_CODES = {"ML": 5, "OL": 10, "CL": 15, "MI": 15, "OI": 15, "CI": 25, "MH": 25, "OH": 25, "CH": 40}
+_JAPANESE_SYMBOL = re.compile(r"[ABD]([gsmcp])-?\d*")  # alluvial, fill or diluvial, and then the soil
+_BY_LETTER = {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "clay", "P": "peat"}
+
+
+def _agreed(soils: list[str]) -> str | None:
+    """Sand and gravel count as the first of them. Sand and clay have no one answer."""
+    return soils[0] if len({SOIL_TYPES[soil] for soil in soils}) == 1 else None
+
+
+def _soils_in(sentence: str) -> list[str]:
+    """The principal ones: those in capitals, or else those of the first clause that has any."""
+    after_mixture = re.split("混じ?り|まじり", sentence)[-1]  # 砂・礫混じり粘土 is a clay
+    sentence = after_mixture if _NOUN.search(after_mixture) else sentence
+    nouns = list(_NOUN.finditer(sentence))
+    if not nouns:
+        adjective = _ADJECTIVE.search(_SECONDARY.split(sentence)[0].split(",")[0])
+        return [adjective[1].lower()] if adjective else []
+    capitals = [] if sentence.isupper() else [noun for noun in nouns if noun[0].isupper()]
+    if capitals:
+        # What follows "GRAVEL of" or "CLAY with" is secondary, even in capitals.
+        first = capitals[0]
+        end = re.compile(rf"{_SECONDARY.pattern}|\bof\b|$", re.IGNORECASE).search(sentence, first.end())
+        before = [noun for noun in nouns if _SECONDARY.search(sentence, noun.end(), first.start())]
+        nouns = before + [noun for noun in capitals if end and noun.start() < end.start()]
+    elif not _SECONDARY.search(sentence, 0, nouns[0].start()):
+        end = re.compile(rf"{_SECONDARY.pattern}|\bof\b|[,、]|$", re.IGNORECASE).search(sentence, nouns[0].end())
+        nouns = [noun for noun in nouns if end and noun.start() < end.start()]
+    else:
+        return []
+    if not re.search("互層|interbed|alternat", sentence, re.IGNORECASE):
+        # Of two nouns side by side, as in "boulder clay" or 砂礫, the second is the soil.
+        starts = {noun.start() for noun in nouns}
+        nouns = [n for n in nouns if n.end() + sentence.startswith((" ", "_"), n.end()) not in starts]
+    return [str(noun.lastgroup) for noun in nouns]
+
+
+def principal_soil(description: str) -> str | None:
+    """One of `SOIL_TYPES`, or None if the words name no soil, or both a coarse and a fine one.
+
+    The first sentence that names a soil decides. Brackets usually hold a formation, such as (OXFORD CLAY), so they come
+    after that, and codes come last.
+    """
+    text = " ".join(unicodedata.normalize("NFKC", description[:1000]).split())
+    outside, bracketed = _BRACKETS.sub(" ", text), _BRACKETS.findall(text)
+    for sentence in _SENTENCE_END.split(outside):
+        label, _, rest = sentence.strip().partition(":")
+        soils = [] if _REMARK.match(sentence) else _soils_in(label)
+        # A label may be the soil, as in "SAND: brown", or its origin, as in "LONDON CLAY: Dense SAND".
+        if not soils or any(noun[0].isupper() for noun in _NOUN.finditer(_SECONDARY.split(rest)[0])):
+            soils += _soils_in(rest)
+        if soils:
+            return _agreed(soils)
+    if codes := _USCS.findall(text.upper() if len(text) <= len("sp-sm") else text):
+        return _agreed([_BY_LETTER[code[0]] for code in codes])
+    if symbol := _JAPANESE_SYMBOL.fullmatch(text):
+        return _BY_LETTER[symbol[1].upper()]
+    return _agreed([soil for words in bracketed if not words.isupper() for soil in _soils_in(words)])
+
+
+def plasticity_of_code(description: str) -> float | None:
+    """For a fine soil's USCS code, a round plasticity index from within its part of Casagrande's chart."""
+    indices = [_PLASTICITY_OF_CODES.get(code, 0) for code in _USCS.findall(description)]
+    return sum(indices) / len(indices) if indices and all(indices) else None
