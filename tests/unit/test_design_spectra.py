@@ -99,3 +99,34 @@ def test_pseudo_acceleration_is_displacement_times_omega_squared(pulse):
     pseudo = response_spectrum(motion, 1.5, damping, pseudo=True)
     assert pseudo == pytest.approx(omega**2 * np.abs(displacement).max(), rel=1e-4)
     assert response_spectrum(motion, 1.5, damping) > 1.2 * pseudo
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "# Period (s),Spec. Accel. (g)",
+        'Period T [sec],"Spectral Acceleration, Sa (g)"',
+        "Tn (s),Se(T) [g]",
+        "Spectral period (seconds),Design response acceleration (g's)",
+        "T,PSA 5% damped (g)",
+    ],
+)
+def test_a_table_is_read_under_the_headings_that_people_write(tmp_path, heading):
+    rows = (FILES / "spectrum_heading.csv").read_text().partition("\n")[2]
+    (tmp_path / "a.csv").write_text(f"{heading}\n{rows}")
+    assert design_spectrum(f"spectrum:{tmp_path / 'a.csv'}", [0.1, 0.3, 3]) / G == pytest.approx([0.4, 0.5, 0.05])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("T,Sa (g),PSA (g)\n0,1,1\n1,1,1\n4,1,1\n", r"'Sa \(g\)' and 'PSA \(g\)'"),
+        ("T,Sa (g)\n0,1\n1,1\n1,2\n4,1\n", "period 1 s twice"),
+        ("T,Sa (g)\n0,1\n1,980\n4,1\n", "at 1 s it is 980 g"),
+        ("t,acc (g)\n0,1\n1,-1\n4,1\n", "A record is named without"),
+    ],
+)
+def test_a_doubtful_table_is_refused_with_its_row_or_heading(tmp_path, text, cause):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        design_spectrum(f"spectrum:{tmp_path / 'a.csv'}", [1.0])

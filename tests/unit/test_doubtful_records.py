@@ -75,7 +75,7 @@ def test_the_known_records_are_read(cutcover, name, peaks):
     assert [component["pga_gal"] for component in found] == pytest.approx(peaks, abs=0.02)
     assert {(component["samples"], component["dt_s"]) for component in found} == {(400, 0.01)}
     said = {"problem_flag.smc": "problem flag", "kind_unknown.smc": "taken for acceleration"}
-    assert said[name] in result.stderr if name in said else not result.stderr
+    assert said[name] in result.stderr if name in said else "Warning" not in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,9 @@ SAME_MOTION = {
     "spaces for thousands": table("t;a (gal)\n", TIMES, GALS, separator=";", form="{:_.2f}").replace("_", " "),
     "facts about the site": table("Vs30 (m/s): 300\nPeak velocity = 40\nDepth(km),Height(m)\nin gal\n", TIMES, GALS),
     "unnamed time in ms, and a step": table("dt = 0.01\nin gal\n", 1000 * TIMES, GALS, separator=" "),
-    "a sampling interval": table("ALTITUDE (m)  : 66\nSAMPLING INTERVAL (sec) : 0.01\nRAW PGA (gal) : 1\nN-S\n", GALS),
+    "a sampling interval": table(
+        "ALTITUDE (m)  : 66\nSAMPLING INTERVAL (sec) : 0.01\nRAW PGA (gal) : 1180\nN-S\n", GALS
+    ),
     "a rate with its unit first": table("#SampleRate(Hz): 100\n#AmplitudeUnit:  gal. DCoffset(corr)\n", GALS),
     "a heading in Spanish": table("ACELERACION\nVEL. DE MUESTREO\nUNIDADES : Gal (cm/s/s)\ndt=0.01\n", GALS),
     "rows of two": "dt=0.01\nin gal\n" + wrapped(GALS, "%9.1f", 2),
@@ -185,7 +187,7 @@ def _zipped():
         (table("Frequency (Hz),Amplitude (gal)\n", 1 + TIMES, abs(GALS)), "a spectrum"),
         (table("周期 (s),加速度 (gal)\n", TIMES, abs(GALS)), "a spectrum"),
         (table("", np.geomspace(0.02, 5, 300), abs(GALS)), "a spectrum"),
-        ("in gal\n7 7\n" + wrapped(GALS, "%9.1f", 5), "put # before it"),
+        ("in gal\n7 7\n" + wrapped(GALS, "%9.1f", 5), "give --skip-lines 2"),
         ("A format\n1 2 3\n4 5 6\n7 8 9\nof its own\n" + wrapped(GALS, "%9.1f", 5), "layout is not a known one"),
         (geonet("Up", GALS, True)[:-200], "truncated"),
         (film(TIMES, GALS)[:-200], "truncated"),

@@ -130,7 +130,7 @@ def test_motion_command_matches_the_providers_peaks(cutcover, shared):
         found, peaks = json.loads(result.stdout), list(map(float, row["pga_gal_by_component"].split()))
         assert [(c["samples"], c["dt_s"]) for c in found] == [(row["samples"], row["dt_s"])] * len(peaks), name
         assert [c["pga_gal"] for c in found] == pytest.approx(peaks, rel=2e-4, abs=6e-4), name
-        assert not result.stderr
+        assert result.stderr.startswith(f"Read {name} as ") and result.stderr.count("\n") == 1
     assert read_motion(shared / "shake91" / "DIAM.ACC").pga / 9.80665 == pytest.approx(0.1128945, rel=1e-5)
     peaks = [
         100 * read_motion(p, unit="gal" if p.suffix == ".txt" else None).pga for p in (shared / "records").iterdir()
@@ -159,7 +159,7 @@ def test_a_truncated_record_is_refused(tmp_path, name):
         (table("時刻,変位\n", TIMES, GALS), "displacement"),
         (table("t,a (gal)\n", np.delete(TIMES, 9), GALS[1:]), "even steps"),
         (table("t,NS (gal),EW\n", TIMES, GALS, GALS), "--unit"),
-        (table("t,a (gal)\n", TIMES, GALS).replace(f",{GALS[7]}\n", ",\n"), "row 8"),
+        (table("t,a (gal)\n", TIMES, GALS).replace(f",{GALS[7]}\n", ",\n"), "line 9 has 1 numbers"),
         (table("t,NS (gal),UD (gal)\nn/a,1,2\n", TIMES, GALS, GALS), "not numbers"),
         (csmip(1).replace("POINTS OF ACCEL", "P") + csmip(2), "damaged"),
         (table("gal\n", np.arange(1, 41), GALS), "--dt"),

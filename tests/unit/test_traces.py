@@ -1,6 +1,8 @@
 """miniSEED, SAC and traces, all written here by ObsPy."""
 
+import json
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from cutcover.motions import Motion, read_motion, read_record, response_spectrum
 obspy = pytest.importorskip("obspy", reason="ObsPy is not installed: make peers")
 WAVE = 2.0 * np.sin(np.pi * np.arange(400) / 20) * np.sin(np.pi * np.arange(400) / 400) ** 2  # m/s2
 SENSITIVITY = 4e5
+FILES = Path(__file__).parents[1] / "faults" / "files"
 
 
 def counts(channel="HNE"):
@@ -88,3 +91,60 @@ def test_without_obspy_the_remedy_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "obspy", None)
     with pytest.raises(InputError, match=r"cutcover\[obspy\]"):
         read_motion(tmp_path / "a")
+
+
+def test_sac_that_is_not_in_its_own_unit_asks_for_one():
+    with pytest.raises(InputError, match=r"nm/s2, with a peak of 3e-08 gal.*Give --unit"):
+        read_motion(FILES / "sac_unit.sac")
+    assert read_motion(FILES / "sac_unit.sac", unit="g").pga == pytest.approx(0.3 * 9.80665, rel=1e-3)
+
+
+def test_a_sensitivity_that_its_stages_contradict_draws_a_warning():
+    with pytest.warns(CutcoverWarning, match="peak of 400 gal; the stages give 40 gal"):
+        read_motion(FILES / "sensitivity" / "record.mseed")
+    per_nanometre = stations()
+    stated = per_nanometre[0][0][0].response.instrument_sensitivity
+    stated.value, stated.input_units = SENSITIVITY * 1e-9, "nm/s**2"
+    motion = read_motion(counts(), inventory=per_nanometre)
+    assert not motion.warnings and motion.pga == pytest.approx(WAVE.max(), rel=1e-3)
+
+
+def test_two_sensitivities_for_one_channel_are_both_shown():
+    other = stations()
+    other[0][0][0].response.instrument_sensitivity.value = 1e5
+    with pytest.raises(InputError, match="two sensitivities, 100000 and 400000"):
+        read_motion(counts(), inventory=stations() + other)
+
+
+def test_a_channel_is_vertical_by_its_dip(tmp_path, cutcover):
+    result = cutcover("site", FILES / "profile.csv", "--motion", FILES / "dip" / "record.mseed")
+    assert "HN1 (vertical)" in result.stderr and "is used as the horizontal motion" in result.stderr
+    for inclination, direction in (180, "vertical"), (90, "horizontal"):
+        header = {"delta": 0.01, "channel": "HN2", "sac": {"cmpinc": inclination}}
+        obspy.Trace(WAVE, header).write(str(tmp_path / "a"), "SAC")
+        assert (
+            json.loads(cutcover("motion", tmp_path / "a", "--unit", "m/s2", "--json").stdout)[0]["direction"]
+            == direction
+        )
+
+
+def test_the_users_unit_wins_over_whole_numbers_that_could_be_counts():
+    trace = obspy.Trace(np.round(1e6 * WAVE).astype(np.int32), {"delta": 0.01})
+    with pytest.warns(CutcoverWarning, match="as counts are"):
+        np.testing.assert_allclose(read_motion(trace, unit="um/s2").acceleration, WAVE, atol=1e-6)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_stationxml_expands_no_entity(tmp_path, encoding):
+    (tmp_path / "gain").write_text("200000.0")
+    body = (FILES / "dip" / "station.xml").read_text().partition("\n")[2].replace("200000.0", "&gain;")
+    for entity in '"200000.0"', f'SYSTEM "{(tmp_path / "gain").as_uri()}"':
+        (tmp_path / "a.xml").write_text(f"<!DOCTYPE a [<!ENTITY gain {entity}>]>{body}", encoding=encoding)
+        with pytest.raises(InputError, match="entities are never expanded"):
+            read_motion(FILES / "dip" / "record.mseed", inventory=tmp_path / "a.xml")
+
+
+def test_stationxml_has_the_limit_of_size(monkeypatch):
+    monkeypatch.setattr("cutcover.text.textfiles.MAX_FILE_BYTES", 1000)
+    with pytest.raises(InputError, match=r"station\.xml: is larger than the limit"):
+        read_motion(counts(), inventory=FILES / "dip" / "station.xml")

@@ -87,7 +87,7 @@ class Suite(Shown):
 
 
 def paired(motions: Sequence[Motion], verticals: Sequence[Motion] = ()) -> list[Pair]:
-    if not motions or len(verticals) not in (0, 1, len(motions)):
+    if not len(motions) or len(verticals) not in (0, 1, len(motions)):
         raise InputError(
             f"Give one or more motions, and no vertical one, one for all, or one for each of the {len(motions)}."
         )

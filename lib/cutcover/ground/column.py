@@ -22,6 +22,7 @@ from cutcover.ground.soil_elements import (
 )
 from cutcover.ground.soil_warnings import curve_warnings, ramberg_osgood_warnings
 from cutcover.motions import Motion, resample
+from cutcover.motions.readers import as_motion
 from cutcover.units import Floats
 
 CHUNK_STEPS = 200
@@ -198,6 +199,7 @@ def nonlinear_column(
     soil = soil or ("ramberg_osgood" if ramberg_osgood else "mohr_coulomb")
     if soil not in SOILS or (ramberg_osgood and soil != "ramberg_osgood"):
         raise InputError(f"Choose one soil, of {', '.join(SOILS)}.")
+    motion, vertical = as_motion(motion), None if vertical is None else as_motion(vertical)
     within = motion.kind == "within"
     if vertical and within != (vertical.kind == "within"):
         raise InputError("Either both components are within motions, or neither is.")

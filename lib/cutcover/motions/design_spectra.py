@@ -1,6 +1,7 @@
 """Design spectra by name: the Japanese highway specification's, Eurocode 8's, ASCE 7's, or a user's table."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -41,21 +42,30 @@ _EUROCODE = {
     },
 }
 _EUROCODE_TD = {"1": 2.0, "2": 1.2}
+# A heading is any run of these words, as in "Elastic spectral acceleration, Se(T)".
+_QUALIFIER = (
+    "design|elastic|target|horizontal|response|pseudo|abs(?:olute)?|spec(?:tral|trum)?|5percent(?:damp(?:ed|ing))?"
+)
+_SA = "p?sa|sae?|se|acc(?:el(?:eration)?)?|(?:加速度)?応答(?:加速度|スペクトル)?|加速度"
 _COLUMNS = {
-    "period": Quantity("(?:natural)?periods?t?|t|(?:固有)?周期t?", {"|s|sec": 1.0}),
-    "frequency": Quantity("freq(?:uency)?|f|振動数|周波数", {"|hz": 1.0}),
+    "period": Quantity(
+        "(?:natural|spectral|oscillator|vibration)?periods?(?:tn?)?|tn?|(?:固有)?周期t?", {"|s|sec(?:ond)?s?": 1.0}
+    ),
+    "frequency": Quantity("freq(?:uency)?f?|f|振動数|周波数", {"|hz": 1.0}),
     "acceleration": Quantity(
-        "p?sa|se|(?:pseudo)?(?:spectral)?acc(?:el(?:eration)?)?|(?:加速度)?応答(?:加速度|スペクトル)?|加速度",
-        {"": np.nan, "g": GRAVITY, "gal|cms(?:ec)?2|cmss": GAL, "ms(?:ec)?2|mss": 1.0},
+        f"(?:{_QUALIFIER})*(?:{_SA})(?:{_QUALIFIER}|{_SA}|t)*",
+        {"": np.nan, "gs?": GRAVITY, "gal|cms(?:ec)?2|cmss": GAL, "ms(?:ec)?2|mss": 1.0},
     ),
 }
 
 
 class DesignSpectrum(NamedTuple):
-    """`at` gives m/s2 from periods and a damping ratio. `warnings` are about its use as a motion."""
+    """`at` gives m/s2 from periods and a damping ratio. `warnings` are about its use as a motion, and
+    `reading` says how its table was read."""
 
     at: Callable[[Floats, float], Floats]
     warnings: tuple[str, ...] = ()
+    reading: str = ""
 
 
 class _Eurocode(Table):
@@ -110,23 +120,41 @@ def _highway(name: str) -> DesignSpectrum:
     return DesignSpectrum(at, () if name.endswith("1") else _soft_ground_warning(name))
 
 
-def _tabulated(path: str) -> DesignSpectrum:
-    """Straight on log-log axes between its rows, and at constant displacement beyond the last."""
+def _table(path: str) -> tuple[Floats, Floats, str]:
+    """Periods, accelerations in m/s2, and how they were read."""
     example = "period (s), Sa (g)"
     found = numeric_columns(path, _COLUMNS, example)
-    columns = {column.field: np.array(values) for column, values in found}
-    if len(found) != 2 or len(columns) != 2 or "acceleration" not in columns or len({len(v) for _, v in found}) > 1:
-        raise InputError(f"{path}: needs one full column of periods and one of spectral acceleration: {example}.")
-    values = columns["acceleration"]
+    across = sorted((pair for pair in found if pair[0].field != "acceleration"), key=lambda p: p[0].field != "period")
+    spectra = [pair for pair in found if pair[0].field == "acceleration"]
+    if len(spectra) != 1 or not across or len({column.field for column, _ in across}) < len(across):
+        raise InputError(
+            f"{path}: needs one column of periods and one of spectral acceleration, such as {example}. Those that it "
+            f"has are {' and '.join(repr(column.heading) for column, _ in found)}."
+        )
+    (period, periods), (sa, values) = across[0], spectra[0]
+    if len(periods) != len(values):
+        raise InputError(f"{path}: has {len(periods)} values of {period.heading}, but {len(values)} of {sa.heading}.")
+    reading = f"Read {Path(path).name} as a spectrum of {len(values)} rows: {sa.heading} against {period.heading}"
+    with np.errstate(divide="ignore"):
+        return np.array(periods) ** (1 if period.field == "period" else -1), np.array(values), f"{reading}."
+
+
+def _tabulated(path: str) -> DesignSpectrum:
+    """Straight on log-log axes between its rows, and at constant displacement beyond the last."""
+    known, values, reading = _table(path)
     if np.isnan(values).any():
         raise InputError(f"{path}: needs the unit of its spectral acceleration in the heading: (g), (gal) or (m/s2).")
-    with np.errstate(divide="ignore"):
-        known = columns["period"] if "period" in columns else 1 / columns["frequency"]
     known, values = np.sort(known), values[np.argsort(known)]
-    if len(known) < 3 or not (0 <= known[0] <= 0.2 and 1 <= known[-1] < np.inf and np.diff(known).min() > 0):
+    if (wrong := (values <= 0) | (values >= 10 * GRAVITY)).any():
+        remedy = "A record is named without spectrum:." if values.min() < 0 else "Check that row, and the unit."
+        raise InputError(
+            f"{path}: its spectral acceleration must be positive and under 10 g, but at {known[wrong][0]:g} s it is "
+            f"{values[wrong][0] / GRAVITY:.3g} g. {remedy}"
+        )
+    if len(repeated := known[1:][np.diff(known) == 0]):
+        raise InputError(f"{path}: has the period {repeated[0]:g} s twice. Keep one row for each period.")
+    if len(known) < 3 or not (0 <= known[0] <= 0.2 and 1 <= known[-1] < np.inf):
         raise InputError(f"{path}: needs three or more different periods, from 0.2 s or less to 1 s or more.")
-    if not (0 < values.min() <= values.max() < 10 * GRAVITY):
-        raise InputError(f"{path}: its spectral acceleration must be positive and under 10 g. Check the unit.")
     first = int(known[0] == 0)
 
     def at(periods: Floats, damping: float) -> Floats:
@@ -137,7 +165,7 @@ def _tabulated(path: str) -> DesignSpectrum:
         return np.where(periods < known[first], np.interp(periods, known, values), joined * beyond)
 
     short = f"The spectrum's table ends at {known[-1]:g} s. Beyond that, its displacement is held constant."
-    return DesignSpectrum(at, (short,) if known[-1] < 3 else ())
+    return DesignSpectrum(at, (short,) if known[-1] < 3 else (), reading)
 
 
 def is_spectrum(name: str) -> bool:

@@ -14,6 +14,7 @@ from cutcover.units import GRAVITY, Floats
 MotionKind = Literal["outcrop", "incident", "within"]
 MotionSource = Literal["real", "substitute", "matched", "stand-in"]
 Direction = Literal["", "horizontal", "vertical"]
+HOW_TO_MAKE = "Make a motion with Motion(values, dt), from accelerations in m/s2 and their time step in seconds."
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Motion(Shown):
 
     `kind` says what was recorded: `outcrop` is twice the upgoing wave (2E), `incident` the upgoing wave
     (E), `within` the total motion inside the ground (E + F). `source` says how far to trust it. `direction`
-    is empty if it is not known. Every result repeats the `warnings`. `plot` draws its `history`, beside its spectrum.
+    is empty if it is not known. Every result repeats the `warnings`. `reading` says in a sentence how its file was
+    read. `plot` draws its `history`, beside its spectrum.
 
     >>> cc.Motion([0.0, 1.5, -2.0, 0.0], dt=0.01).scaled(2).pga
     4.0
@@ -35,14 +37,24 @@ class Motion(Shown):
     source: MotionSource = "real"
     direction: Direction = ""
     warnings: tuple[str, ...] = ()
+    reading: str = ""
 
     def __post_init__(self) -> None:
-        values = np.array(self.acceleration, dtype=float)
+        label = self.name or "The motion"
+        if np.size(self.dt) != 1 or np.asarray(self.dt).dtype.kind not in "iuf":
+            raise InputError(f"{label}: dt must be one number, such as times[1] - times[0]. {HOW_TO_MAKE}")
+        try:
+            values = np.array(self.acceleration, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{label}: its samples are not numbers. {HOW_TO_MAKE} For a file, use read_motion."
+            ) from None
         values.flags.writeable = False
         object.__setattr__(self, "acceleration", values)
-        label = self.name or "The motion"
         if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
-            raise InputError(f"{label}: needs one series of at least two samples, with no NaN or infinity.")
+            raise InputError(
+                f"{label}: needs one series of two or more samples, with no NaN or infinity. {HOW_TO_MAKE}"
+            )
         if not 0 < self.dt < np.inf:
             raise InputError(f"{label}: the time step must be positive, not {self.dt}.")
         if self.kind not in get_args(MotionKind):

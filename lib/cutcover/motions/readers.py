@@ -1,34 +1,40 @@
 """Record files, whose format is told by their content. Units and time steps are never guessed."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from cutcover.errors import InputError, warn_of
 from cutcover.motions.formats import columns, cosmos, counted, csmip, esm, geonet, knet, knet_csv, smc, traces
-from cutcover.motions.formats.series import UNITS, Series
-from cutcover.motions.motion import Direction, Motion, MotionKind
+from cutcover.motions.formats.directions import direction_of
+from cutcover.motions.formats.layouts import Layout
+from cutcover.motions.formats.series import HIGH_PEAK, LOW_PEAK, UNITS, Series, is_filled, refuse_too_many
+from cutcover.motions.formats.stated_units import Unit
+from cutcover.motions.motion import HOW_TO_MAKE, Direction, Motion, MotionKind
 from cutcover.text.textfiles import read_bytes, read_table
-from cutcover.units import GAL, GRAVITY
+from cutcover.units import GAL
 
-_FORMATS = knet, knet_csv, cosmos, geonet, csmip, smc, esm, counted
+_AGENCIES = {"K-NET ASCII": knet, "K-NET CSV": knet_csv, "COSMOS": cosmos, "GeoNet": geonet, "CSMIP": csmip}
+_AGENCIES |= {"USGS SMC": smc, "ESM": esm}
 _SHORTEST_STEP, _LONGEST_STEP = 1e-5, 1.0
-_LOW_PEAK, _HIGH_PEAK = 2 * GAL, 3 * GRAVITY
 _USUAL_MARKS = [sign * mark for sign in (-1, 1) for mark in (99, 999, 999.9, 999.99, 9999, 99999, 999999, 12345, 32768)]
-_VERTICAL = re.compile(r"(?:^|[\W_])(?:u-?d\d?|up|down|dwn|v|ver|vert\w*|(?:[a-z][nlg])?z)(?![a-z])|上下|鉛直", re.I)
-_HORIZONTAL = re.compile(r"^(?:n-?s\d?|e-?w\d?|\d{1,3} deg|[ns]\d\d[ew]|[a-z][nlg][ne12])$|水平", re.IGNORECASE)
 _DOWNHOLE = (
     "is from a borehole sensor, but is not read as a within motion. Give --kind within, with a profile that ends at "
     "the sensor's depth."
 )
 
 
-def _direction(series: Series) -> Direction:
-    name = series.direction or series.component
-    return "vertical" if _VERTICAL.search(name) else "horizontal" if _HORIZONTAL.search(name) else ""
+class _Given(NamedTuple):
+    """What the user says about the record."""
+
+    dt: float | None
+    unit: str | None
+    kind: MotionKind
+    inventory: Any
+    layout: Layout | None
+    skip_lines: int | None
 
 
 def _refuse_gaps(series: Series, dt: float) -> None:
@@ -47,69 +53,121 @@ def _refuse_gaps(series: Series, dt: float) -> None:
         )
 
 
-def _motion(series: Series, dt: float | None, unit: str | None, kind: MotionKind, name: str) -> Motion:
-    unit, dt = unit or series.unit or series.usual_unit, series.dt if dt is None else dt
+def _series(source: Any, raw: bytes, lines: list[str], given: _Given) -> tuple[list[Series], bool]:
+    """The components, and whether the file has a format with a place for their unit."""
+    if not lines:
+        layout = {"MSEED": "miniSEED", None: "an ObsPy trace"}.get(traces.format_of(raw), "SAC")
+        return [replace(one, layout=layout) for one in traces.read(source, given.inventory, given.unit)], True
+    filled = list(filter(is_filled, lines))
+    for layout, module in _AGENCIES.items():
+        if found := module.read(filled):
+            return [replace(one, layout=layout) for one in found], True
+    if not given.layout and given.skip_lines is None and (found := counted.read(filled)):
+        return found, True
+    refuse_too_many(len(filled) - 200)
+    return columns.read(lines, given.dt, given.layout, given.skip_lines), False
+
+
+def _is_plausible(peak: float, unit_is_sure: bool) -> bool:
+    # Networks do publish very weak records, so a low peak is suspect only where somebody typed the unit.
+    return peak <= HIGH_PEAK and (peak >= LOW_PEAK or unit_is_sure)
+
+
+def _settled(series: Series, given: _Given, in_format: bool) -> Series:
+    """With its unit and step. The user's unit overrules a title's, and any that gives an implausible peak."""
+    unit, dt = given.unit or series.unit or series.usual_unit, series.dt if given.dt is None else given.dt
     if unit is None or unit not in UNITS:
-        also = " It needs --dt too." if dt is None else ""
-        raise InputError(f"needs its unit: it states none, or several. Give --unit, one of {', '.join(UNITS)}.{also}")
+        cause = series.question or f"needs its unit: it states none for {series.component}."
+        raise InputError(f"{cause} Give --unit, one of {', '.join(UNITS)}.{' It needs --dt too.' * (dt is None)}")
     if dt is None:
         raise InputError("does not state its time step. Give --dt, in seconds.")
-    if (series.unit and UNITS[series.unit] != UNITS[unit]) or (series.dt and not np.isclose(series.dt, dt, rtol=1e-3)):
-        raise InputError("states another unit or time step than the one given. Drop --unit or --dt.")
+    if series.dt and not np.isclose(series.dt, dt, rtol=1e-3):
+        raise InputError(f"states a time step of {series.dt:g} s, and not {dt:g} s. Drop --dt.")
     if not _SHORTEST_STEP <= dt <= _LONGEST_STEP:
         raise InputError(f"its time step of {dt:g} s is outside {_SHORTEST_STEP:g} to {_LONGEST_STEP:g} s.")
     _refuse_gaps(series, dt)
     if len(series.values) < 2:
         raise InputError("holds fewer than two samples. Is it truncated?")
-    return Motion(series.values * series.factor * UNITS[unit], float(dt), kind, name, direction=_direction(series))
+    if own := series.unit or series.usual_unit:
+        stated, peak = Unit(own, series.factor), abs(series.values).max() * series.factor * UNITS[own]
+        if not given.unit and (series.in_title or not series.unit) and peak > 2 * HIGH_PEAK:
+            raise InputError(f"seems to be in {stated}, but its peak would then be {peak / GAL:.0f} gal. Give --unit.")
+        if series.unit and UNITS[own] != UNITS[unit]:
+            if not series.in_title and _is_plausible(peak, in_format):
+                raise InputError(f"states that {series.component} is in {stated}, and not {unit}. Drop --unit.")
+            note = f"its heading seems to state the unit {stated}, but --unit {unit} is used."
+            series = replace(series, factor=1.0, warnings=(*series.warnings, note))
+    return replace(series, unit=unit, dt=float(dt))
 
 
-def _doubts(series: Series, motion: Motion, peak: float, unit_is_sure: bool) -> list[str]:
-    doubts, mean = list(series.warnings), float(motion.acceleration.mean())
-    # Networks do publish very weak records, so a low peak is suspect only where somebody typed the unit.
-    if peak > _HIGH_PEAK or (peak < _LOW_PEAK and not unit_is_sure):
-        doubts.append(f"its peak of {peak / GAL:.4g} gal is implausible for a strong motion. Check the unit.")
-    if motion.time[-1] > 2 and abs(mean) > 0.1 * motion.pga:
-        doubts.append(
-            f"{series.component} has an offset of {mean / GAL:.3g} gal. `cutcover motion --baseline 0` takes it out."
-        )
-    return doubts
+def _direction(series: Series) -> Direction:
+    return direction_of(series.direction) or direction_of(series.component)
 
 
-def _read(source: Any, dt: float | None, unit: str | None, kind: MotionKind, inventory: Any) -> dict[str, Motion]:
+def _reading(file: str, record: dict[str, Series], given: _Given) -> str:
+    """One sentence on how the file was read."""
+    parts = []
+    for name, one in record.items():
+        is_plain = not one.column or name == f"column {one.column}"
+        place = name if is_plain else f"{'acceleration' if name.startswith('column ') else name} in column {one.column}"
+        parts.append(place + " (vertical)" * (_direction(one) == "vertical"))
+    counts = " and ".join(dict.fromkeys(str(len(one.values)) for one in record.values()))
+    units = " and ".join(dict.fromkeys(str(Unit(one.unit, one.factor)) for one in record.values()))
+    steps = " and ".join(dict.fromkeys(f"{one.dt:g} s" for one in record.values()))
+    return (
+        f"Read {file} as {one.layout}: {', '.join(parts)}; {counts} samples; "
+        f"unit {units}{' (given)' * bool(given.unit)}; step {steps}{' (given)' * bool(given.dt)}."
+    )
+
+
+def _read(source: Any, given: _Given) -> dict[str, Motion]:
     on_disk = isinstance(source, str | Path)
     if not (on_disk or hasattr(source, "stats") or hasattr(source, "traces")):
-        raise InputError(f"A record is a file, or an ObsPy Trace or Stream, and not {type(source).__name__}.")
+        raise InputError(
+            f"A record is a file, or an ObsPy Trace or Stream, and not {type(source).__name__}. {HOW_TO_MAKE}"
+        )
+    if given.layout not in (None, *get_args(Layout)) or (given.skip_lines or 0) < 0:
+        raise InputError(f"layout must be one of {', '.join(get_args(Layout))}, and skip_lines cannot be negative.")
     where, stem = (str(source), Path(source).stem) if on_disk else (getattr(source, "id", "The stream"),) * 2
     raw = read_bytes(source) if on_disk else b""
-    as_text = on_disk and not traces.format_of(raw)
-    lines = [line for line in read_table(source, raw).split("\n") if line.strip(' \t,;"')] if as_text else []
+    lines = read_table(source, raw).split("\n") if on_disk and not traces.format_of(raw) else []
     try:
         with np.errstate(all="ignore"):
-            in_format = (module.read(lines) for module in _FORMATS)
-            known = next(filter(None, in_format), None) if as_text else traces.read(source, inventory)
-            found = known or columns.read(lines)
-        names = [series.component for series in found]
-        names = [name if names.count(name) == 1 else f"{name} {place}" for place, name in enumerate(names, start=1)]
-        labels = [f"{stem} {name}" if len(found) > 1 else stem for name in names]
-        motions = [_motion(series, dt, unit, kind, label) for series, label in zip(found, labels, strict=True)]
+            found, in_format = _series(source, raw, lines, given)
+            unit_is_sure, found = in_format and bool(found[0].unit), [_settled(one, given, in_format) for one in found]
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    peak, record = max(motion.pga for motion in motions), {}
-    for name, series, motion in zip(names, found, motions, strict=True):
-        doubts = _doubts(series, motion, peak, bool(known and known[0].unit))
-        if series.downhole and kind != "within":
+        at = "".join(f", line {lines.index(line) + 1}" for line in getattr(error, "__notes__", ()) if line in lines)
+        raise InputError(f"{where}{at}: {error}") from None
+    names = [series.component for series in found]
+    names = [name if names.count(name) == 1 else f"{name} {place}" for place, name in enumerate(names, start=1)]
+    reading, record = _reading(Path(where).name, dict(zip(names, found, strict=True)), given), {}
+    values = [series.values * series.factor * UNITS[str(series.unit)] for series in found]
+    peak = max(abs(one).max() for one in values)
+    for name, series, one in zip(names, found, values, strict=True):
+        label, doubts = f"{stem} {name}" if len(found) > 1 else stem, list(series.warnings)
+        motion = Motion(one, series.dt or 0, given.kind, label, direction=_direction(series), reading=reading)
+        if not _is_plausible(peak, unit_is_sure):
+            doubts.append(f"its peak of {peak / GAL:.4g} gal is implausible for a strong motion. Check the unit.")
+        if motion.time[-1] > 2 and abs(mean := one.mean()) > 0.1 * motion.pga:
+            doubts.append(f"{name} has an offset of {mean / GAL:.3g} gal. `cutcover motion --baseline 0` takes it out.")
+        if series.downhole and given.kind != "within":
             doubts.append(f"{name} {_DOWNHOLE}")
         record[name] = replace(motion, warnings=tuple(f"{Path(where).name}: {doubt}" for doubt in doubts))
     return record
 
 
 def read_record(
-    path: Any, *, dt: float | None = None, unit: str | None = None, kind: MotionKind = "outcrop", inventory: Any = None
+    path: Any,
+    *,
+    dt: float | None = None,
+    unit: str | None = None,
+    kind: MotionKind = "outcrop",
+    inventory: Any = None,
+    layout: Layout | None = None,
+    skip_lines: int | None = None,
 ) -> dict[str, Motion]:
-    """Every component, by name, of a file or of an ObsPy Trace or Stream. `dt` and `unit` supply what it does not
-    state, and may not contradict it. `inventory` is StationXML, or an ObsPy Inventory, for a record in counts."""
-    record = _read(path, dt, unit, kind, inventory)
+    """Every component, by name, of a file or of an ObsPy Trace or Stream. The options are those of `read_motion`."""
+    record = _read(path, _Given(dt, unit, kind, inventory, layout, skip_lines))
     warn_of(message for motion in record.values() for message in motion.warnings if not message.endswith(_DOWNHOLE))
     return record
 
@@ -132,25 +190,30 @@ def read_motion(
     kind: MotionKind = "outcrop",
     component: str | None = None,
     inventory: Any = None,
+    layout: Layout | None = None,
+    skip_lines: int | None = None,
 ) -> Motion:
     """One component of a record: a file, or an ObsPy Trace or Stream.
 
     The format is told by the content: PEER AT2, K-NET, KiK-net, JMA, SMC, CSMIP, GeoNet, COSMOS, ESM, miniSEED, SAC,
-    SHAKE, DEEPSOIL, or columns of text, CSV or xlsx. Nothing is guessed.
+    SHAKE, DEEPSOIL, or columns of text, CSV or xlsx. A file that can be read in two ways is refused, with the
+    option that settles it. The motion's `reading` says how the file was read.
 
     :param dt: The time step in seconds, if the file does not state it.
     :param unit: Likewise: `g`, `mg`, `gal`, `cm/s2`, `m/s2`, `mm/s2`, `um/s2`, `nm/s2`, `in/s2` or `ft/s2`.
     :param kind: `outcrop` (2E), `incident` (E) or `within` (E + F).
     :param component: Of a record with several: its name, or its number from 1.
     :param inventory: StationXML, or an ObsPy Inventory, for a record in counts.
+    :param layout: Of plain text: a series in each of its `columns`, one along its `rows`, or `pairs` of time and value.
+    :param skip_lines: How many lines of plain text are its heading, if some of those are numbers.
 
     >>> cc.read_motion("record.csv", unit="gal", dt=0.01).dt
     0.01
     """
-    record = _read(path, dt, unit, kind, inventory)
-    motion = record[choose_component(record, component, path if isinstance(path, str | Path) else "The stream")]
-    warn_of(motion.warnings)
-    return motion
+    record = _read(path, _Given(dt, unit, kind, inventory, layout, skip_lines))
+    name = choose_component(record, component, path if isinstance(path, str | Path) else "The stream")
+    warn_of((motion := record[name]).warnings)
+    return replace(motion, reading=f"{motion.reading} Chose {name}.") if len(record) > 1 else motion
 
 
 def as_motion(motion: Any) -> Motion:

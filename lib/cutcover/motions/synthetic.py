@@ -35,7 +35,7 @@ def matched_motion(spectrum: str, seed: int = 0) -> Motion:
     name, timing = f"{MATCHED_TO} {label}, seed {seed}", _LONG if label.startswith("type1_") else _USUAL
     for draw in range(_DRAWS):  # now and then one draw of noise cannot be matched
         noise = shaped_noise([seed, zlib.crc32(b"matched"), draw], *timing, 20.0)
-        noise = replace(noise, name=name, source="matched", warnings=target.warnings)
+        noise = replace(noise, name=name, source="matched", warnings=target.warnings, reading=target.reading)
         try:
             return match_spectrum(noise, lambda periods: target.at(periods, 0.05), keep_long_periods=False)
         except AnalysisError:

@@ -7,19 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutcover.errors import InputError
-from cutcover.motions.formats.stated_units import UNITS, stated_unit, unit_in
+from cutcover.motions.formats.stated_units import UNITS, Unit, stated_units, unit_in
 from cutcover.text.textfiles import split_cells, to_number
-from cutcover.units import Floats
+from cutcover.units import GAL, GRAVITY, Floats
 
 __all__ = ["UNITS", "unit_in"]
 
 MAX_SAMPLES = 2_000_000
+LOW_PEAK, HIGH_PEAK = 2 * GAL, 3 * GRAVITY  # of a plausible strong motion
 NUMBER = r"[-+]?(?:\d{1,20}(?:[.,]\d{0,20})?|[.,]\d{1,20})(?:[eEdD][-+]?\d{1,3})?"
 _ACCELERATION = re.compile(r"acc?[eé]l|beschleunig|(?<![a-z])acc(?![a-z])|加速度", re.IGNORECASE)
 _OTHER_NAME = r"veloc[a-z]*|displ[a-z]*|(?<![a-z])(?:vel|disp?|kine)(?![a-z])|(?<!加)速度|変位"
 _OTHER_UNIT = r"[(\[]\s?c?m(?:/s(?:ec)?)?\s?[)\]]"
 # Such as "Altitude (m): 66" or "peak velocity = 30": a fact about the site or the record, and not its kind.
-_FACT = re.compile(rf"(?:(?:{_OTHER_NAME}) ?)?(?:{_OTHER_UNIT})?[ \t]*[:=][ \t]*[-+.\d]", re.IGNORECASE)
+_FACT = re.compile(
+    rf"(?:(?:{_OTHER_NAME}) ?)?(?:{_OTHER_UNIT})?[ \t]*[:=][ \t]*[-+.\d]|(?:wave|peak)\W(?:{_OTHER_NAME})",
+    re.IGNORECASE,
+)
 NOT_ACCELERATION = "holds velocity or displacement. Give the acceleration file."
 A_SPECTRUM = (
     "holds a spectrum, not a record. Give the acceleration file; or, for motions matched to a table of period and "
@@ -33,7 +37,8 @@ class Series:
     """`dt` and `unit` are None where the file is silent. `usual_unit` is the one that its format prescribes.
 
     A value times `factor` is in that unit. `missing` are the format's marks for no value. `direction` is any word for
-    it besides the component's name.
+    it besides the component's name. `in_title` says that the unit was found in free text, and `question` why there is
+    none. `layout` and `column` say where the samples stood.
     """
 
     component: str
@@ -46,12 +51,25 @@ class Series:
     direction: str = ""
     downhole: bool = False
     warnings: tuple[str, ...] = ()
+    in_title: bool = False
+    question: str = ""
+    layout: str = ""
+    column: int = 0
 
 
-def under_heading(component: str, values: Floats, dt: float | None, heading: str, usual: str | None = None) -> Series:
+def under_heading(
+    component: str, values: Floats, dt: float | None, heading: str, usual: str | None = None, in_title: bool = False
+) -> Series:
     """In the unit that the heading states."""
-    unit = stated_unit(heading, values)
-    return Series(component, values, dt, unit.name, usual, unit.factor)
+    units = stated_units(heading, values, in_title)
+    if len(units) > 1:
+        both = " or in ".join(f"{unit} (by {line[:60]!r})" for unit, line in units.items())
+        scaled = any(unit.factor != 1 for unit in units)
+        factor = " A factor could multiply or divide the samples, so write it as in (0.01 gal)." * scaled
+        notes = ("its heading has a factor, which is not applied. Use --scale.",) * scaled
+        return Series(component, values, dt, None, warnings=notes, question=f"could be in {both}.{factor}")
+    unit = next(iter(units), Unit(None))
+    return Series(component, values, dt, unit.name, usual, unit.factor, in_title=in_title)
 
 
 def is_other_quantity(heading: str) -> bool:
@@ -70,8 +88,8 @@ def even_step(times: Floats) -> float | None:
 def from_pairs(numbers: Floats) -> tuple[Floats, float, tuple[str, ...]]:
     """Values, step and warnings, from time and value by turns. Film was digitised at its peaks and bends, so straight
     lines between uneven samples are true to it."""
-    times, values = numbers.reshape(-1, 2).T
-    if len(times) < 3 or not (np.diff(times) >= 0).all() or not 0 < times[-1] - times[0] < np.inf:
+    times, values = numbers[::2], numbers[1::2]
+    if not 3 <= len(times) == len(values) or not (np.diff(times) >= 0).all() or not 0 < times[-1] - times[0] < np.inf:
         raise InputError("its pairs of time and acceleration do not run forward in time. Is it damaged?")
     if step := even_step(times):
         return values, step, ()
@@ -117,8 +135,20 @@ def refuse_too_many(count: float) -> None:
         raise InputError(f"has {count:,.0f} samples, past the limit of {MAX_SAMPLES:,}. Trim it.")
 
 
-def not_numbers(line: str) -> InputError:
-    return InputError(f"the line {line.strip()[:60]!r} among the samples is not numbers.")
+def is_filled(line: str) -> bool:
+    return bool(line.strip(' \t,;"'))
+
+
+def first_word(line: str) -> str:
+    """The first part of the line that is not a number."""
+    return next((word for word in " ".join(split_cells(line)).split() if numbers_in(word) is None), line.strip())[:60]
+
+
+def not_numbers(line: str, remark: str = "") -> InputError:
+    """The line itself goes in the error's notes, so that the caller can find its number."""
+    error = InputError(f"its samples have words and not numbers alone: {first_word(line)!r}.{remark}")
+    error.add_note(line)
+    return error
 
 
 def samples(lines: Sequence[str], count: float, *, text_follows: bool = False) -> Floats:
@@ -130,12 +160,13 @@ def samples(lines: Sequence[str], count: float, *, text_follows: bool = False) -
         if row is None and text_follows and len(values) >= count:
             break
         if row is None:
-            raise InputError(f"{not_numbers(line)} It states {count:.0f} samples. Is it truncated or damaged?")
+            raise not_numbers(line, f" It states {count:.0f} samples. Is it truncated or damaged?")
         values += row
     if len(values) > count > 0 and not any(values[int(count) :]):  # some writers pad with zeros
         del values[int(count) :]
     if len(values) != count:
-        raise InputError(f"holds {len(values)} samples but states {count:.0f}. Is it truncated?")
+        remedy = "Is it truncated?" if len(values) < count else "Was it edited?"
+        raise InputError(f"holds {len(values)} samples but states {count:.0f}. {remedy}")
     return np.array(values)
 
 

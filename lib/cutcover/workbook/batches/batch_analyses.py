@@ -11,6 +11,7 @@ from cutcover._support.paths import named_cases, own_folder
 from cutcover.analysis.registry import check_method
 from cutcover.cases import Case, load_case
 from cutcover.motions import named_motion
+from cutcover.motions.formats.layouts import Layout
 from cutcover.motions.motion import MotionKind
 from cutcover.results import Collapse, Response, out_of_range
 from cutcover.results.checks import check_rows
@@ -34,6 +35,8 @@ class _Run(Table):
     vertical_component: str = ""
     unit: str | None = None
     dt: float | None = None
+    layout: Layout | None = None
+    skip_lines: int | None = Field(None, ge=0)
     kind: MotionKind = "outcrop"
     records: str = ""
     seed: int = Field(0, ge=0)
@@ -81,6 +84,7 @@ class AnalysisRuns:
             self._changed[key] = self._case(self._named.get(source, source)).replace(changes)
         records = self._records or (run.records and str(self._folder / run.records))
         reading = {"records": records, "seed": run.seed, "dt": run.dt, "unit": run.unit, "kind": run.kind}
+        reading |= {"layout": run.layout, "skip_lines": run.skip_lines}
         parts = (run.motion, run.component, 1.0), (run.vertical, run.vertical_component, run.vertical_scale)
         motions = [
             self._motion(beside(self._folder, name), component=component, **reading).scaled(run.scale * factor)

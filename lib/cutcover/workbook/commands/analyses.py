@@ -23,7 +23,7 @@ from cutcover.results.checks import NOT_CHECKED
 from cutcover.results.exports import check_target, export, write_workbook
 from cutcover.text.tables import number
 from cutcover.units import GAL
-from cutcover.workbook.commands.options import motion_options, reading_options, show
+from cutcover.workbook.commands.options import motion_options, reading_options, say_how_read, show
 from cutcover.workbook.running.notebooks import own_cases
 
 _SITE_HZ = 25  # the highest frequency that the column of hysteretic soil resolves
@@ -32,7 +32,8 @@ _SITE_HZ = 25  # the highest frequency that the column of hysteretic soil resolv
 def _motions(names: tuple[str, ...], scale: float, **options: Any) -> list[Motion]:
     if not 0 < abs(scale) <= 1000:
         raise InputError(f"--scale must be a factor up to 1000 in size, and not zero; it is {scale:g}.")
-    return [motion.scaled(scale) for motion in named_motions(names, **options)]
+    say_how_read(motions := named_motions(names, **options))
+    return [motion.scaled(scale) for motion in motions]
 
 
 def _case(source: str) -> Case:

@@ -1,13 +1,14 @@
 """What several commands share."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, get_args
 
 import click
 
 from cutcover.motions.design_spectra import FORMS
-from cutcover.motions.motion import MotionKind
+from cutcover.motions.formats.layouts import Layout
+from cutcover.motions.motion import Motion, MotionKind
 from cutcover.motions.readers import UNITS
 
 
@@ -17,11 +18,19 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--kind", type=click.Choice(get_args(MotionKind)), default="outcrop", show_default=True),
         click.option("--inventory", metavar="FILE", help="StationXML for miniSEED; by default, any in its folder."),
         click.option("--component", metavar="NAME", help="Of a record with several: its name, or its number from 1."),
-        click.option("--unit", type=click.Choice(list(UNITS)), help="For a record that does not state it."),
-        click.option("--dt", type=float, help="Time step in seconds, for a record that does not state it."),
+        click.option("--skip-lines", type=click.IntRange(0), metavar="N", help="The length of a record's heading."),
+        click.option("--layout", type=click.Choice(get_args(Layout)), help="Which way a record's samples run."),
+        click.option("--unit", type=click.Choice(list(UNITS)), help="For a record that leaves it in doubt."),
+        click.option("--dt", type=float, help="Time step in seconds, for a record that leaves it in doubt."),
     ):
         command = option(command)
     return command
+
+
+def say_how_read(motions: Iterable[Motion]) -> None:
+    """On standard error, which leaves the result alone for programs that read it."""
+    for reading in dict.fromkeys(motion.reading for motion in motions if motion.reading):
+        click.echo(reading, err=True)
 
 
 records_option = click.option("--records", metavar="DIR", help="The folder of real records.")

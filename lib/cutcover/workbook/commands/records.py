@@ -15,10 +15,11 @@ from cutcover.motions import Motion
 from cutcover.motions.catalogue import entries
 from cutcover.motions.design_spectra import is_spectrum
 from cutcover.motions.download import RecordStatus, fetch_datasets, fetch_records, list_datasets, list_records
+from cutcover.motions.formats.directions import direction_of
 from cutcover.motions.readers import choose_component
 from cutcover.text.tables import write_csv
 from cutcover.units import GAL
-from cutcover.workbook.commands.options import reading_options, records_option, seed_option
+from cutcover.workbook.commands.options import reading_options, records_option, say_how_read, seed_option
 
 
 def _processed(motion: Motion, steps: dict[str, Any]) -> Motion:
@@ -44,7 +45,14 @@ def _described(component: str, motion: Motion) -> dict[str, Any]:
         "pgv_cm_s": 100 * motion.pgv,
         "arias_m_s": motion.arias_intensity,
         "significant_duration_s": motion.significant_duration(),
+        "direction": motion.direction or "unknown",
     }
+
+
+def _heading(name: str, motion: Motion) -> str:
+    """A synthetic motion's name has commas and numbers, which no heading should. A vertical one stays vertical."""
+    name = name if motion.source == "real" else motion.source
+    return f"{name}{' vertical' * (motion.direction == 'vertical' != direction_of(name))} (gal)"
 
 
 @click.command()
@@ -62,12 +70,13 @@ def _described(component: str, motion: Motion) -> dict[str, Any]:
 def motion(file: str, as_json: bool, component: str | None, out: Path | None, **options: Any) -> None:
     """Describe the record in FILE, a catalogue motion or one matched to a design spectrum, after any processing, which
     is done in the order listed."""
-    reading = {name: options[name] for name in ("dt", "unit", "kind", "inventory")}
+    reading = {name: options[name] for name in ("dt", "unit", "kind", "inventory", "layout", "skip_lines")}
     if Path(file).exists() or not (file in entries() or is_spectrum(file)):
         found = motions.read_record(file, **reading)
     else:
         named = motions.named_motion(file, records=options["records"], seed=options["seed"], **reading)
         found = {named.label: named}
+    say_how_read(found.values())
     chosen = [choose_component(found, component, file)] if component else found
     found = {name: _processed(found[name], options) for name in chosen}
     if out:
@@ -76,9 +85,7 @@ def motion(file: str, as_json: bool, component: str | None, out: Path | None, **
         if out.exists() and Path(file).exists() and out.samefile(file):
             raise InputError(f"{out}: is the record itself. Choose another --out.")
         time = {"time (s)": next(iter(found.values())).time.round(9)}
-        # A synthetic motion's name has commas and numbers, which no heading should.
-        headings = (name if one.source == "real" else one.source for name, one in found.items())
-        columns = {f"{name} (gal)": one.acceleration / GAL for name, one in zip(headings, found.values(), strict=True)}
+        columns = {_heading(name, one): one.acceleration / GAL for name, one in found.items()}
         write_csv(pd.DataFrame(time | columns), out, index=False)
     rows = [_described(name, one) for name, one in found.items()]
     click.echo(json.dumps(rows) if as_json else pd.DataFrame(rows).to_string(index=False, float_format="{:.5g}".format))
