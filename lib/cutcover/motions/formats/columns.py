@@ -70,7 +70,8 @@ def _clocks(names: Sequence[str], table: Floats) -> list[int]:
     found: list[int] = []
     for place, (name, values) in enumerate(zip(names, table.T, strict=True)):
         by_name = _INDEX.match(name) or _TIME.search(name)
-        by_values = not place or (even_step(values) == 1 if len(values) <= 20 else even_step(values) or found == [0])
+        # Time may stand anywhere if it is even, or after the rows' numbers. A short column can rise by chance.
+        by_values = not place or (len(values) > 8 and (even_step(values) or (found == [0] and len(values) > 20)))
         is_time = re.search("time|時刻|時間", name, re.IGNORECASE) and len(set(values)) > 1
         if len(names) > 1 and not unit_in(name) and (is_time or (_is_rising(values) and (by_name or by_values))):
             found.append(place)
