@@ -96,5 +96,5 @@ def test_a_batch_carries_the_warnings_of_analyze(cutcover, tmp_path, pulse, monk
     assert cutcover("batch", tmp_path / "sweep.toml", "--out", tmp_path / "out").exit_code == 0
     carried = pd.read_csv(tmp_path / "out" / "results.csv")["warnings"][0]
     printed = cutcover("analyze", case, "--method", "springs", "--motion", tmp_path / "a.csv").stderr
-    lines = [line.removeprefix("Warning: ") for line in printed.splitlines()]
+    lines = [line.removeprefix("Warning: ") for line in printed.splitlines() if not line.startswith("Read ")]
     assert carried == " ".join(lines) and "ignores the backfill" in carried and "ground.water_table_m" in carried
