@@ -124,7 +124,9 @@ def test_ags_tests_join_the_layers_that_they_lie_in(saved, encoding):
 
 @needs_ags
 def test_ags_holes_units_and_faults(saved, monkeypatch):
-    assert_columns(cc.convert_log(saved(AGS), hole="B2"), soil_type=["rock", "rock"], vs_m_s=[800, 800])
+    assert_columns(
+        cc.convert_log(saved(AGS.replace("\r", " \r")), hole="B2"), soil_type=["rock", "rock"], vs_m_s=[800, 800]
+    )
     assert_columns(cc.convert_log(saved(AGS.replace('"m"', '"ft"')), hole="B2"), top_m=[0, 1.524])
     for text, hole, cause in [
         (AGS, None, "has 2 holes. Choose one with --hole: B1, B2"),
@@ -183,6 +185,7 @@ def test_xml_expands_no_entities_and_has_the_limit_of_size(saved, monkeypatch):
     definitions = saved('<!ENTITY e "砂">', "outside.dtd")
     for text, cause in [
         (boring(doctype=f'SYSTEM "{definitions.as_uri()}"').replace("盛土", "&e;"), "undefined entity"),
+        (boring(more=2000 * element("標準貫入試験", 開始深度=1, 合計打撃回数=5)), "limit of .* 2,000 tests"),
         (boring()[:-9], "not well-formed"),
         (boring("1.10"), "version '1.10'"),
         (boring().replace("ボーリング情報", "土質試験"), "not a Japanese boring log"),

@@ -152,6 +152,9 @@ def test_a_case_in_a_code_page_is_read_rightly_or_with_a_warning(saved, recwarn,
         ("depth,soil,Nq,density\n3,sand,6,1.8\n,sand,50,2\n", "no column gives Vs or N.*'Nq'"),
         ("top bottom Vs density\n(ft)\n0 3 150 1.8\n3 - 500 2\n", r"which headings have the units '\(ft\)'"),
         ("Vs my density thickness Vp\n150 1.8 3 400\n500 2 - 900\n", "5 headings over 4 columns"),
+        ("Bohrung,thickness,Vs,density\nBH1,3,150,1.8\nBH1,4,300,2\nBH2,,400,2\n", "'Bohrung' names 2 holes"),
+        ("depth (m),Vs,density\n10 ft,150,1.8\n,500,2\n", "needs a number, not '10 ft'"),
+        ("depth,soil,Value,density\n3,sand,6,1.8\n,sand,50,2\n", "no column gives Vs or N.*'Value'"),
         ("Teufe,Vs,density\n3,150,1.8\n,500,2\n", "no column gives a thickness or a depth.*'Teufe'"),
         ("thickness,Vs,density,format_version\n3,150,1.8,2\n,500,2,2\n", "format_version 2.*Update"),
         ("thickness,Vs,density,water_table_m\n3,150,1.8,2\n,500,2,1\n", "both 1 and 2"),
@@ -174,6 +177,8 @@ def test_other_doubts_of_the_same_kinds(saved, text, cause):
         "borehole,top,Vs,density\nA,0,240,1.8\nB,3,294.72,2\n",
         "No Thickness Vp Vs Density\n   (cm) (m/s) (m/s) (kg/m3)\n1 300 900 240 1800\n2 - 990 294.72 2000\n",
         "Layer thickness  Vs  Bulk density  Soil\n3  240  1.8  fine sand\n-  294.72  2  gravel\n",
+        "point,thickness_m (m),Vs,density\n1,3,240,1.8\n2,,294.72,2\n",
+        "depth,Vs,density\nGL-3.0m,240,1.8\n,294.72,2\n",
         "Depth and Vs\nthickness Vs density\n3 240 1,8\n0 294,72 2\n",
     ],
 )
@@ -182,6 +187,11 @@ def test_other_clear_tables_of_the_same_kinds(saved, text):
     (layer,) = profile.layers
     assert (layer.thickness, layer.vs, layer.density) == pytest.approx((3, 240, 1.8))
     assert profile.half_space.vs == pytest.approx(sand(50), abs=0.01)
+
+
+def test_a_cube_in_a_western_code_page(saved):
+    text = "thickness;Vs;density (kg/m³)\n3;240;1800\n;400;2000\n"
+    assert cc.read_profile(saved(text, encoding="cp1252")).layers[0].density == pytest.approx(1.8)
 
 
 def test_rock_is_not_checked_for_liquefaction_and_gets_a_sands_curves_only_with_a_warning(site, saved):

@@ -20,12 +20,18 @@ SAME_DEPTH = 0.011  # m; logs are rounded to centimetres
 WORDS = "soil_type", "description", "symbol"  # the first of these that names a soil decides
 _NOT_PLASTIC = re.compile(r"n[./]?p\.?|non-? ?plastic|非塑性", re.IGNORECASE)
 _ENDLESS = re.compile(r"∞|inf(?:inite|inity)?|half-? ?space", re.IGNORECASE)
+_HOLE_NAME = re.compile(r"(?:bh|sb|bore(?:hole)?|boring|hole|b-|no\.)[-_ ]?\d+\w?", re.IGNORECASE)
+_UNIT_IN_CELL = {1.0: r"^GL ?|(?<=\d) ?m\b", FOOT: r"(?<=\d) ?(?:ft\b|')"}  # by the factor of a column of lengths
 _TOTAL = re.compile(r"total|sum|合?計", re.IGNORECASE)
 
 
 def log_sheet(path: str | Path, text: str, vocabulary: Vocabulary = VOCABULARY, names: Sequence[str] = ()) -> Sheet:
     """The table, once its headings are known to give depths, and to have one meaning each."""
     sheet = read_sheet(path, text, vocabulary, names)
+    for place, column in enumerate(sheet.columns):
+        cells = set(sheet.cells_of(place)) - {""}
+        if not column.field and not names and cells and all(map(_HOLE_NAME.fullmatch, cells)):
+            sheet.columns[place] = column._replace(field="hole")
     fields = [column.field for column in sheet.columns]
     for column in sheet.columns:
         if column.field not in ("", "name", "source", "hole", *WORDS) and fields.count(column.field) > 1:
@@ -48,7 +54,7 @@ def log_sheet(path: str | Path, text: str, vocabulary: Vocabulary = VOCABULARY, 
 
 
 def rows_by_hole(sheet: Sheet) -> dict[str, Lines]:
-    """A hole's name may be written in its first row only."""
+    """A hole's name may be written in its first row only. Names that change in every row are those of layers."""
     places = [place for place, column in enumerate(sheet.columns) if column.field == "hole"]
     holes: dict[str, Lines] = {}
     names, rows = [""] * len(places), []
@@ -57,7 +63,7 @@ def rows_by_hole(sheet: Sheet) -> dict[str, Lines]:
         if sum(map(bool, cells)) > 1:  # a note under the table starts no hole
             rows = holes.setdefault(" ".join(filter(None, names)), [])
         rows.append((number, cells))
-    return holes
+    return {"": sheet.rows} if len(holes) != 1 and all(len(rows) == 1 for rows in holes.values()) else holes
 
 
 def row_values(columns: list[Column], cells: list[str]) -> Row:
@@ -67,6 +73,8 @@ def row_values(columns: list[Column], cells: list[str]) -> Row:
     row: Row = {}
     for column, cell in zip(columns, cells, strict=False):
         field = column.field
+        if field in LENGTHS and column.factor in _UNIT_IN_CELL:
+            cell = re.sub(_UNIT_IN_CELL[column.factor], "", cell)
         if field == "depth" and (span := re.fullmatch(r"([\d.]+)\s?(?:[-~〜–]|to)\s?([\d.]*)", cell)):
             row |= {"top": cell_value(span[1], column), "bottom": cell_value(span[2], column)}
         elif field == "plasticity_index" and _NOT_PLASTIC.fullmatch(cell):
@@ -76,7 +84,7 @@ def row_values(columns: list[Column], cells: list[str]) -> Row:
             row[field] = value if row.get(field) is None else row[field]
     row = {field: value for field, value in row.items() if value is not None}
     row |= {field: abs(row[field]) for field in ("top", "bottom", "depth") if field in row}
-    if (density := row.pop("density", None)) is not None:  # no soil has over 100 t/m3, so that is in kg/m3
+    if (density := row.pop("density", None)) is not None:  # one over 1000 can only be in kg/m3
         row.setdefault("unit_weight_kn_m3", density / (1000 if density > 1000 else 1))
     return row
 
@@ -117,7 +125,7 @@ def columns_in_words(sheet: Sheet, meaning_of_depth: str) -> str:
     """What each column was taken for, and in which unit if it states none."""
     parts = []
     for place, column in enumerate(sheet.columns):
-        meaning, cells = column.field, ["".join(cells[place : place + 1]) for _, cells in sheet.rows]
+        meaning, cells = column.field, sheet.cells_of(place)
         if meaning == "depth":
             has_ranges = any(re.search(r"\d\s?(?:[-~〜–]|to)", cell) for cell in cells)
             meaning = "top and bottom" if has_ranges else f"each layer's {meaning_of_depth}"
@@ -194,7 +202,7 @@ def soil_rows(sheet: Sheet, path: str | Path) -> dict[int, Row]:
         raise InputError(f"{path}: has no layer under its headings.")
     _refuse_several_holes(sheet, rows, path)
     for place, column in enumerate(sheet.columns):
-        numeric = any(re.fullmatch(r"[-+]?[\d.]+%?", "".join(cells[place : place + 1])) for _, cells in sheet.rows)
+        numeric = any(re.fullmatch(r"[-+]?[\d.]+%?", cell) for cell in sheet.cells_of(place))
         if numeric and not column.field and not re.match(r"(?i)no\b|#|$|id|index|elev|層?番号|標高", column.heading):
             warnings.warn(f"{path}: the column {column.heading!r} is not known, and not used.", CutcoverWarning, 3)
     reading = columns_in_words(sheet, locate(rows, path))

@@ -63,15 +63,14 @@ _LOOSER = {
         LENGTH,
     ),
     "depth": Quantity("(?:layer)?depth(?:range|interval|bg[ls]|belowground(?:level|surface)?)?", LENGTH),
-    "vs_m_s": Quantity(f"{_MEAN}(?:vs|(?:shear|s)(?:wave)?(?:vel|speed)|vels|velocitys){_MEAN}", SPEED),
+    "vs_m_s": Quantity(f"{_MEAN}(?:vs|(?:shear|s)(?:wave)?(?:vel|speed)|vels(?:hear)?|velocitys){_MEAN}", SPEED),
     "spt_n": Quantity(
-        f"{_MEAN}(?:nspt|ispt(?:nval)?|(?:spt)?(?:n(?:60|30)?|blows?(?:counts?)?n?)?(?:val(?:ue)?s?)?)(?<=.){_MEAN}"
+        f"{_MEAN}(?:nspt|isptnval|spt|(?:spt)?(?:n(?:60|30)?|blows?(?:counts?)?n?))(?:val(?:ue)?s?)?{_MEAN}"
         "|(?:標準貫入試験|実測|換算)n値|打撃回数",
         {"|spt|n|bpf|(?:un)?corrected|(?:blows?)?(?:per)?(?:30cm|300mm|030?m|ft|foot|12in)?": 1.0},
     ),
-    "soil_type": Quantity(
-        "soil(?:name|class(?:ification)?|group)|materialtype|classification|geology|strat(?:um|a)|地質名?"
-    ),
+    "soil_type": Quantity("soil(?:type|name|class|group).*|materialtype|classification|geology|strat(?:um|a)|地質名?"),
+    "description": Quantity(".*description.*|(?:観察)?記事"),
     "unit_weight_kn_m3": Quantity(
         "(?:soil|total|bulk|moist|wet|sat(?:urated)?)?(?:unitw(?:eigh)?t|specificweight)(?:γ|gamma)?"
         "|(?:γ|gamma)(?:t|tot(?:al)?|bulk|sat)",

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from cutcover.errors import CutcoverWarning, InputError, warn_of
-from cutcover.ground.borehole_log import Row, open_table, soil_rows
+from cutcover.ground.borehole_log import WORDS, Row, open_table, soil_rows
 from cutcover.ground.deposit import PAST_THE_CORRELATION, Deposit
 from cutcover.ground.log_headings import VOCABULARY
 from cutcover.ground.profile import Profile
@@ -20,6 +20,21 @@ from cutcover.text.validation import problems
 
 COLUMNS = ("thickness_m", "vs_m_s", "unit_weight_kn_m3", "reference_strain", "max_damping", "damping")
 _THIN_ENOUGH, _SHORTEST_PERIOD = 2.0, 0.1  # m, and s: a thicker row should be under a quarter of that wavelength
+
+
+def _settle_plasticity(rows: dict[int, Row], site_curves: Any, path: str | Path) -> None:
+    """Named curves are those of a sand unless the layer has a plasticity index, which a USCS code can stand in for."""
+    for number, row in rows.items():
+        curves = row.get("curves") or (None if "reference_strain" in row else site_curves)
+        if not (row.get("thickness_m") and curves_name(curves) and "name" in row) or "plasticity_index" in row:
+            continue
+        where, name = f"{path}, line {number}", row["name"]
+        if row.get("soil_type") == "clay" and (index := plasticity_of_code(name)):
+            row["plasticity_index"] = index
+            warn_of([f"{where}: has no plasticity_index, so {index:g} is assumed for {name!r}."])
+        elif row.get("soil_type") in (None, "rock"):
+            remedy = "Give it a plasticity_index, or curves of its own."
+            warn_of([f"{where}: {name!r} is not known as sand, but gets the curves of a sand. {remedy}"])
 
 
 def read_layers(path: str | Path, site_curves: Any) -> tuple[dict[int, Row], float | None]:
@@ -34,12 +49,8 @@ def read_layers(path: str | Path, site_curves: Any) -> tuple[dict[int, Row], flo
             f'`cutcover log "{path}" --out log.csv`, which assumes weights or takes --unit-weight or --columns.'
         )
     rows = soil_rows(sheet, path)
-    for number, row in list(rows.items())[:-1]:
-        curves = row.get("curves") or (None if "reference_strain" in row else site_curves)
-        index = plasticity_of_code(row.get("name", "")) if row.get("soil_type") == "clay" else None
-        if index and curves_name(curves) and "plasticity_index" not in row:
-            row["plasticity_index"] = index
-            warn_of([f"{path}, line {number}: has no plasticity_index, so {index:g} is assumed for {row['name']!r}."])
+    if fields & {*WORDS}:
+        _settle_plasticity(rows, site_curves, path)
     levels = {row.pop("water_table_m") for row in rows.values() if "water_table_m" in row}
     if len(levels) > 1:
         raise InputError(f"{path}: water_table_m is both {min(levels):g} and {max(levels):g}. Keep one.")
@@ -86,14 +97,6 @@ def _doubts(values: dict[str, Any], deposit: Deposit, divided: bool) -> Iterator
         if soil.max_damping and not soil.reference_strain:
             yield f"layers.{index}: max_damping has no effect without a reference_strain. Give one."
             break
-    for index, soil in enumerate(deposit.layers):
-        has_named_curves = isinstance(soil.chosen_curves(deposit.curves), str)
-        is_described = soil.name and any(other.soil_type for other in deposit.layers)
-        if has_named_curves and is_described and soil.soil_type != "sand" and soil.plasticity_index is None:
-            yield (
-                f"layers.{index}: {soil.name!r} is not known as sand, but gets the curves of a sand. Give it a "
-                "plasticity_index, or curves of its own."
-            )
     if "spt_n" in " ".join(stated) and not any(layer.curves for layer in layers):
         yield "no layer has curves, so the ground stays linear. Give --curves, or a column of them."
     for index, layer in enumerate(layers):

@@ -26,7 +26,7 @@ _LOG_FORMATS = {
     "AGS4": rb'(?m)^\W{0,4}GROUP"?,"?\w{4}\W+^"?HEADING"?,',
     "Japanese boring XML": rb"(?s)\A[^<]{0,20}<.*\sDTD_version\s*=",
     "a KiK-net site log": rb"(?im)^\W{0,20}No +Thickness +Depth +Vp +Vs\s*$",
-    "a K-NET site log": rb"(?im)^.{0,40}N-Value +P.{0,20}Velocity +Density +Soil",
+    "a K-NET site log": rb"(?is)N.?Value\s.{0,200}Velocity.{0,200}Soil\s+Column",
 }
 
 
@@ -37,7 +37,8 @@ def other_kind(raw: bytes) -> str | None:
 
 def log_format(raw: bytes) -> str | None:
     """The format of a borehole log as it is delivered, or None for any other file."""
-    start = raw[:20_000].replace(b"\0", b"").replace(b"\r", b"\n")  # the marks are ASCII, in UTF-16 too
+    # The marks are ASCII, in UTF-16 too. A log that was copied from a web page has spaces that do not break.
+    start = re.sub(rb"\xc2?\xa0", b" ", raw[:20_000].replace(b"\0", b"").replace(b"\r", b"\n"))
     return next((name for name, mark in _LOG_FORMATS.items() if re.search(mark, start)), None)
 
 

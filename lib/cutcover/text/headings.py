@@ -55,6 +55,9 @@ class Sheet(NamedTuple):
     unitless: list[Column]
     rows: Lines
 
+    def cells_of(self, place: int) -> list[str]:
+        return [cells[place] for _, cells in self.rows if place < len(cells)]
+
     def unused(self) -> str:
         return _listed([column.heading for column in self.columns if _bare(column.heading) and not column.field])
 
@@ -81,6 +84,8 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
 def _meanings(heading: str, quantities: Mapping[str, Quantity]) -> list[_Meaning]:
     """The name may be followed by a symbol, as in `層厚 H (m)`, and then by the unit."""
     name, unit = _name_and_unit(heading)
+    if unit and (own := _meanings(name, quantities)) and own[0].unit == _bare(unit):
+        return own  # it has the unit twice, and `top_m (m)` is not in mm
     words, spellings = name.split(), [_bare(name + unit)]
     if "(" in heading or not heading.isascii():
         spellings += [_bare(" ".join(words[:count]) + unit) for count in range(len(words) - 1, 0, -1)]

@@ -44,6 +44,8 @@ def _decode(raw: bytes, path: str | Path) -> str:
         encodings = ["utf-16"]
     elif raw.rstrip(b"\0").count(0) > len(raw) / 3:  # UTF-16 without its mark
         encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
+    elif not re.search(rb"[\x80-\x9f\xe0-\xff]|[\xa0-\xdf]{2}", raw):  # the ³ of kN/m³ is no lone Japanese letter
+        encodings.remove("cp932")
     for encoding in encodings:
         with suppress(UnicodeDecodeError):
             text = raw.decode(encoding).rstrip("\x1a\0")

@@ -56,7 +56,7 @@ def _groups(path: str | Path, raw: bytes) -> dict[str, list[_Record]]:
     except ImportError:
         raise InputError(f"{path}: is AGS4, which needs python-ags4. Install the extra cutcover[ags].") from None
     logging.getLogger("python_ags4").setLevel(logging.CRITICAL)  # it prints each error that it also raises
-    text = read_text(path, raw)
+    text = "\n".join(line.strip() for line in read_text(path, raw).split("\n")) + "\n"
     try:
         tables = AGS4.AGS4_to_dict(io.StringIO(text), get_line_numbers=True)[0]
     except (AGS4.AGS4Error, csv.Error, UnicodeError) as error:

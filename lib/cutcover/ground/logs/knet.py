@@ -53,6 +53,6 @@ def read_knet(path: str | Path, raw: bytes) -> Borehole:
         strata[-1].bottom = strata[-1].bottom if strata[-1].bottom < float("inf") else max(above, strata[-1].top)
     reading = (
         f"a K-NET site log: {len(strata)} layers, and {len(speeds)} rows of N, Vp (not used), Vs in m/s and density in "
-        "g/cm3, each for the metre above its depth"
+        "g/cm3; Vs and density hold for the metre above the row's depth"
     )
     return Borehole(reading, strata, measurements, [])

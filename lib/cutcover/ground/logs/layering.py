@@ -12,6 +12,7 @@ from cutcover.ground.borehole_log import SAME_DEPTH
 from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum
 
 _THINNEST = 0.05  # m, as in a case
+_MOST_STRATA, _MOST_TESTS = 10_000, 2_000
 _WIDEST_GAP = 3.0  # m; samples are seldom further apart
 
 
@@ -80,6 +81,8 @@ def _join(layer: Stratum, stratum: Stratum, measurements: list[Measurement], is_
 
 def layers_of(borehole: Borehole, path: str | Path) -> list[Stratum]:
     """A stratum is divided where its measured Vs changes."""
+    if len(borehole.strata) > _MOST_STRATA or len(borehole.measurements) > _MOST_TESTS:
+        raise InputError(f"{path}: is past the limit of {_MOST_STRATA:,} layers and {_MOST_TESTS:,} tests in one hole.")
     by_field: dict[str, list[Measurement]] = {}
     for one in borehole.measurements:
         by_field.setdefault(one.field, []).append(one)

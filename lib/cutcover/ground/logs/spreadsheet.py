@@ -109,7 +109,7 @@ def read_spreadsheet(path: str | Path, raw: bytes, hole: str | None, columns: Se
         raise InputError(f"{path}: is already a table that `cutcover log` wrote. Give it to `cutcover site`.")
     if not fields & {"vs_m_s", "spt_n", "name", *WORDS}:
         raise InputError(f"{path}: no column gives Vs, N or a soil{sheet.not_known()}. {_VOCABULARY.remedy}")
-    holes = rows_by_hole(sheet) or {"": []}
+    holes = rows_by_hole(sheet)
     hole = chosen_hole(holes, hole, path)
     rows = _rows(sheet := sheet._replace(rows=holes[hole]), path)
     water = [row["water_table_m"] for row in rows.values() if "water_table_m" in row]

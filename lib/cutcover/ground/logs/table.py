@@ -63,9 +63,6 @@ class LogTable:
         # Excel takes CSV for UTF-8 only if it starts with a byte order mark.
         write_csv(self.table, target, index=False, encoding="utf-8" if self.table.to_csv().isascii() else "utf-8-sig")
 
-    def _repr_html_(self) -> str:
-        return str(self.table.to_html(na_rep="") + pd.DataFrame(self.blanks).to_html(index=False) * bool(self.blanks))
-
 
 def _read(path: str | Path, hole: str | None, columns: Sequence[str]) -> Borehole:
     layout = log_format(raw := read_bytes(path))
