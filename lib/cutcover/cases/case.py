@@ -29,6 +29,7 @@ class Settings(Table):
     soil: Literal["mohr_coulomb", "elastic", "equivalent_linear", "ramberg_osgood", "hysteretic"] = "equivalent_linear"
     gravity: Literal["continuum", "drained", "pressures"] = "continuum"
     cover_arches: bool = False
+    ground_meets: Literal["outer_faces", "centre_lines"] = "outer_faces"
     dt_s: float = Field(0.001, ge=1e-4, le=0.02)
     iterate: bool = False
     max_frequency_hz: float = Field(20.0, ge=1, le=100)
@@ -43,6 +44,11 @@ class Settings(Table):
     strain_ratio: float = Field(0.65, gt=0, le=1)
     model_top_m: float = Field(0.0, ge=0)
     racking_formula: Literal["no_slip", "full_slip", "nchrp_611"] = "no_slip"
+
+    @property
+    def ground_is_outside(self) -> bool:
+        """Whether it stops at the box's outer faces. The grid for the waves alone always reaches the centre lines."""
+        return self.ground_meets == "outer_faces" and self.read_members_at == "faces"
 
     @property
     def soil_fails(self) -> bool:

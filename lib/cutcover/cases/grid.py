@@ -2,7 +2,8 @@
 
 from bisect import bisect
 from collections.abc import Callable, Iterable
-from itertools import pairwise
+from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,28 @@ _GROWTH, _WIDEST = 1.1, 2.5  # of the columns away from the box; the waves trave
 _FULL_SPAN = 4.0  # m; a shorter member has beams shorter in proportion
 # The ground's stress is singular at the box's four corners, and decides what reaches the members' faces.
 _CORNER_SHARE, _CORNER_GROWTH = 0.5, 0.4
+_THINNEST_GROUND = 0.05  # m; the slabs need some to bear on, even at the surface or on the half-space
 
 Size = Callable[[Floats], Floats]
+
+
+class Hole(NamedTuple):
+    """What the box takes out of the ground: half of its width, and the depths of its top and its bottom."""
+
+    half_width: float
+    top: float
+    bottom: float
+
+
+def hole_of(case: Case) -> Hole:
+    """A member that tapers counts with its thickness at the middle, and a wall with that of its thickest storey."""
+    box = case.box
+    if not case.analysis.ground_is_outside:
+        return Hole(box.width / 2, box.roof_depth, box.base_depth)
+    wall = max(box.uprights(storey)[0].thickness_at() for storey in range(len(box.floors) + 1))
+    deepest = float(case.ground.profile().boundaries[-1]) - _THINNEST_GROUND
+    bottom = min(box.base_depth + box.base.thickness_at() / 2, deepest)
+    return Hole((box.width + wall) / 2, max(box.cover_m, _THINNEST_GROUND), bottom)
 
 
 def wave_size(case: Case) -> float:
@@ -68,17 +89,23 @@ def _graded(points: Iterable[float], size: Size) -> Floats:
 def _along_members(case: Case, axis: int, far: Size, ends: list[float], wanted: list[float]) -> Floats:
     """Grid lines across one axis, in the frame's coordinates. They set the nodes of the outer members."""
     lines = [line for line in member_lines(case.box) if line.outer and line.axis == axis]
-    wave = wave_size(case)
+    wave, hole = wave_size(case), hole_of(case)
+    corners = (-hole.bottom, -hole.top) if axis else (-hole.half_width, hole.half_width)
     sizes = [min(beam_length(line, case.analysis.member_element_m), wave) for line in lines]
     zones = [(line.ends[0], line.ends[-1], size) for line, size in zip(lines, sizes, strict=True)]
-    first, last = min(zones), max(zones)
-    zones += [(first[0], first[0], _CORNER_SHARE * first[2]), (last[1], last[1], _CORNER_SHARE * last[2])]
+    zones += [(at, at, _CORNER_SHARE * zone[2]) for at, zone in zip(corners, (min(zones), max(zones)), strict=True)]
+    if case.analysis.ground_is_outside:  # stiff ground arches onto the floors and the partitions
+        zones += [
+            (before.ends[2], after.ends[1], _CORNER_SHARE * min(sizes))
+            for before, after in product(lines, repeat=2)
+            if before.joints[1] == after.joints[0]
+        ]
 
     def size(points: Floats) -> Floats:
         near = (least + _CORNER_GROWTH * np.abs(points - np.clip(points, a, b)) for a, b, least in zones)
         return np.minimum.reduce([far(points), *near])
 
-    joints = [point for line in lines for point in (line.ends[0], line.ends[-1])]
+    joints = [*corners, *(point for line in lines for point in (line.ends[0], line.ends[-1]))]
     needed = _with_wanted([*ends, *joints], (p for line in lines for p in line.needed_points), lambda _: _SAME_LINE)
 
     def least_gap(point: float) -> float:
@@ -89,7 +116,7 @@ def _along_members(case: Case, axis: int, far: Size, ends: list[float], wanted: 
 
 def _fitted_to_the_box(case: Case) -> tuple[Floats, Floats]:
     wave, trench, bottom = wave_size(case), trench_half_width(case), case.ground.profile().boundaries[-1]
-    side = trench + case.analysis.side_width_m
+    side = max(trench, hole_of(case).half_width) + case.analysis.side_width_m
 
     def across(points: Floats) -> Floats:
         return np.clip(wave + (_GROWTH - 1) * (np.abs(points) - trench), wave, _WIDEST * wave)
@@ -126,8 +153,9 @@ def grid_lines(case: Case) -> tuple[Floats, Floats]:
         raise InputError(f"The frame would be past the limit of {MAX_BEAMS:,} beams. Raise analysis.member_element_m.")
     xs, depths = _fitted_to_the_box(case) if case.analysis.read_members_at == "faces" else _for_the_waves_alone(case)
     rows, columns = (depths[:-1] + depths[1:]) / 2, (xs[:-1] + xs[1:]) / 2
-    hole = ((rows > box.roof_depth) & (rows < box.base_depth)).sum() * (np.abs(columns) < box.width / 2).sum()
-    if (count := len(rows) * len(columns) - hole) > MAX_ELEMENTS:
+    hole = hole_of(case)
+    left_out = ((rows > hole.top) & (rows < hole.bottom)).sum() * (np.abs(columns) < hole.half_width).sum()
+    if (count := len(rows) * len(columns) - left_out) > MAX_ELEMENTS:
         raise InputError(
             f"The mesh would have {count:,} elements in {len(rows):,} rows, past the limit of {MAX_ELEMENTS:,}. Merge "
             "thin ground.layers, raise analysis.member_element_m, or lower analysis.max_frequency_hz or "

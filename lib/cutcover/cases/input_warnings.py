@@ -113,6 +113,8 @@ def _idle_in_box(case: Case) -> Idle:
     box = case.box
     if case.contact.bonded:
         yield ["contact.friction_angle_deg", "contact.*cohesion_kpa"], "contact.bonded is true"
+    if case.analysis.ground_meets == "outer_faces" and not case.analysis.ground_is_outside:
+        yield ["analysis.ground_meets"], "with analysis.read_members_at = 'midpoints' the ground meets the centre lines"
     if len(box.spans_m) == 1:
         yield ["box*.partition.*"], "the box has one span"
     if box.shear == "rigid":

@@ -1,13 +1,13 @@
-"""The automatic mesh: a graded rectangular grid, with the frame joined into a hole along its centre lines."""
+"""The automatic mesh: a graded rectangular grid, with the frame joined into a hole in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cutcover.cases.case import Case
 from cutcover.cases.frame import Frame, build_frame
-from cutcover.cases.grid import MAX_BEAMS, MAX_ELEMENTS, grid_lines, trench_half_width
+from cutcover.cases.grid import MAX_BEAMS, MAX_ELEMENTS, grid_lines, hole_of, trench_half_width
 from cutcover.fem import Joints, Model
 from cutcover.fem.model import ROTATION, X, Y
 from cutcover.ground import Layer, Profile
@@ -87,12 +87,18 @@ class Mesh:
         levels = np.array([level for level, _ in self.case.box.slabs])
         return (levels[:-1] + levels[1:]) / 2
 
+    @property
+    def contact_points(self) -> Floats:
+        """Where each joint bears on the box."""
+        inner = self.positions[self.joints.dofs[:, 0]]
+        return inner if self.joints.arms is None else inner + self.joints.arms
+
     def wall_strips(self) -> Floats:
         """The depths between which each joint's row bears on a wall, as (joint, top/bottom)."""
-        box, depths = self.case.box, self.depths
+        hole, depths = hole_of(self.case), self.depths
         rows = np.abs(depths + self.positions[self.joints.dofs[:, 2], Y, None]).argmin(axis=1)
         edges = np.r_[0, (depths[:-1] + depths[1:]) / 2, depths[-1]]
-        return np.clip(np.c_[edges[rows], edges[rows + 1]], box.roof_depth, box.base_depth)
+        return np.clip(np.c_[edges[rows], edges[rows + 1]], hole.top, hole.bottom)
 
     def storey_shares(self) -> tuple[Floats, Floats]:
         """How much of each joint lies on the roof, and how much on a wall above the middle of the top storey."""
@@ -101,12 +107,45 @@ class Mesh:
         return (self.joints.normal[:, Y] > 0).astype(float), upper * (self.joints.normal[:, X] != 0)
 
 
+def _joints(case: Case, frame: Frame, xs: Floats, depths: Floats, grid_dofs: Ints, edges: tuple[Ints, Ints]) -> Joints:
+    """One for each node on each side of the hole, whose columns and rows are `edges`. A node that lies beyond the
+    frame's corner is joined to that corner."""
+    across, down = edges
+    faces: list[tuple[str, int | Ints, int | Ints, tuple[int, int]]] = [
+        ("roof", down[0], across, (0, 1)),
+        ("base", down[-1], across, (0, -1)),
+        ("left_wall", down, across[0], (-1, 0)),
+        ("right_wall", down, across[-1], (1, 0)),
+    ]
+    outside, dofs, normals, areas, arms = case.analysis.ground_is_outside, [], [], [], []
+    for name, rows, columns, normal in faces:
+        node_on = {at: node for (line, at), node in frame.on_grid.items() if frame.lines[line].name.startswith(name)}
+        inner = np.array([node_on[at] for at in np.clip(across if normal[Y] else down, min(node_on), max(node_on))])
+        points = np.transpose(np.broadcast_arrays(xs[columns], -depths[rows])) if outside else frame.nodes[inner]
+        areas.append(tributary(points[:, X if normal[Y] else Y]))
+        arms.append(points.round(6) - frame.nodes[inner])
+        dofs.append(np.c_[3 * inner, 3 * inner + 1, grid_dofs[rows, columns]])
+        normals += [normal] * len(inner)
+    contact, normal_array = case.contact, np.array(normals, dtype=float)
+    under_base = contact.cohesion_kpa if contact.base_cohesion_kpa is None else contact.base_cohesion_kpa
+    joints = Joints(
+        np.vstack(dofs),
+        normal_array,
+        np.concatenate(areas),
+        contact.stiffness_kn_m3,
+        contact.bonded,
+        friction=np.tan(np.radians(contact.friction_angle_deg)),
+        cohesion=np.where(normal_array[:, Y] < 0, under_base, contact.cohesion_kpa),
+    )
+    return replace(joints, arms=np.vstack(arms), rotations=joints.dofs[:, 0] + ROTATION) if outside else joints
+
+
 def build_mesh(case: Case) -> Mesh:
-    box, (xs, depths) = case.box, grid_lines(case)
+    (xs, depths), hole = grid_lines(case), hole_of(case)
     at_faces = case.analysis.read_members_at == "faces"
-    frame = build_frame(box, (xs, -depths), case.analysis.member_element_m, at_faces=at_faces)
-    left, right = (int(np.abs(xs - x).argmin()) for x in (-box.width / 2, box.width / 2))
-    top, bottom = (int(np.abs(depths - depth).argmin()) for depth in (box.roof_depth, box.base_depth))
+    frame = build_frame(case.box, (xs, -depths), case.analysis.member_element_m, at_faces=at_faces)
+    left, right = (int(np.abs(xs - x).argmin()) for x in (-hole.half_width, hole.half_width))
+    top, bottom = (int(np.abs(depths - depth).argmin()) for depth in (hole.top, hole.bottom))
     has_node = np.ones((len(depths), len(xs)), dtype=bool)
     has_node[top + 1 : bottom, left + 1 : right] = False
     has_cell = np.ones((len(depths) - 1, len(xs) - 1), dtype=bool)
@@ -114,33 +153,7 @@ def build_mesh(case: Case) -> Mesh:
     nodes, cells = np.argwhere(has_node), np.argwhere(has_cell)
     grid_dofs = np.full((*has_node.shape, 2), -1)
     grid_dofs[has_node] = 3 * len(frame.nodes) + np.arange(2 * len(nodes)).reshape(-1, 2)
-    across, down = np.arange(left, right + 1), np.arange(top, bottom + 1)
-    faces: list[tuple[str, int | Ints, int | Ints, tuple[int, int]]] = [
-        ("roof", top, across, (0, 1)),
-        ("base", bottom, across, (0, -1)),
-        ("left_wall", down, left, (-1, 0)),
-        ("right_wall", down, right, (1, 0)),
-    ]
-    dofs, normals, areas = [], [], []
-    for name, rows, columns, normal in faces:
-        node_on = {at: node for (line, at), node in frame.on_grid.items() if frame.lines[line].name.startswith(name)}
-        inner = np.array([node_on[at] for at in (across if normal[Y] else down).tolist()])
-        areas.append(tributary(frame.nodes[inner, X if normal[Y] else Y]))
-        dofs.append(np.c_[3 * inner, 3 * inner + 1, grid_dofs[rows, columns]])
-        normals += [normal] * len(inner)
-    contact, normal_array = case.contact, np.array(normals, dtype=float)
-    under_base = contact.cohesion_kpa if contact.base_cohesion_kpa is None else contact.base_cohesion_kpa
-    cohesion = np.where(normal_array[:, Y] < 0, under_base, contact.cohesion_kpa)
-    friction = np.tan(np.radians(contact.friction_angle_deg))
-    joints = Joints(
-        np.vstack(dofs),
-        normal_array,
-        np.concatenate(areas),
-        contact.stiffness_kn_m3,
-        contact.bonded,
-        friction,
-        cohesion,
-    )
+    joints = _joints(case, frame, xs, depths, grid_dofs, (np.arange(left, right + 1), np.arange(top, bottom + 1)))
     soil_xy = np.c_[xs[nodes[:, 1]], -depths[nodes[:, 0]]].round(6)
     positions = np.vstack([np.repeat(frame.nodes, 3, axis=0), np.repeat(soil_xy, 2, axis=0)])
     directions = np.r_[np.tile([X, Y, ROTATION], len(frame.nodes)), np.tile([X, Y], len(nodes))]

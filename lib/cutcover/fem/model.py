@@ -61,7 +61,8 @@ class Model:
         for group, factor in (self.quads, quads), (self.beams, beams), (self.joints, joints), (self.fibres, fibres):
             factors = np.broadcast_to(factor, len(group.dofs))
             if factors.any():
-                total = total + self.assembled(group.dofs, group.stiffness(), factors)
+                dofs = group.unknowns if isinstance(group, Joints) else group.dofs
+                total = total + self.assembled(dofs, group.stiffness(), factors)
         return total
 
     def assembled(self, dofs: Ints, matrices: Floats, factors: Floats) -> sparse.csr_array:
@@ -89,5 +90,5 @@ class Model:
 
     def nonlinear_unknowns(self) -> Ints:
         """Those on which a member or a joint can put a changing pseudo-force."""
-        slipping = self.joints.dofs[:0] if self.joints.bonded else self.joints.dofs
+        slipping = self.joints.dofs[:0] if self.joints.bonded else self.joints.unknowns
         return np.union1d(np.vstack([self.beams.dofs[self.beams.nonlinear], self.fibres.dofs]), slipping)

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from cutcover.cases.mesh import build_mesh
 from cutcover.figures.animation import Animated
 from cutcover.figures.style import BLUE, ORANGE, PURPLE, VERMILION, legend_above, panels
 from cutcover.results import Collapse
@@ -52,7 +51,7 @@ class TrueScaleFilm(Animated):
 
     def __init__(self, result: Collapse) -> None:
         case = result.case
-        self.result, self._mesh, self._reach = result, build_mesh(case), case.box.width / 2 + case.box.roof_depth + 2
+        self.result, self._mesh, self._reach = result, result.mesh(), case.box.width / 2 + case.box.roof_depth + 2
         corners = self._mesh.model(case.ground.profile()).quads.dofs[:, ::2]
         self._corners = corners[np.abs(self._mesh.positions[corners, 0]).min(axis=1) < self._reach + 2]
         times = result.data["frame_time"].values

@@ -9,6 +9,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from cutcover.cases import Case
+from cutcover.cases.grid import hole_of
 from cutcover.cases.mesh import tributary
 from cutcover.fem import Quads
 from cutcover.fem.model import X, Y
@@ -36,7 +37,8 @@ def ground_response(case: Case, motion: Motion, vertical: Motion | None = None) 
     pushover = Pushover.prepare(case, motion)
     mesh, model, across = pushover.rest.mesh, pushover.model, pushover.snapshot
     assert isinstance(across, FreeFieldSnapshot)
-    top = int(np.searchsorted(mesh.depths, case.analysis.model_top_m + 1e-6)) - 1
+    cut_at = min(case.analysis.model_top_m + 1e-6, hole_of(case).top - 1e-4)  # the roof keeps a row of ground
+    top = int(np.searchsorted(mesh.depths, cut_at)) - 1
     kept, grid, depths = mesh.cells[:, 0] >= top, mesh.grid_dofs[top:], mesh.depths[top:]
     quads = Quads(**{f.name: getattr(model.quads, f.name)[kept] for f in fields(Quads) if f.name != "law"})
     model = replace(model, quads=quads, fixed=np.r_[grid[-1].ravel(), mesh.grid_dofs[:top].ravel()])

@@ -24,7 +24,8 @@ def racking_ratio(case: Case, motion: Motion) -> Response:
     top, foot = pushover.rest.mesh.racking_dofs
     # Spread along the roof, and taken back along the base, so that neither side of the frame is favoured.
     joints = pushover.rest.mesh.joints
-    unit_load = frame.lump(joints.dofs[:, X], joints.normal[:, Y] * joints.area / box.width)
+    roof_area = joints.area[joints.normal[:, Y] > 0].sum()
+    unit_load = frame.lump(joints.dofs[:, X], joints.normal[:, Y] * joints.area / roof_area)
     moved = solve_static(frame, unit_load).displacement
     stiffness = 1 / (moved[top] - moved[foot])
     flexibility = float(ground_modulus(case, snapshot) * box.width / (stiffness * box.height_m))

@@ -2,7 +2,7 @@
 
 k = 1.7 E0 B^(-3/4) normal to a face of length B, and k/3 along it, with E0 = 2 (1 + nu) G from the
 strain-compatible free field beside the face: for a wall, the layers side by side; for a slab, those in series from
-its centre line to one thickness beyond its outer face. Backfill plays no part. Each ground spring is in series with a
+the contact to one thickness beyond its outer face. Backfill plays no part. Each ground spring is in series with a
 contact spring, and the ground's stress acts at the node between them, so the contact sees the whole force.
 """
 
@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from cutcover.cases import Case
+from cutcover.cases.grid import hole_of
 from cutcover.fem import Quads
 from cutcover.fem.model import X, Y
 from cutcover.motions import Motion
@@ -28,10 +29,11 @@ def springs(case: Case, motion: Motion) -> Response:
 def on_railway_springs(pushover: Pushover) -> Response:
     mesh, joints, profile = pushover.rest.mesh, pushover.model.joints, pushover.snapshot.site.profile
     box, young = mesh.case.box, 2 * (1 + profile.values("poisson")) * profile.values("shear_modulus")
-    over = [max(box.roof_depth - _BEARING_DEPTH * box.roof.thickness_at(), 0), box.roof_depth]
-    under = [box.base_depth, min(box.base_depth + _BEARING_DEPTH * box.base.thickness_at(), profile.boundaries[-1])]
-    on_roof, on_base = (box.width**-0.75 / profile.mean(1 / young, *depths) for depths in (over, under))
-    on_walls = box.height_m**-0.75 * profile.mean(young, *mesh.wall_strips().T)
+    half_width, top, bottom = hole_of(mesh.case)
+    over = [max(box.roof_depth - _BEARING_DEPTH * box.roof.thickness_at(), 0), top]
+    under = [bottom, min(box.base_depth + _BEARING_DEPTH * box.base.thickness_at(), profile.boundaries[-1])]
+    on_roof, on_base = ((2 * half_width) ** -0.75 / profile.mean(1 / young, *depths) for depths in (over, under))
+    on_walls = (bottom - top) ** -0.75 * profile.mean(young, *mesh.wall_strips().T)
     normal = 1.7 * np.select([joints.normal[:, Y] > 0, joints.normal[:, Y] < 0], [on_roof, on_base], on_walls)
     return on_springs(pushover, normal[:, None] * np.where(joints.normal != 0, 1, 1 / 3))
 

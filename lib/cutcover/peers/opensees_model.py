@@ -14,6 +14,8 @@ from cutcover.units import Floats, Ints
 
 IN_PARALLEL = "springs in parallel"  # a soil element of our own making
 _PENALTY_STIFFNESS = 1e11  # kN/m, between the two nodes of a hinge
+_ARM_RIGIDITY = 1e10  # kN and kN m2
+_ARM_AXES = 2  # the tag of the arms' transformation
 _SLIGHT = 1e-4  # of the shear modulus, for a modulus that should be nothing
 _NEVER_YIELDS = np.array([1e20, -1e20])
 
@@ -50,6 +52,7 @@ class OpenSeesModel:
         ops.wipe()
         self._add_nodes()
         self.quads, self.beams = self._add_soil(soil_element), self._add_beams()
+        ops.geomTransf("Linear", _ARM_AXES)
         self.joints = [self._add_joint(index) for index in range(len(joints.dofs))]
 
     def tag(self) -> int:
@@ -171,10 +174,21 @@ class OpenSeesModel:
         ops.element("zeroLength", self.tag(), self.node_of[node], twin, "-mat", held, held, turning, "-dir", 1, 2, 3)
         return twin
 
+    def _add_arm(self, index: int) -> int:
+        """A stiff beam from a member's centre line to the ground. Gives the node at its far end."""
+        ops, (frame_node, _, ground_node, _) = self.ops, self.model.joints.dofs[index]
+        ops.model("basic", "-ndm", 2, "-ndf", 3)
+        ops.node(end := self.tag(), *self.model.positions[ground_node])
+        ops.element("elasticBeamColumn", self.tag(), self.node_of[frame_node], end, 1.0, _ARM_RIGIDITY, 1.0, _ARM_AXES)
+        return end
+
     def _add_joint(self, index: int) -> int:
         ops, joints, tag = self.ops, self.model.joints, self.tag()
         frame_node, outer = joints.dofs[index, 0], self.node_of[joints.dofs[index, 2]]
-        ops.equalDOF(self.node_of[frame_node], inner := self._twin_node(frame_node), 1, 2)
+        if joints.arms is None:
+            ops.equalDOF(self.node_of[frame_node], inner := self._twin_node(frame_node), 1, 2)
+        else:
+            ops.equalDOF(self._add_arm(index), inner := self._twin_node(joints.dofs[index, 2]), 1, 2)
         stiffness = joints.stiffness_per_area * joints.area[index]
         if joints.bonded:
             spring = self._spring("Elastic", stiffness)

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from cutcover.cases.mesh import Mesh, build_mesh
 from cutcover.errors import InputError
 from cutcover.results.files import Result, read_dataset
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 YIELDS, FAILS_IN_SHEAR, FAILS_AXIALLY, CASING_YIELDS = (
     "bars yield",
     "fails in shear",
@@ -41,6 +42,12 @@ class Collapse(Result):
     def collapsed(self) -> bool:
         """Whether a tenth of the clearance was lost anywhere."""
         return bool(self.data["collapsed"])
+
+    def mesh(self) -> Mesh:
+        """The one whose unknowns the pictures hold. In format version 1 the ground always met the centre lines."""
+        if self.data.attrs["format_version"] == 1:
+            return build_mesh(self.case.replace({"analysis.ground_meets": "centre_lines"}))
+        return build_mesh(self.case)
 
     def events(self) -> pd.DataFrame:
         """Each kind of damage, as it first comes to each part of each member, in order of time."""
@@ -81,8 +88,8 @@ class Collapse(Result):
 
     @classmethod
     def load(cls, path: str | Path) -> "Collapse":
-        """Read what `save` wrote."""
+        """Read what `save` wrote, in this release or an earlier one."""
         data = read_dataset(path)
-        if (data.attrs.get("method"), data.attrs.get("format_version")) != ("collapse", FORMAT_VERSION):
-            raise InputError(f"{path}: is not a collapse analysis of format version {FORMAT_VERSION}.")
+        if data.attrs.get("method") != "collapse" or data.attrs.get("format_version") not in (1, FORMAT_VERSION):
+            raise InputError(f"{path}: is not a collapse analysis of format version 1 to {FORMAT_VERSION}.")
         return cls(data)

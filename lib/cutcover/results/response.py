@@ -14,8 +14,8 @@ from cutcover.results.files import Result, read_dataset
 from cutcover.results.variables import described
 from cutcover.units import Floats
 
-FORMAT_VERSION = 2
-_READABLE = 1, 2  # version 1 was read at the beams' midpoints, and has no `section_m`
+FORMAT_VERSION = 3
+_READABLE = 1, 2, 3  # version 1 was read at the beams' midpoints, and has no `section_m`
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,10 @@ class Response(Result):
     def racked_mesh(self) -> tuple[Mesh, Floats]:
         """The mesh of this result, and its displacement at peak racking."""
         moved = self.data["racked_displacement_m"].values
-        if self.data.attrs["format_version"] > 1:
+        if self.data.attrs["format_version"] > 2:
             return build_mesh(self.case), moved
+        if self.data.attrs["format_version"] == 2:
+            return build_mesh(self.case.replace({"analysis.ground_meets": "centre_lines"})), moved
         mesh = build_mesh(self.case.replace({"analysis.read_members_at": "midpoints"}))
         # A stored frame may have two nodes at a joint where it was cut, so its nodes are found by their places.
         stored = np.array(list(dict.fromkeys(map(tuple, self.data["ends_m"].values.reshape(-1, 2)))))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutcover.results.response import Response
+from cutcover.results.response import FORMAT_VERSION, Response
 
 _ON_SPRINGS = "springs", "cosine", "derived_springs"
 _SMALL_DRIFT = 0.02
@@ -34,10 +34,10 @@ def out_of_range(response: Response, free_field_racking: float | None = None) ->
     elastic = box.bending == "elastic" or method == "racking_ratio"
     one_mode = float(data["free_field_racking_m"]) if method in ("modal_inertia", "cosine") else None
     drifts = data.get("storey_drift_m", data["racking_m"]).values / np.diff([level for level, _ in box.slabs])
+    version = data.attrs["format_version"]
     findings = {
-        "This result is of format version 1, whose member forces and verdicts can be unsafe. Run its case again.": (
-            data.attrs["format_version"] == 1
-        ),
+        f"This result is of format version {version}, whose member forces and verdicts can be unsafe. Run its case "
+        "again.": version < FORMAT_VERSION,
         "No layer has a reference_strain or curves, so this method keeps the ground's small-strain stiffness.": (
             equivalent_linear and not any(layer.curves for layer in profile.layers)
         ),

@@ -151,7 +151,7 @@ class Demand:
             "racking_sign": np.sign(self.racking),
             "racked_displacement_m": ("unknown", displacement.astype(np.float32)),
             "face": ("joint", [faces[tuple(normal)] for normal in mesh.joints.normal]),
-            "joint_m": (("joint", "axis"), mesh.positions[mesh.joints.dofs[:, 0]]),
+            "joint_m": (("joint", "axis"), mesh.contact_points),
             "peak_slip_m": ("joint", self.slip),
             "least_pressure_kpa": ("joint", self.least_pressure),
         }

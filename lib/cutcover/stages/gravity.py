@@ -6,12 +6,13 @@ import numpy as np
 
 from cutcover._support.lru_cache import LRUCache
 from cutcover.cases import Case
+from cutcover.cases.grid import hole_of
 from cutcover.cases.mesh import Mesh, build_mesh
 from cutcover.cases.reading import Reading
 from cutcover.fem import Beams, Fibres, Model, Prestress, solve_static
 from cutcover.fem.elements.beams import AXIAL
 from cutcover.fem.elements.joints import PRESSURE
-from cutcover.fem.model import X, Y
+from cutcover.fem.model import ROTATION, X, Y
 from cutcover.ground.profile import LEAST_STRESS
 from cutcover.ground.soil_elements import Resting, SoilSettings
 from cutcover.sections.fibre_beams import fibre_beams
@@ -52,13 +53,13 @@ def with_linear_soil(model: Model) -> Model:
 def _earth_and_water_pressure(mesh: Mesh, box_weight: float) -> Floats:
     """The joints at rest: overburden on the roof, K0 and water on the walls, and an even reaction on the base."""
     ground, joints = mesh.case.ground, mesh.joints
-    profile, depths = ground.backfill_profile() or ground.profile(), -mesh.positions[joints.dofs[:, 0], Y]
+    profile, depths = ground.backfill_profile() or ground.profile(), -mesh.contact_points[:, Y]
     vertical = profile.vertical_stress(depths)[0]
     water = WATER_UNIT_WEIGHT * np.maximum(depths - ground.water_depth, 0)
     lateral = ground.earth_pressure_coefficient * (vertical - water) + water
     on_roof, on_base = joints.normal[:, Y] > 0, joints.normal[:, Y] < 0
     contact = np.zeros((len(depths), 5))
-    reaction = vertical[on_roof].mean() + box_weight / mesh.case.box.width
+    reaction = vertical[on_roof].mean() + box_weight / joints.area[on_base].sum()
     contact[:, PRESSURE] = np.select([on_roof, on_base], [vertical, reaction], lateral)
     return contact
 
@@ -75,7 +76,7 @@ def _with_cover_as_placed(mesh: Mesh, model: Model) -> Model:
         one.vertical_stress(depths)[0] for one in (ground.profile(), ground.backfill_profile() or ground.profile())
     )
     stress = np.maximum(np.where(mesh.in_backfill, fill, natural) - quads.pore_pressure, LEAST_STRESS)
-    in_cover, first_in_row = depths < mesh.case.box.roof_depth, np.searchsorted(rows, rows)
+    in_cover, first_in_row = depths < hole_of(mesh.case).top, np.searchsorted(rows, rows)
     modulus = np.where(in_cover, _LOOSE_FILL * stress, quads.shear_modulus)
     poisson = np.where(in_cover, quads.poisson[first_in_row], quads.poisson)
     return replace(model, quads=replace(quads, shear_modulus=modulus, poisson=poisson))
@@ -88,7 +89,8 @@ def _under_gravity(mesh: Mesh) -> tuple[Model, Floats, Floats | None]:
         model = mesh.bare_frame()
         load = model.inertia_load(Y, GRAVITY)
         contact = _earth_and_water_pressure(mesh, -load.sum())
-        load += model.lump(mesh.joints.dofs[:, :2], mesh.joints.inner_forces(contact))
+        forces, inner = mesh.joints.inner_forces(contact), mesh.joints.dofs[:, :1]
+        load += model.lump(inner + np.array([X, Y, ROTATION]), np.c_[forces, (forces * mesh.joints.levers).sum(axis=1)])
     else:
         settings = SoilSettings((1.0, 1.0), water_table=water_table(case))
         model = mesh.model(case.ground.profile(), settings, case.ground.backfill_profile())

@@ -43,7 +43,7 @@ class Pushover:
 
     def _peripheral_shear(self) -> Floats:
         joints = self.model.joints
-        stress = self.snapshot.shear_stress(self.depths[joints.dofs[:, 0]])
+        stress = self.snapshot.shear_stress(-self.rest.mesh.contact_points[:, Y])
         return joints.normal[:, ::-1] * (stress * joints.area)[:, None]
 
     def box_loads(self) -> Floats:

@@ -3,7 +3,8 @@
     pressure = max(0, p0 - k gap),    |shear| <= cohesion + friction * pressure
 
 The gap and slide are those of the outer node relative to the inner one, along the normal and along the
-tangent, which is the normal turned clockwise. A positive shear drags the inner node along the tangent.
+tangent, which is the normal turned clockwise. A positive shear drags the inner node along the tangent. The contact may
+lie at the end of a rigid arm from the inner node, as a member's face does from its centre line. Its turn is small.
 
 Iterating on so stiff a spring crawls once it opens or slips. So a joint may stand in the matrix with a softer
 `reference` stiffness, and keep its pseudo-force in two unknowns of its own. Its law is then met by way of that spring
@@ -27,7 +28,7 @@ _COHESION_PER_PRESSURE = 2.0
 class Joints:
     """One row for each joint. `dofs` is x, y of the inner node, then of the outer; `stiffness_per_area`
     acts along both the normal and the tangent. Bonded joints stay linear. With a `reference`, `dofs` ends with the
-    joint's own two unknowns."""
+    joint's own two unknowns. Joints with `arms` name the inner nodes' `rotations` too."""
 
     dofs: Ints
     normal: Floats
@@ -37,6 +38,8 @@ class Joints:
     friction: float = 0.0
     cohesion: Floats | float = 0.0
     reference: Floats | None = None
+    arms: Floats | None = None
+    rotations: Ints | None = None
 
     @classmethod
     def none(cls) -> "Joints":
@@ -46,10 +49,25 @@ class Joints:
     def tangent(self) -> Floats:
         return self.normal[:, ::-1] * [1, -1]
 
+    @property
+    def unknowns(self) -> Ints:
+        """`dofs`, and then any rotation."""
+        return self.dofs if self.rotations is None else np.c_[self.dofs, self.rotations]
+
+    @property
+    def levers(self) -> Floats:
+        """How far each contact moves in x and y when its inner node turns by a radian."""
+        return np.zeros_like(self.normal) if self.arms is None else self.arms[:, ::-1] * [-1, 1]
+
     def stiffness(self) -> Floats:
-        size = self.dofs.shape[1]
-        pattern = np.kron([[1.0, -1.0, 0.0], [-1.0, 1.0, 0.0], [0.0, 0.0, 1.0]], np.eye(2))[:size, :size]
-        return (self._in_matrix() * self.area)[:, None, None] * pattern
+        """For the `unknowns`."""
+        operators = np.zeros((len(self.dofs), 4, self.unknowns.shape[1]))
+        operators[:, :2, :4] = np.kron([-1.0, 1.0], np.eye(2))
+        if self.reference is not None:
+            operators[:, 2:, 4:6] = np.eye(2)
+        if self.rotations is not None:
+            operators[:, :2, -1] = -self.levers
+        return (self._in_matrix() * self.area)[:, None, None] * (operators.transpose(0, 2, 1) @ operators)
 
     def _in_matrix(self) -> Floats:
         return np.full(len(self.dofs), float(self.stiffness_per_area)) if self.reference is None else self.reference
@@ -66,6 +84,8 @@ class Joints:
             response[:, :2] = stresses[:, :2]
         return JointState(
             numbering[self.dofs],
+            numbering[self.dofs[:, 0] if self.rotations is None else self.rotations],
+            np.ascontiguousarray(self.levers, dtype=float),
             np.array(self.normal, dtype=float),
             np.array(self.area, dtype=float),
             float(self.stiffness_per_area),
@@ -81,6 +101,8 @@ class Joints:
 
 class JointState(NamedTuple):
     dofs: Indices
+    rotations: Indices  # any unknown will do where the lever is zero
+    levers: Floats
     normal: Floats
     area: Floats
     stiffness: float
@@ -100,7 +122,9 @@ def add_joint_forces(state: JointState, u: Floats, force: Floats, commit: bool) 
     initial, split = state.initial_stress, dofs.shape[1] > 4
     for e in range(len(dofs)):
         nx, ny = state.normal[e, 0], state.normal[e, 1]
-        dx, dy = u[dofs[e, 2]] - u[dofs[e, 0]], u[dofs[e, 3]] - u[dofs[e, 1]]
+        rotation, lever_x, lever_y = state.rotations[e], state.levers[e, 0], state.levers[e, 1]
+        dx = u[dofs[e, 2]] - u[dofs[e, 0]] - lever_x * u[rotation]
+        dy = u[dofs[e, 3]] - u[dofs[e, 1]] - lever_y * u[rotation]
         gap, slide = dx * nx + dy * ny, dx * ny - dy * nx
         reference, initial_pressure, initial_traction = state.reference[e], initial[e, PRESSURE], initial[e, TRACTION]
         # The law acts on these, through a spring of this flexibility in series.
@@ -121,6 +145,7 @@ def add_joint_forces(state: JointState, u: Floats, force: Floats, commit: bool) 
         if split:
             force[dofs[e, 4]] += fx
             force[dofs[e, 5]] += fy
+        force[rotation] -= fx * lever_x + fy * lever_y
         force[dofs[e, 0]] -= fx
         force[dofs[e, 1]] -= fy
         force[dofs[e, 2]] += fx

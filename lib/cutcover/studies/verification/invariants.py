@@ -76,7 +76,7 @@ class Trial:
         data = self.changed({"analysis.gravity": "pressures", "analysis.soil": "equivalent_linear"}).at_stations()
         box, ground, shear = self.case.box, self.case.ground, data["static_shear_kn"].to_series()
         layers = (ground.backfill or ground).layers
-        above = np.diff(np.minimum(np.cumsum([0, *(a.thickness_m for a in layers)]), box.roof_depth))
+        above = np.diff(np.minimum(np.cumsum([0, *(a.thickness_m for a in layers)]), box.cover_m))
         load = above @ [a.unit_weight_kn_m3 for a in layers] + box.roof.thickness_at() * box.unit_weight_kn_m3
         uprights = np.array([member.thickness_at(1) for member in box.uprights(len(box.floors))])
         clear = box.spans_m - (uprights[:-1] + uprights[1:]) / 2 - 2 * box.roof.haunch_m
