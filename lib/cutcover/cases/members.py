@@ -208,7 +208,9 @@ class Member(Materials, Steel):
         """One of its sections, for a metre of tunnel. Unless stated, the bars are the largest drawn at its ends."""
         drawn = [largest_bar(bars) for face in FACES if (bars := self.bars_at("ends", face))]
         diameter = max(drawn, default=_USUAL_BAR) if self.bar_diameter_mm is None else self.bar_diameter_mm / 1000
-        return FibreSection(section, bar_diameter=diameter, cased=self.steel_cased).scaled(1 / self.spacing_m)
+        continuous = self.width_m == self.spacing_m
+        fibres = FibreSection(section, bar_diameter=diameter, cased=self.steel_cased, continuous=continuous)
+        return fibres.scaled(1 / self.spacing_m)
 
     def rigidity(self, section: Rectangle) -> float:
         """The uncracked EI of one of its sections."""

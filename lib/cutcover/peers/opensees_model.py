@@ -1,5 +1,6 @@
 """A case's mesh as OpenSees elements. Stiffness, material laws and equilibrium are all OpenSees' own."""
 
+from importlib import import_module
 from itertools import count
 from typing import Any
 
@@ -31,12 +32,11 @@ class OpenSeesModel:
     """OpenSees holds one model in a process, and this replaces it.
 
     Nodes are tagged from left to right. Its own renumbering overlooks the ties between frame and ground, and gives
-    a far wider band.
+    a far wider band. `ops` may be something else that takes OpenSeesPy's commands.
     """
 
-    def __init__(self, model: Model, soil_element: str) -> None:
-        import openseespy.opensees as ops
-
+    def __init__(self, model: Model, soil_element: str, ops: Any = None) -> None:
+        ops = ops or import_module("openseespy.opensees")
         law, joints = model.quads.law, model.joints
         if (law and (law.friction.any() or len(law.shares) > 1)) or (model.beams.bending_law == TAKEDA).any():
             raise InputError("OpenSees has no twin of frictional or Ramberg-Osgood soil, or of these Takeda members.")
@@ -49,6 +49,7 @@ class OpenSeesModel:
         self._first = np.arange(model.size) - model.directions  # the x unknown of each unknown's node
         self.node_of: list[int] = np.argsort(np.lexsort(model.positions.T[::-1]))[self._first].tolist()
         self._multi_yield: list[int] = []
+        self._elastic_tags: dict[tuple[float, float], int] = {}
         ops.wipe()
         self._add_nodes()
         self.quads, self.beams = self._add_soil(soil_element), self._add_beams()
@@ -80,8 +81,10 @@ class OpenSeesModel:
 
     def _elastic(self, shear: float, bulk: float) -> int:
         young, poisson = 9 * bulk * shear / (3 * bulk + shear), (3 * bulk - 2 * shear) / (6 * bulk + 2 * shear)
-        self.ops.nDMaterial("ElasticIsotropic", tag := self.tag(), young, poisson)
-        return tag
+        if (young, poisson) not in self._elastic_tags:
+            self._elastic_tags[young, poisson] = tag = self.tag()
+            self.ops.nDMaterial("ElasticIsotropic", tag, young, poisson)
+        return self._elastic_tags[young, poisson]
 
     def _von_mises(self, shear: float, bulk: float, strength: float) -> int:
         uniaxial = 3**0.5 * strength  # in plane shear, it yields at 1/sqrt(3) of that stress

@@ -69,7 +69,9 @@ class _Solid:
             found[_GROUND, row] = row, soil.density
         for index, member in enumerate(line.member for line in self.lines):
             share = member.width_m / member.spacing_m
-            self.ops.nDMaterial("ElasticIsotropic", rows + index, share * member.section().concrete_modulus, box.poisson)
+            self.ops.nDMaterial(
+                "ElasticIsotropic", rows + index, share * member.section().concrete_modulus, box.poisson
+            )
             found |= {(index, row): (rows + index, share * box.unit_weight_kn_m3 / GRAVITY) for row in range(rows)}
         return found
 

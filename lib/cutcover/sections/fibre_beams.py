@@ -93,6 +93,11 @@ def _sites(member: FibreMember, edges: Floats, capacities: Capacities) -> list[F
         site[at.WEB : at.FORMULA] = section.web
         site[at.FORMULA] = at.FILLED_BOX if section.cased else _FORMULAS[capacities.shear_model]
         site[[at.HOOPS, at.STIRRUP_RATIO]] = section.hoop_force, rectangle.stirrup_ratio
+        site[at.DETAILING : at.DETAILING + 5] = section.detailing
+        if not section.cased and (section.continuous or section.lacks_stirrups):
+            site[at.SLAB_STEEL : at.SLAB_STEEL + 2] = bars[at.AREA, :2] / (rectangle.width * rectangle.effective_depth)
+            if section.lacks_stirrups:
+                site[[at.FORMULA, at.HOOPS]] = at.NO_STIRRUPS, 0.0
         site[[at.YIELD_DRIFT, at.CRUSH_LENGTH]] = section.yield_drift(clear / 2), _CRUSH_SHARE * clear
         site[[at.STRENGTH_FACTOR, at.DRIFT_FACTOR]] = capacities.shear_strength_factor, capacities.drift_capacity_factor
         spread = bars[at.AREA, :2].sum() + bars[at.AREA, 2:].sum() / 2  # side bars have half the lever

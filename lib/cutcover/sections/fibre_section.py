@@ -6,8 +6,8 @@ import numpy as np
 
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.laws.fibre_laws import SPALLING_STRAIN
-from cutcover.fem.laws.shear_failure import Web
-from cutcover.sections.highway_code import cracking_stress
+from cutcover.fem.laws.shear_failure import Detailing, Web
+from cutcover.sections.highway_code import cracking_stress, shear_terms
 from cutcover.sections.rectangle import STEEL_MODULUS, Rectangle
 from cutcover.units import MPA, Floats
 
@@ -21,13 +21,15 @@ _CRUSHING_SHORTENING = 0.004  # m; it spends 2 fc N/mm (Pugh, Lowes and Lehman, 
 @dataclass(frozen=True)
 class FibreSection:
     """`side_bars` are the areas of further layers, evenly spaced between those at the faces. The stirrups are of the
-    bars' steel unless they have a strength of their own. In a `cased` section they stand for a steel box's webs."""
+    bars' steel unless they have a strength of their own. In a `cased` section they stand for a steel box's webs.
+    A `continuous` section is a strip of a slab or a wall, and any other is a column's."""
 
     rectangle: Rectangle
     side_bars: tuple[float, ...] = ()
     stirrup_strength: float | None = None
     bar_diameter: float = 0.025
     cased: bool = False
+    continuous: bool = False
 
     def scaled(self, factor: float) -> "FibreSection":
         """That many times as wide, with its steel."""
@@ -43,9 +45,21 @@ class FibreSection:
         return section.stirrup_ratio * (self.stirrup_strength or section.stirrup_strength or section.steel_strength)
 
     @property
+    def web_stress(self) -> float:
+        """As much of it as a shear crack meets. The columns' formulas were fitted with hoops however far apart."""
+        return self.stirrup_stress * (shear_terms(self.rectangle).spacing if self.continuous else 1.0)
+
+    @property
+    def lacks_stirrups(self) -> bool:
+        """A slab or a wall with less than Eurocode 2's minimum, or a column with none at all."""
+        if self.continuous:
+            return self.web_stress < 0.08 * np.sqrt(self.rectangle.concrete_strength * MPA)
+        return not self.rectangle.stirrup_ratio
+
+    @property
     def hoop_force(self) -> float:
         """Ast fy dc/s."""
-        return self.stirrup_stress * self.rectangle.width * self.core_depth
+        return self.web_stress * self.rectangle.width * self.core_depth
 
     @property
     def core_depth(self) -> float:
@@ -57,7 +71,18 @@ class FibreSection:
         section = self.rectangle
         steel = (section.tension_steel + section.compression_steel + sum(self.side_bars)) / section.area
         sizes = section.width, section.depth, section.effective_depth
-        return Web(*map(float, (*sizes, section.concrete_strength, steel, self.stirrup_stress)))
+        return Web(*map(float, (*sizes, section.concrete_strength, steel, self.web_stress)))
+
+    @property
+    def detailing(self) -> Detailing:
+        """Stirrups of unknown spacing are taken as half the effective depth apart, and a column's core as square. The
+        development length is ACI 318's."""
+        section, core = self.rectangle, self.core_depth / self.rectangle.depth
+        spacing = section.stirrup_spacing / section.effective_depth or 0.5
+        steel_index = self.web.steel_ratio * section.steel_strength / section.concrete_strength
+        bond = (1.7 if self.bar_diameter > 0.02 else 2.1) * np.sqrt(section.concrete_strength * MPA)
+        core_share = core if self.continuous else core**2
+        return Detailing(section.stirrup_ratio, spacing, steel_index, core_share, section.steel_strength / bond)
 
     @property
     def penetration(self) -> float:

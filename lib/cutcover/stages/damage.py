@@ -6,13 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from cutcover.cases.frame import Frame
+from cutcover.cases.lines import Line
 from cutcover.fem.elements import fibre_tables as at
 from cutcover.fem.elements.fibre_tables import FibreTables
 from cutcover.fem.laws.shear_failure import Web
 from cutcover.results.collapse import CASING_YIELDS, FAILS_AXIALLY, FAILS_IN_SHEAR
+from cutcover.units import MPA, Floats
 
 # The least and the most among the laboratory's columns, in the chapter `validation`.
-_TESTED = {"stirrup ratio": (0.00059, 0.032), "steel ratio": (0.0068, 0.07), "concrete strength in MPa": (13, 118)}
+_TESTED = {
+    "stirrup ratio": (0.00059, 0.032),
+    "steel ratio": (0.0068, 0.07),
+    "concrete strength in MPa": (13, 118),
+    "half-length over effective depth": (1.1, 9),
+}
+_EUROCODE_CONCRETE = 12, 90  # MPa
 _LEAST_STIRRUPS_AT_AXIAL_FAILURE = 0.00068
 
 
@@ -57,19 +65,30 @@ def member_events(frame: Frame, tables: FibreTables, dt: float) -> list[Event]:
     return list({event[1:4]: event for event in sorted(events, reverse=True)}.values())
 
 
+def _outside_the_tests(line: Line, site: Floats) -> Iterator[str]:
+    web, continuous = Web(*site[at.WEB : at.FORMULA]), line.member.width_m == line.member.spacing_m
+    if site[at.FORMULA] == at.NO_STIRRUPS:
+        if not continuous:
+            yield "it has no hoops, so it is taken as a slab without stirrups"
+        if not _EUROCODE_CONCRETE[0] <= web.concrete_strength / MPA <= _EUROCODE_CONCRETE[1]:
+            yield "its concrete is outside Eurocode 2's {:g} to {:g} MPa".format(*_EUROCODE_CONCRETE)
+    elif continuous:
+        yield "the formulas for members with stirrups were fitted to columns, and not to walls or slabs"
+    else:
+        values = site[at.STIRRUP_RATIO], web.steel_ratio, web.concrete_strength / MPA, line.clear / 2 / web.depth
+        for (quantity, (least, most)), value in zip(_TESTED.items(), values, strict=True):
+            if quantity == "stirrup ratio" and site[at.AXIAL_STEP] < np.inf:
+                least = _LEAST_STIRRUPS_AT_AXIAL_FAILURE
+            if not least <= value <= most:
+                yield f"its {quantity} is outside the tests' {least:g} to {most:g}"
+
+
 def extrapolations(frame: Frame, tables: FibreTables) -> Iterator[str]:
-    """Of the formulas, for the member that fails first. It decides what follows."""
-    site = tables.sites[tables.sites[:, at.SHEAR_STEP].argmin()]
-    if site[at.SHEAR_STEP] == np.inf or site[at.FORMULA] == at.FILLED_BOX:
-        return
-    name, web = frame.lines[frame.line_of[int(site[at.CRACKED])]].name, Web(*site[at.WEB : at.FORMULA])
-    values = site[at.STIRRUP_RATIO], web.steel_ratio, web.concrete_strength / 1000
-    if not name.startswith("partition"):
-        yield f"{name} fails in shear by formulas for columns, which were not tested on walls or slabs."
-        return
-    for (quantity, (least, most)), value in zip(_TESTED.items(), values, strict=True):
-        if quantity == "stirrup ratio" and site[at.AXIAL_STEP] < np.inf:
-            least = _LEAST_STIRRUPS_AT_AXIAL_FAILURE
-        if not least <= value <= most:
-            tested = f"the tests' {least:g} to {most:g}"
-            yield f"{name} fails by formulas that are extrapolated: its {quantity} is outside {tested}."
+    """Of the formulas for shear, in any member. That a member did not fail rests on them too."""
+    members: dict[str, dict[str, None]] = {}
+    for site in tables.sites[tables.sites[:, at.FORMULA] != at.FILLED_BOX]:
+        line = frame.lines[frame.line_of[int(site[at.CRACKED])]]
+        for reason in _outside_the_tests(line, site):
+            members.setdefault(reason, {})[line.name] = None
+    for reason, names in members.items():
+        yield f"The behaviour in shear of {', '.join(names)} is extrapolated: {reason}."

@@ -82,7 +82,7 @@ def _with_cover_as_placed(mesh: Mesh, model: Model) -> Model:
     return replace(model, quads=replace(quads, shear_modulus=modulus, poisson=poisson))
 
 
-def _under_gravity(mesh: Mesh) -> tuple[Model, Floats, Floats | None]:
+def gravity_model(mesh: Mesh) -> tuple[Model, Floats, Floats | None]:
     """The model, its load, and the contact's stresses if they are given."""
     case, contact = mesh.case, None
     if case.analysis.gravity == "pressures":
@@ -104,7 +104,7 @@ def gravity_stage(case: Case) -> AtRest:
     """Switch on the weight of ground and box together, or load the bare frame with earth and water pressure.
     A first, elastic pass gives the axial forces under which the members' backbones are computed."""
     mesh = build_mesh(case)
-    model, load, contact = _under_gravity(mesh)
+    model, load, contact = gravity_model(mesh)
     solution = solve_static(with_linear_soil(model), load, steps=5, stage="gravity")
     backbones, capacity = mesh.frame.capacities(solution.beams[-1, :, AXIAL])
     model = replace(model, beams=mesh.frame.with_laws(backbones, capacity))
@@ -120,7 +120,7 @@ def gravity_stage(case: Case) -> AtRest:
 def gravity_on_fibres(case: Case) -> AtRest:
     """`gravity_stage` for a frame of fibre beams."""
     mesh = build_mesh(case)
-    model, load, contact = _under_gravity(mesh)
+    model, load, contact = gravity_model(mesh)
     model = replace(
         model, beams=Beams.none(), fibres=fibre_beams(mesh.frame.beams, mesh.frame.fibre_members(), case.collapse)
     )

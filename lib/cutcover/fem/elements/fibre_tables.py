@@ -15,7 +15,8 @@ ORIGIN, DISPLACEMENT = 23, 29  # six displacements each: from earlier stages, an
 SLIP, WIDEST_SLIP, SHEAR_LIMIT, PINCHED = range(35, 39)  # of a shear crack through it
 AXIAL_RESIDUAL = 39  # the share of its strength that is left after an axial failure
 AT_FAILURE = 40  # four: N, M, stretch and slide at that failure
-FIRST_STEP = 44  # one for each of DAMAGE; infinite until then
+PINCH = 44  # three: the last three fields of a CrackCycles
+FIRST_STEP = 47  # one for each of DAMAGE; infinite until then
 DAMAGE = "concrete cracks", "bars yield", "cover crushes", "bars break"
 BEAM_COLUMNS = FIRST_STEP + len(DAMAGE)
 
@@ -31,12 +32,16 @@ BAR_ROWS, STRIP_ROWS = 4, 10
 NEAR, SHARE, CRACKED, FACE, FROM, TO, CHORD, TURN, GROUP = range(9)
 WEB = 9  # six: the fields of a Web
 FORMULA, HOOPS, YIELD_DRIFT, STRENGTH_FACTOR, DRIFT_FACTOR, CRUSH_LENGTH, BARS_MOMENT = range(15, 22)
-SEZEN_MOEHLE, BISKINIS, FILLED_BOX = range(3)
+SEZEN_MOEHLE, BISKINIS, FILLED_BOX, NO_STIRRUPS = range(4)
 # Its state. The five from SITE_SHEAR on are what is recorded; the strength is the one that is left.
 SITE_SHEAR, SITE_COMPRESSION, SITE_DRIFT, SITE_STRENGTH, SITE_DUCTILITY = range(22, 27)
 STIRRUP_RATIO, EXEMPT, SHEAR_RESIDUAL, FAILED_SHEAR, FAILED_OWN_SHEAR, PLATEAU_DRIFT = range(27, 33)
-SHEAR_STEP, AXIAL_STEP = 33, 34  # when it failed in each way; infinite until then
-SITE_COLUMNS, SITE_READINGS = 35, 5
+# The share of its shear that each half cycle costs, the shear that they have cost, and the signed peak of this one.
+LOSS_PER_HALF_CYCLE, LOST_TO_CYCLES, HALF_CYCLE_PEAK = range(33, 36)
+SLAB_STEEL = 36  # two: the ratio of the bars that a positive and a negative moment stretch; 0 in a column with hoops
+DETAILING = 38  # five: the fields of a Detailing
+SHEAR_STEP, AXIAL_STEP = 43, 44  # when it failed in each way; infinite until then
+SITE_COLUMNS, SITE_READINGS = 45, 5
 
 
 class FibreTables(NamedTuple):

@@ -1,6 +1,7 @@
 """The laboratory's columns, each run through the solver: 326 from a table, and six with their cycles."""
 
 import json
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -167,6 +168,7 @@ def _cyclic_test(shear_model: str, test: dict) -> Cycled:
     face, cover = (2 + test["nib_per"]) * area, test["cc_par"] / 1000 + hoop + bar / 2
     stirrups = test["nsl"] * np.pi * hoop**2 / 4 / (width * test["s_rcs"] / 1000)
     rectangle = Rectangle(width, height, cover, face, face, strength, _modulus(strength), MPA * test["fyl"], stirrups)
+    rectangle = replace(rectangle, stirrup_spacing=test["s_rcs"] / 1000)
     section = FibreSection(rectangle, (2 * area,) * int(test["nib_par"]), MPA * test["fyt"], bar)
     drift, measured = np.array(test["data"]["disp"], float) / test["L_Measured"], np.array(test["data"]["force"], float)
     capacities = Capacities.model_validate({"shear_model": shear_model})
@@ -212,6 +214,8 @@ def cyclic_scores(tests: dict[str, Cycled]) -> pd.DataFrame:
             "our cycle": losses[1][0],
             "its drift (%)": 100 * losses[0][1],
             "our drift (%)": 100 * losses[1][1],
+            "our energy over the measured": np.trapezoid(test.predicted, test.drift)
+            / np.trapezoid(test.measured, test.drift),
             "mode": test.observed_mode,
             "our mode": test.predicted_mode,
         }

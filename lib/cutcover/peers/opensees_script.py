@@ -1,0 +1,134 @@
+"""A case as an OpenSeesPy script that stands alone, so that anyone can check cutcover's forces.
+
+The builder of `opensees_model` is run on a recorder in place of OpenSees, which therefore need not be installed.
+"""
+
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+from pprint import pformat
+from typing import Any
+
+import numpy as np
+
+from cutcover import __version__
+from cutcover._support.store import atomic_write
+from cutcover.analysis import analyze
+from cutcover.cases import Case
+from cutcover.cases.mesh import tributary
+from cutcover.cases.reading import Reading
+from cutcover.errors import ignoring_warnings
+from cutcover.fem import Model
+from cutcover.fem.model import X
+from cutcover.motions import Motion, resample
+from cutcover.peers.opensees_model import OpenSeesModel
+from cutcover.results import Response
+from cutcover.stages.gravity import AtRest, gravity_model, shared_gravity, with_linear_soil
+from cutcover.stages.pushover import Pushover
+from cutcover.stages.shaking import Shaking
+from cutcover.units import Floats
+
+_TEMPLATE = Path(__file__).with_name("opensees_script.py.txt")
+_LONGEST_STEP = 0.005  # s; OpenSees takes a few hundredths of a second over each
+_FORCES = "axial_kn", "shear_kn", "moment_knm"
+
+
+class _Recorder:
+    """Keeps each call as a line of Python."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+
+    def __getattr__(self, command: str) -> Any:
+        def record(*arguments: Any) -> None:
+            plain = (value.item() if isinstance(value, np.generic) else value for value in arguments)
+            self.lines.append(f"    ops.{command}({', '.join(map(repr, plain))})")
+
+        return record
+
+
+def linear_twin(case: Case, method: str) -> tuple[Case, str, list[str]]:
+    """The nearest case and method that the script can express, and a sentence on each change."""
+    wanted = {"box.bending": "elastic", "contact.bonded": True}
+    if case.box.shear == "plastic":
+        wanted["box.shear"] = "elastic"
+    if case.analysis.soil_is_nonlinear:
+        wanted["analysis.soil"] = "equivalent_linear"
+    stated = case.stated()
+    changes = {path: value for path, value in wanted.items() if stated.get(path, value) != value}
+    notes = [f"{path} = {stated[path]!r} is replaced by {value!r}." for path, value in changes.items()]
+    if method == "dynamic":
+        notes.append("The ground's two sides are tied to one another, where cutcover lets waves out through them.")
+        changes["analysis.dt_s"] = _LONGEST_STEP
+    elif method != "acceleration":
+        notes.append(f"The method {method!r} is replaced by 'acceleration', the response acceleration method.")
+    return case.replace(changes), method if method == "dynamic" else "acceleration", notes
+
+
+def _recorded(model: Model, load: Floats | None = None) -> OpenSeesModel:
+    """With a `load`, it is on its supports."""
+    peer = OpenSeesModel(with_linear_soil(model), "bbarQuad", _Recorder())
+    if load is not None:
+        peer.support(model.fixed)
+        peer.load(load, "Constant")
+    return peer
+
+
+def _shaken(case: Case, motion: Motion) -> OpenSeesModel:
+    """On the dashpots of the half-space, with its sides tied."""
+    shaking = Shaking(case, motion)
+    model, mesh, rock = shaking.stepper.model, shaking.rest.mesh, shaking.profile.half_space
+    dashpots = model.lump(mesh.grid_dofs[-1], np.outer(tributary(mesh.xs), [rock.vs, rock.vp]) * rock.density)
+    peer = _recorded(replace(model, dashpots=dashpots))
+    peer.add_damping()
+    for left, right in mesh.grid_dofs[:, [0, -1], X]:
+        peer.ops.equalDOF(peer.node_of[left], peer.node_of[right], 1, 2)
+    return peer
+
+
+def _stations(rest: AtRest, response: Response) -> dict[str, Any]:
+    frame, data = rest.mesh.frame, response.data
+    to_faces = Reading.of(frame, rest.beams).to_faces
+    return {
+        name: {
+            "beam": beam,
+            "offset": round(float(frame.sections()[0][beam]), 6),
+            "weights": dict(
+                zip(to_faces[[beam]].indices.tolist(), to_faces[[beam]].data.round(6).tolist(), strict=True)
+            ),
+            "cutcover": [round(float(data[f"peak_{force}"][beam]), 1) for force in _FORCES],
+        }
+        for name, beam in frame.stations().items()
+    }
+
+
+def write_script(case: Case, method: str, motion: Motion, vertical: Motion | None, path: str | Path) -> list[str]:
+    """Write the script, with cutcover's results for the same model in it. Gives what it could not express."""
+    case, method, notes = linear_twin(case, method)
+    if vertical and method != "dynamic":
+        vertical, notes = None, [*notes, "The vertical motion is left out."]
+    with ignoring_warnings():  # they would be about a case that the user did not write
+        response, rest = analyze(case, method, motion, vertical), shared_gravity(case)
+        gravity, inputs = _recorded(*gravity_model(rest.mesh)[:2]), {}
+        dt = float(response.data.get("time_step_s", 0.0))
+        if method == "dynamic":
+            earthquake = _shaken(case, motion.as_outcrop())
+            given = {axis: one.as_outcrop() for axis, one in ((1, motion), (2, vertical)) if one}
+            inputs = {axis: resample(one, dt).acceleration.round(7).tolist() for axis, one in given.items()}
+        else:
+            pushover = Pushover.prepare(case, motion)
+            load = pushover.model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths))
+            earthquake = _recorded(pushover.model, load)
+    about = {"written by": f"cutcover {__version__}", "case": case.name, "method": method, "motion": motion.name}
+    about["source of the motion"] = response.data.attrs["source"]
+    constants = {"ABOUT": about, "CANNOT_EXPRESS": notes, "STATIONS": _stations(rest, response), "TIME_STEP": dt}
+    parts = [f"{name} = {pformat(value, width=116, sort_dicts=False)}" for name, value in constants.items()]
+    parts.append(textwrap.fill(f"ACCELERATIONS = {inputs}", 120, break_on_hyphens=False))
+    models = [
+        "\n".join([f"def build_{name}():", *peer.ops.lines, f"    return {peer.beams}"])
+        for name, peer in (("gravity", gravity), ("earthquake", earthquake))
+    ]
+    text = _TEMPLATE.read_text(encoding="utf-8").format(constants="\n".join(parts), models="\n\n\n".join(models))
+    with atomic_write(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+    return notes
