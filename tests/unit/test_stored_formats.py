@@ -37,7 +37,16 @@ def test_a_version_1_table_of_a_log_opens():
 def test_a_version_1_collapse_opens_and_is_drawn():
     old = Collapse.load(STORED / "collapse_v1.nc")
     assert old.collapsed and old.mode("partition") == "shear" and old.case.collapse.until == "collapse"
+    assert len(old.mesh().directions) == old.data.sizes["unknown"]
     assert old.plot("shape").axes and old.plot("history").axes
+
+
+def test_results_whose_ground_meets_the_outer_faces_open_on_their_own_meshes():
+    response, collapse = Response.load(STORED / "result_v3.nc"), Collapse.load(STORED / "collapse_v2.nc")
+    for mesh, result in (response.racked_mesh()[0], response), (collapse.mesh(), collapse):
+        assert mesh.joints.arms is not None and len(mesh.directions) == result.data.sizes["unknown"]
+    assert response.plot("deformed").axes and collapse.plot("shape").axes
+    assert "format version" not in " ".join(out_of_range(response))
 
 
 def test_a_version_1_result_is_drawn_on_its_own_mesh_and_says_that_it_is_old():
@@ -63,7 +72,7 @@ def test_a_version_1_result_whose_frame_was_cut_still_exports(tmp_path):
 
 def test_regression_a_stored_result_is_reproduced_to_round_off(pulse):
     old = Response.load(STORED / "result_v2.nc")
-    new = analyze(old.case, "springs", pulse(1.5, 1.5))
+    new = analyze(old.case.replace({"analysis.ground_meets": "centre_lines"}), "springs", pulse(1.5, 1.5))
     assert new.summary() == pytest.approx(old.summary(), rel=1e-6)
     np.testing.assert_allclose(new.data["peak_moment_knm"], old.data["peak_moment_knm"], rtol=1e-5, atol=1e-4)
     assert len(old.racked_mesh()[0].directions) == old.data.sizes["unknown"]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from cutcover.analysis.laboratory import load_column
+from cutcover.cases.members import Member
 from cutcover.errors import InputError
 from cutcover.fem import Beams, Model, TimeStepper
 from cutcover.sections import Rectangle, backbone
@@ -118,6 +119,55 @@ def test_a_steel_box_yields_in_shear_and_keeps_its_load():
     assert test.axial_failure is None and test.shear_failure
     strength = (0.6 * 0.01 * 400e3 + 0.06 * np.sqrt(25 / 6.895) * 6895) * 0.45**2
     assert test.peak == pytest.approx(strength, rel=0.03) and test.shear[-1] > 0.9 * strength
+
+
+def wall(stirrups=None):
+    """0.7 m thick, of 30 MPa, with 1910 mm2 of bars at each face."""
+    materials = {"concrete_strength_mpa": 30, "steel_strength_mpa": 345}
+    member = Member(thickness_m=0.7, bars="D19@150", stirrups=stirrups, **materials)
+    return member.in_fibres(member.section())
+
+
+@pytest.mark.parametrize(("compression", "strength"), [(350, 414), (0, 367), (1400, 553)])
+@pytest.mark.parametrize("stirrups", [None, "D10@300x600", "D16@650x300"])
+def test_a_wall_with_few_stirrups_has_the_eurocodes_strength_and_loses_it_at_once(stirrups, compression, strength):
+    """By hand, (0.592 + 0.15 P/A) MPa on 0.62 m2. The last stirrups are enough, but a crack passes between them."""
+    test = load_column(wall(stirrups), 1.8, compression, [0.01])
+    assert test.mode == "shear" and strength - 1 <= test.peak <= strength + np.diff(test.shear).max() + 1
+    assert test.drift[test.axial_failure] - test.drift[test.shear_failure] < 0.0012
+
+
+def test_more_stirrups_never_weaken_a_wall_and_enough_of_them_hold_its_crack():
+    tests = [load_column(wall(call), 1.8, 350, [0.012]) for call in (None, "D13@300x300", "D16@300x300")]
+    assert (np.diff([test.peak for test in tests]) > 0).all() and tests[-1].axial_failure is None
+
+
+def test_after_a_shear_failure_each_half_cycle_costs_strength_and_the_loops_pinch():
+    """LeBorgne and Ghannoum's loss, by hand: 0.0371 + 0.2512 x 0.64 - 0.355 x 0.622 + 0.0566 x 3.08 = 0.151."""
+    test = load_column(square(0.02), 2.4, 200, [0.02, -0.02] * 3, capacities=SEZEN)
+    turns = np.abs(test.shear[np.searchsorted(test.progress, np.arange(6) - 0.02)])
+    assert test.axial_failure is None
+    np.testing.assert_allclose(turns[3:] / turns[1:-2], (1 - 0.151) ** 2, atol=0.02)
+    last = test.progress > 3
+    energy = np.trapezoid(test.shear[last], test.drift[last])
+    assert 0 < energy < 0.3 * (4 * 0.02 * turns[4])  # a loop with no pinch would fill most of that rectangle
+
+
+def test_small_cycles_on_an_open_crack_cost_no_strength():
+    plain, shaken = (
+        load_column(square(0.02), 2.4, 200, [0.02, *[0.014, 0.019] * count, 0.021], capacities=SEZEN)
+        for count in (0, 4)
+    )
+    assert shaken.shear[-1] == pytest.approx(plain.shear[-1], rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cracked_column_gives_out_no_energy_on_any_path(seed):
+    drifts = np.r_[0.015, np.random.default_rng(seed).uniform(-0.015, 0.015, 8)]
+    test = load_column(square(0.02), 1.6, 0, drifts, capacities=SEZEN)
+    work = np.cumsum(test.shear[1:] * np.diff(test.drift))
+    unloaded = np.flatnonzero(np.diff(np.sign(test.shear[1:])))
+    assert test.shear_failure and (np.diff(work[unloaded]) > -0.01 * work[-1]).all()
 
 
 def test_an_end_moment_rolls_a_cantilever_into_a_half_circle():

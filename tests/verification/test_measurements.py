@@ -27,6 +27,7 @@ def test_the_chapter_meets_the_326_columns_the_six_cycles_and_the_borehole(cutco
     cycles = pd.read_csv(tmp_path / "validation" / "cyclic.csv")
     assert len(cycles) == 6 and (cycles["our miss (%)"].abs() <= 20).all()
     assert (cycles["our cycle"] - cycles["loss in cycle"]).abs().median() <= 2
+    assert cycles["our energy over the measured"][cycles["mode"] == "shear"].mean() <= 1.3
     misfit = pd.read_csv(tmp_path / "validation" / "downhole.csv", index_col=0)["spectrum: rms of the log"]
     assert misfit[list(kiknet.SOILS)].max() < misfit[["linear soil", "the borehole itself"]].min()
     assert misfit["hysteretic"] < misfit["Ramberg-Osgood"]

@@ -27,14 +27,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning
 def test_roof_shear_at_the_face_is_that_of_statics(fault, pulse, changes):
     case = fault("one_cell").replace({"analysis.gravity": "pressures"} | changes)
     response = analyze(case, "springs", pulse(0.1))
-    assert response.by_member("static_shear_kn")["roof_1"] == pytest.approx((19 * 6.25 + 24.5 * 0.5) * 5 / 2, rel=1e-4)
+    assert response.by_member("static_shear_kn")["roof_1"] == pytest.approx((19 * 6 + 24.5 * 0.5) * 5 / 2, rel=1e-4)
     assert response.sections[response.data["station_beam"].sel(station="roof_1.left")] == pytest.approx([-2.5, -6.25])
 
 
 def test_face_and_span_moments_add_up_to_that_of_a_simple_beam(fault, pulse):
     data = analyze(fault("one_cell").replace({"analysis.gravity": "pressures"}), "springs", pulse(0.1)).at_stations()
     face, middle = (float(data["static_moment_knm"].sel(station=f"roof_1.{place}")) for place in ("left", "middle"))
-    assert middle - face == pytest.approx(131 * 5**2 / 8, rel=0.02)
+    assert middle - face == pytest.approx(126.25 * 5**2 / 8, rel=0.02)
 
 
 def test_coarse_beams_can_be_read_at_their_middles(fault, pulse):
@@ -54,7 +54,7 @@ def test_a_face_that_only_just_reaches_its_capacity_fails(fault, pulse, short_kn
     case = fault("one_cell").replace({"analysis.gravity": "pressures", "box.shear": "plastic"})
     section = case.box.roof.section()
     stirrups, concrete = np.diff([0, *(shear_capacity(section, cyclic_factor=factor) for factor in (0, 1))])
-    weak = case.replace({"box.shear_cyclic_factor": (327.5 - short_kn - stirrups) / concrete})
+    weak = case.replace({"box.shear_cyclic_factor": (315.625 - short_kn - stirrups) / concrete})
     assert analyze(weak, "springs", pulse(0.001)).by_member("peak_mu_q")["roof_1"] >= 1
 
 

@@ -93,7 +93,8 @@ def _along_members(case: Case, axis: int, far: Size, ends: list[float], wanted: 
     corners = (-hole.bottom, -hole.top) if axis else (-hole.half_width, hole.half_width)
     sizes = [min(beam_length(line, case.analysis.member_element_m), wave) for line in lines]
     zones = [(line.ends[0], line.ends[-1], size) for line, size in zip(lines, sizes, strict=True)]
-    zones += [(at, at, _CORNER_SHARE * zone[2]) for at, zone in zip(corners, (min(zones), max(zones)), strict=True)]
+    first, last = min(zones), max(zones)
+    zones += [(corners[0], first[0], _CORNER_SHARE * first[2]), (last[1], corners[1], _CORNER_SHARE * last[2])]
     if case.analysis.ground_is_outside:  # stiff ground arches onto the floors and the partitions
         zones += [
             (before.ends[2], after.ends[1], _CORNER_SHARE * min(sizes))

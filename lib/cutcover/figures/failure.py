@@ -74,6 +74,12 @@ class TrueScaleFilm(Animated):
             # What has sunk past the stump of a wall or a column is rubble.
             above = (frame.line_of == frame.line_of[beam]) & (np.arange(len(ends)) > beam)
             gone |= above & (ends[:, 1, 1] < ends[beam, 0, 1])
+        # A wall and a slab end at their centre lines, so the slab is drawn on to the wall's outer face.
+        box, level = frame.box, np.abs(frame.beams.span[:, 1]) < 1e-9
+        for end, points in (0, [0, 3]), (1, [1, 2]):
+            outermost = level & (np.abs(frame.nodes[frame.connections[:, end], 0]) > box.width / 2 - 1e-4)
+            further = (2 * end - 1) * along * (box.wall.thickness_at() / 2 / np.hypot(*along.T))[:, None]
+            outlines[:, points] += (outermost[:, None] * further)[:, None]
         whole = outlines[~gone]
         picture.add_collection(PolyCollection(list(whole), facecolors="0.45", edgecolors="0.45", linewidths=0.5))
 

@@ -1,6 +1,7 @@
 """The problems on which cutcover and its peers are compared: shipped cases, with laws that both programs have."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from cutcover.cases import Case, load_case
 from cutcover.ground import HardinDrnevich, Layer, Profile
 from cutcover.motions import Motion, catalogue_motion, trim
 from cutcover.units import GRAVITY
+
+_OUTER_FACES: dict[str, Any] = {"analysis.ground_meets": "outer_faces"}
 
 
 def strong_part(seconds: float, *, records: str = "", seed: int = 0) -> tuple[Motion, Motion]:
@@ -28,11 +31,12 @@ def linear_duct() -> Case:
 
 def sliding_duct() -> Case:
     friction = {"bonded": False, "friction_angle_deg": 20, "cohesion_kpa": 0, "base_cohesion_kpa": 0}
-    return linear_duct().replace({f"contact.{name}": value for name, value in friction.items()})
+    return linear_duct().replace({f"contact.{name}": value for name, value in friction.items()} | _OUTER_FACES)
 
 
 def hinging_duct() -> Case:
-    return linear_duct().replace({"box.bending": "plastic", "box.shear": "elastic", "analysis.iterate": True})
+    hinges = {"box.bending": "plastic", "box.shear": "elastic", "analysis.iterate": True}
+    return linear_duct().replace(hinges | _OUTER_FACES)
 
 
 def with_papers_soil(station: Case) -> Case:

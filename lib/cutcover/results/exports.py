@@ -83,9 +83,9 @@ def write_workbook(responses: Sequence[Response], checks: pd.DataFrame, path: st
         book.save(partial)
 
 
-def check_target(path: str | Path) -> None:
-    if Path(path).suffix.lower() not in SUFFIXES or not Path(path).parent.is_dir():
-        raise InputError(f"{path}: needs an existing folder, and one of the endings {', '.join(SUFFIXES)}.")
+def check_target(path: str | Path, suffixes: Sequence[str] = SUFFIXES) -> None:
+    if Path(path).suffix.lower() not in suffixes or not Path(path).parent.is_dir():
+        raise InputError(f"{path}: needs an existing folder, and one of the endings {', '.join(suffixes)}.")
 
 
 def export(response: Response, path: str | Path) -> None:

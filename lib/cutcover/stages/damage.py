@@ -65,7 +65,7 @@ def member_events(frame: Frame, tables: FibreTables, dt: float) -> list[Event]:
     return list({event[1:4]: event for event in sorted(events, reverse=True)}.values())
 
 
-def _outside_the_tests(line: Line, site: Floats) -> Iterator[str]:
+def _outside_the_tests(line: Line, site: Floats, failed_axially: bool) -> Iterator[str]:
     web, continuous = Web(*site[at.WEB : at.FORMULA]), line.member.width_m == line.member.spacing_m
     if site[at.FORMULA] == at.NO_STIRRUPS:
         if not continuous:
@@ -77,7 +77,7 @@ def _outside_the_tests(line: Line, site: Floats) -> Iterator[str]:
     else:
         values = site[at.STIRRUP_RATIO], web.steel_ratio, web.concrete_strength / MPA, line.clear / 2 / web.depth
         for (quantity, (least, most)), value in zip(_TESTED.items(), values, strict=True):
-            if quantity == "stirrup ratio" and site[at.AXIAL_STEP] < np.inf:
+            if quantity == "stirrup ratio" and failed_axially:
                 least = _LEAST_STIRRUPS_AT_AXIAL_FAILURE
             if not least <= value <= most:
                 yield f"its {quantity} is outside the tests' {least:g} to {most:g}"
@@ -88,7 +88,8 @@ def extrapolations(frame: Frame, tables: FibreTables) -> Iterator[str]:
     members: dict[str, dict[str, None]] = {}
     for site in tables.sites[tables.sites[:, at.FORMULA] != at.FILLED_BOX]:
         line = frame.lines[frame.line_of[int(site[at.CRACKED])]]
-        for reason in _outside_the_tests(line, site):
+        partners = tables.sites[tables.sites[:, at.GROUP] == site[at.GROUP]]
+        for reason in _outside_the_tests(line, site, np.isfinite(partners[:, at.AXIAL_STEP]).any()):
             members.setdefault(reason, {})[line.name] = None
     for reason, names in members.items():
         yield f"The behaviour in shear of {', '.join(names)} is extrapolated: {reason}."

@@ -13,7 +13,6 @@ from cutcover.runs.executors import local_pool
 from cutcover.studies.verification.ordinary import ordinary_case, ordinary_motion
 from cutcover.units import Floats
 
-LEAST_RATIO = 0.95
 _SURFACE_SPEEDS = 70, 450  # m/s
 
 

@@ -19,13 +19,15 @@ from cutcover.ground.liquefaction import liquefaction_warnings
 from cutcover.ground.profile_file import read_deposit
 from cutcover.motions import Motion, least_trusted, named_motions
 from cutcover.motions.motion import motion_warnings
+from cutcover.peers.opensees_script import write_script
 from cutcover.results.checks import NOT_CHECKED
-from cutcover.results.exports import check_target, export, write_workbook
+from cutcover.results.exports import SUFFIXES, check_target, export, write_workbook
 from cutcover.text.tables import number
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import motion_options, reading_options, say_how_read, show
 from cutcover.workbook.running.notebooks import own_cases
 
+_OUT_HELP = "To .xlsx, .csv, .nc, .vtu or .vtk, or to .py for an OpenSeesPy script. May be repeated."
 _SITE_HZ = 25  # the highest frequency that the column of hysteretic soil resolves
 
 
@@ -122,7 +124,7 @@ def _numbered(path: str, place: int, count: int) -> Path:
 @motion_options
 @click.option("--vertical", multiple=True, metavar="FILE", help="For dynamic and ground_response: one, or one each.")
 @click.option("--vertical-component", metavar="NAME", help="As --component, for the vertical record.")
-@click.option("--out", multiple=True, metavar="FILE", help="To .xlsx, .csv, .nc, .vtu or .vtk. May be repeated.")
+@click.option("--out", multiple=True, metavar="FILE", help=_OUT_HELP)
 @click.option("--check", is_flag=True, help="Rerun finer, with a shorter step and wider, and say what moved.")
 @reading_options
 def analyze(
@@ -138,7 +140,7 @@ def analyze(
 ) -> None:
     """Analyse CASE.toml, or a shipped case by name, and check its members."""
     for path in out:
-        check_target(path)
+        check_target(path, (*SUFFIXES, ".py"))
     tunnel, motions = _case(case), _motions(motion, **options)
     ups = _motions(vertical, **options | {"component": vertical_component, "count": 1})
     suite = analysis.analyze_suite(tunnel, method, motions, ups)
@@ -147,8 +149,12 @@ def analyze(
         if Path(path).suffix.lower() == ".xlsx":  # it has the verdict, so it must have every motion and direction
             write_workbook(suite.responses, suite.checks(), path)
             continue
-        for place, run in enumerate(suite.runs, start=1):
-            export(run[0], _numbered(path, place, len(motions)))
+        for place, (run, pair) in enumerate(zip(suite.runs, paired(motions, ups), strict=True), start=1):
+            target = _numbered(path, place, len(motions))
+            if target.suffix.lower() == ".py":
+                warn_of([f"{target}: {note}" for note in write_script(tunnel, method, *pair, target)])
+            else:
+                export(run[0], target)
     tables = {"checks": suite.checks()}
     found: dict[str, Any] = suite.runs[0][0].summary()
     if len(motions) > 1:
