@@ -95,6 +95,7 @@ def test_the_command_writes_a_script_that_gives_our_forces_and_says_what_it_left
 
 @needs_peers
 def test_a_dynamic_script_gives_our_forces_under_both_components(tmp_path):
-    case, motion = plain_case(1).refined(0.3), ordinary_motion(1, 1.0)
+    """The sides are far away, since the script's differ from ours."""
+    case, motion = plain_case(1).refined(0.3).replace({"analysis.side_width_m": 150}), ordinary_motion(1, 1.0)
     notes = write_script(case, "dynamic", motion, motion.scaled(0.5), tmp_path / "model.py")
-    assert len(notes) == 1 and run_alone(tmp_path / "model.py")[1] < 3
+    assert len(notes) == 1 and run_alone(tmp_path / "model.py")[1] < 1

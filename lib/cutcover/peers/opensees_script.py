@@ -58,7 +58,10 @@ def linear_twin(case: Case, method: str) -> tuple[Case, str, list[str]]:
     changes = {path: value for path, value in wanted.items() if stated.get(path, value) != value}
     notes = [f"{path} = {stated[path]!r} is replaced by {value!r}." for path, value in changes.items()]
     if method == "dynamic":
-        notes.append("The ground's two sides are tied to one another, where cutcover lets waves out through them.")
+        notes.append(
+            "The ground's two sides are tied to one another, where cutcover lets waves out through them. That can move "
+            "the forces by a few percent, and by less with a larger analysis.side_width_m."
+        )
         changes["analysis.dt_s"] = _LONGEST_STEP
     elif method != "acceleration":
         notes.append(f"The method {method!r} is replaced by 'acceleration', the response acceleration method.")

@@ -94,7 +94,11 @@ def solve_static(
             pending += [(target, depth + 1), (target - increment / 2, depth + 1)]
             force_rate[:], cuts = 0.0, cuts + 1
         else:
-            if not np.abs(u).max() < _DIVERGENCE_RATIO * reach * target:
+            # Just past a limit load the displacements creep too slowly to tell from a stall, so try a little more.
+            beyond = min(target + 1 / steps, 1.0)
+            u = beyond * ordered_load
+            found = equilibrate(factor, elements, attempt, u, force.copy())
+            if not found and not np.abs(u).max() < _DIVERGENCE_RATIO * reach * beyond:
                 cause = "The displacements run away: {} cannot carry the load."
             else:
                 cause = "The iteration stalls in {}, which is no proof of a collapse. Try another mesh."
