@@ -79,6 +79,7 @@ _NAME_MOVES = {
     ("runs.cache", "_support.retired"): "cached",
     ("runs.executors", "_support.retired"): "KEEP_MEMORY SHARE",
     ("runs.parallel", "_support.retired"): "fill_cache",
+    ("studies.back_analysis.lost_station", "_support.retired"): "own_backbone",
     ("studies.tateishi.explorers", "studies.matsuo.figures"): "mode_explorer",
     ("studies.tateishi.explorers", "studies.sakai.explorers"): "collapse_explorer vertical_explorer",
     ("studies.verification.figures", "studies.your_tunnel.figures"): "indices_figure",

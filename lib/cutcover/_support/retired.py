@@ -9,6 +9,7 @@ import click
 
 from cutcover._support import store
 from cutcover.cases import Case
+from cutcover.cases.members import Member
 from cutcover.fem import TimeStepper
 from cutcover.fem.solvers.newmark import Recording
 from cutcover.methods.dynamic import dynamic
@@ -17,6 +18,7 @@ from cutcover.results import Response
 from cutcover.runs.cache import result_in
 from cutcover.runs.executors import worker_count
 from cutcover.runs.parallel import Pool, Tasks, computed
+from cutcover.sections import backbone
 from cutcover.stages.stepping import iterates
 from cutcover.units import Floats
 from cutcover.workbook.book import runner
@@ -35,6 +37,10 @@ def no_tuning(*_: object) -> None:
 def fill_cache(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, Exception | None]]:
     """`computed`, with None in place of a payload."""
     return ((path, None if isinstance(outcome, bytes) else outcome) for path, outcome in computed(tasks, pool))
+
+
+def own_backbone(member: Member, compression: float) -> Floats:
+    return backbone(member.section(), compression)
 
 
 def plan(names: Sequence[str], overrides: Mapping[str, Any]) -> dict[str, Common]:

@@ -30,6 +30,10 @@ Predict = Callable[[Sequence[Values]], Sequence[pd.Series | Exception]]  # for m
 
 _PRIOR_WEIGHT = 12**0.5
 _DIFFERENCE_STEP = 0.03  # of a range: long enough to step over the roughness that meshing leaves
+_JUMP_RATIO = 3.0  # one side's difference is taken to cross a jump if it is this much steeper than the other's
+_TRIALS_PER_JACOBIAN = 6
+# Falls in the misfit. The minimum is sqrt(fall) standard deviations away.
+_COARSE_FALL, _FINE_FALL, _CONVERGED_FALL = 2.0, 0.05, 0.25
 _FAILURE_PENALTY = 1e4  # errors, for each result of a trial that failed
 _Z_90 = float(special.ndtri(0.95))
 _IDENTIFIED = 0.5  # the widest interval, as a share of the range, that tells us something
@@ -64,7 +68,8 @@ def _values(unknowns: Mapping[str, Unknown], shares: Floats) -> Values:
 class Fit:
     """`results` has each one's `measured` value and `error`, the `fitted` value, and the `baseline`: that with every
     unknown in the middle of its range or, if the model fails there, at the first seeded guess that runs. `covariance`
-    is of the shares. `trials` counts the models that were run."""
+    is of the shares. The fit has `converged` if its Jacobian puts the minimum within half a standard deviation.
+    `trials` counts the models that were run."""
 
     unknowns: Mapping[str, Unknown]
     shares: Floats
@@ -152,16 +157,57 @@ class _Problem:
         misses = np.full(len(value), _FAILURE_PENALTY) if isinstance(found, Exception) else (found - value) / error
         return np.r_[misses, _PRIOR_WEIGHT * (shares - 0.5)]
 
-    def jacobian(self, shares: Floats) -> Floats:
-        """By differences towards the middle of each range, or the other way where that trial fails."""
-        steps = np.diag(np.where(shares > 0.5, -_DIFFERENCE_STEP, _DIFFERENCE_STEP))
-        failed = np.array([isinstance(found, Exception) for found in self.predicted(list(shares + steps))])
-        steps[failed] *= -1
-        for name, found in zip(self._unknowns, self.predicted(list(shares + steps)), strict=True):
-            if isinstance(found, Exception):
-                raise AnalysisError(f"The model fails on both sides of {name}, so the fit cannot go on. {found}")
-        here = self.residuals(shares)
-        return np.transpose([(self.residuals(shares + step) - here) / step.sum() for step in steps])
+    def objective(self, shares: Floats) -> float:
+        return float(np.sum(self.residuals(shares) ** 2))
+
+    def scatter(self, shares: Floats) -> float:
+        """The factor by which the variance of the misses exceeds that of the stated errors, and at least 1."""
+        misses = self.residuals(shares)[: -len(shares)]
+        return max(1.0, float(misses @ misses) / max(len(misses) - len(shares), 1))
+
+    def _differences(self, shares: Floats, steps: Floats) -> list[Floats | None]:
+        """The Jacobian's columns by these steps. One is None where its trial fails or would leave the range."""
+        points = {j: point for j, point in enumerate(shares + np.diag(steps)) if 0 <= point[j] <= 1}
+        columns: list[Floats | None] = [None] * len(shares)
+        for (j, point), found in zip(points.items(), self.predicted(list(points.values())), strict=True):
+            if not isinstance(found, Exception):
+                columns[j] = (self.residuals(point) - self.residuals(shares)) / steps[j]
+        return columns
+
+    def jacobian(self, shares: Floats, *, central: bool) -> Floats:
+        """By central differences, or at half the cost by differences towards the middle of each range."""
+        steps = np.where(shares > 0.5, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+        sides = [self._differences(shares, steps)]
+        if central or any(column is None for column in sides[0]):
+            sides.append(self._differences(shares, -steps))
+        columns = []
+        for name, *both in zip(self._unknowns, *sides, strict=True):
+            usable = sorted((column for column in both if column is not None), key=lambda column: column @ column)
+            if not usable:
+                raise AnalysisError(f"The model fails wherever {name} is moved, so the fit cannot go on.")
+            # A jump, as where the mesh gains an element, would pass for a great sensitivity and shrink the interval.
+            crosses_jump = np.linalg.norm(usable[-1]) > _JUMP_RATIO * np.linalg.norm(usable[0])
+            columns.append(usable[0] if crosses_jump else np.mean(usable, axis=0))
+        return np.transpose(columns)
+
+
+def _descend(problem: _Problem, shares: Floats, max_steps: int) -> tuple[Floats, bool]:
+    """The end of the descent, and whether it was still moving.
+
+    Each Jacobian serves several trials, since it costs far more than one. One-sided differences do at first, but their
+    bias points out of a narrow valley and stalls the descent there, so central ones finish it.
+    """
+    central = False
+    for _ in range(max_steps):
+        jacobian = problem.jacobian(shares, central=central)
+        step = optimize.least_squares(
+            problem.residuals, shares, lambda _, fixed=jacobian: fixed, (0, 1), ftol=1e-3, max_nfev=_TRIALS_PER_JACOBIAN
+        )
+        fall = (problem.objective(shares) - 2 * step.cost) / problem.scatter(shares)
+        if central and fall < _FINE_FALL:
+            return shares, False
+        shares, central = step.x, central or fall < _COARSE_FALL
+    return shares, True
 
 
 def estimate(
@@ -170,7 +216,8 @@ def estimate(
     """Fit `unknowns` to the columns `measured` and `error`, whose index names the results that `predict` gives.
 
     The descent starts from the best of a seeded Latin hypercube. The intervals are from the Jacobian at its end, take
-    the errors as independent, and widen if the misses are larger than the errors.
+    the errors as independent, and widen if the misses are larger than the errors or the descent ends short of the
+    minimum. Each of at most `max_steps` steps computes one Jacobian.
     """
     if not unknowns or measured.empty or not (np.isfinite(measured).all(axis=None) and (measured["error"] > 0).all()):
         raise InputError("A fit needs an unknown and a measurement, each with a finite value and a positive error.")
@@ -180,17 +227,20 @@ def estimate(
     if all(isinstance(found, Exception) for found in outcomes):
         assert isinstance(outcomes[0], Exception)
         raise outcomes[0]
-    start = min(starts, key=lambda shares: float(np.sum(problem.residuals(shares) ** 2)))
-    descent = optimize.least_squares(
-        problem.residuals, start, problem.jacobian, (0, 1), ftol=2e-3, xtol=2e-3, max_nfev=max_steps
-    )
-    misses, jacobian = descent.fun[:-count], descent.jac[:-count]
-    scatter = max(1.0, float(misses @ misses) / max(len(misses) - count, 1))
-    covariance = np.linalg.inv(jacobian.T @ jacobian / scatter + _PRIOR_WEIGHT**2 * np.eye(count))
+    shares, still_moving = _descend(problem, min(starts, key=problem.objective), max_steps)
+    residuals, scatter = problem.residuals(shares), problem.scatter(shares)
+    jacobian = problem.jacobian(shares, central=True)
+    # The Gauss-Newton step says how far off the minimum is, whatever ended the descent.
+    remaining = optimize.lsq_linear(jacobian, -residuals, (-shares, 1 - shares), method="bvls")
+    converged = bool((residuals @ residuals - 2 * remaining.cost) / scatter < _CONVERGED_FALL)
+    information = jacobian[:-count].T @ jacobian[:-count] / scatter + _PRIOR_WEIGHT**2 * np.eye(count)
+    covariance = np.linalg.inv(information) + np.outer(remaining.x, remaining.x)
     baseline = next(found for found in outcomes if not isinstance(found, Exception))
-    results = measured.assign(fitted=problem.predicted([descent.x])[0], baseline=baseline)
+    results = measured.assign(fitted=problem.predicted([shares])[0], baseline=baseline)
     if baseline is not outcomes[0]:
         warn_of(["The model fails in the middle of the ranges, so the baseline is the first random trial that ran."])
-    if not descent.success:
+    if not converged and still_moving:
         warn_of([f"The fit was still moving after {max_steps} steps. Narrow the ranges, or allow more steps."])
-    return Fit(dict(unknowns), descent.x, covariance, results, bool(descent.success), len(problem.tried), seed)
+    elif not converged:
+        warn_of(["The fit stalled short of its minimum, where the model is rough or fails. Try another seed."])
+    return Fit(dict(unknowns), shares, covariance, results, converged, len(problem.tried), seed)

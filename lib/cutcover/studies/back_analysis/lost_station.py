@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from cutcover.cases import Case, load_case
-from cutcover.cases.members import Member
 from cutcover.fitting import Fit, Unknown
 from cutcover.fitting.calibration import interval_notes, marked_calibrated
 from cutcover.fitting.estimation import Predict, Values
@@ -16,7 +15,6 @@ from cutcover.motions import Motion, trim
 from cutcover.results import Response
 from cutcover.runs import Analysis
 from cutcover.sections import backbone
-from cutcover.sections.highway_code import cracking_stress
 from cutcover.studies.sakai.daikai import STATIONS, ductility_findings
 
 TABLES = {"original": "table2", "restored": "table3"}
@@ -53,7 +51,7 @@ _FROM_THE_PAPER = {
     "analysis.read_members_at": ("midpoints", "derived", "a beam has one pair of forces, at its middle"),
     "analysis.max_frequency_hz": (10.0, "derived", "five elements to the paper's 20 Hz, where this setting gives ten"),
     "analysis.member_element_m": (2.0, "assumed", "the beams are counted, member by member"),
-    "analysis.surface_relative_to": ("input", "derived", "Table 4's 'relative response', in its usual meaning"),
+    "analysis.surface_relative_to": ("input", "calibrated", "to Table 4; the better of two readings"),
     "ground.backfill.depth_m": (17.5, "paper", "Table 1"),
     "box.roof.beams": (5, "calibrated", "to the JMA, H ductilities; the better of 4 and 5"),
     "box.wall.beams": (3, "calibrated", "to the JMA, H ductilities; the better of 3 and 4"),
@@ -69,18 +67,10 @@ def _as_given(points: np.ndarray) -> dict[str, list[float]]:
     return {"moments_knm": moments, "curvatures_per_m": curvatures[1:]}
 
 
-def own_backbone(member: Member, compression: float) -> np.ndarray:
-    """The shape that the fits scale. It is part of the fitted model, in which the load acts on the gross area."""
-    section = member.section()
-    points, stress = backbone(section, compression), cracking_stress(section.concrete_strength)
-    points[:, 0] *= (stress + compression / section.area) * section.inertia / (section.depth / 2) / points[1, 0]
-    return points
-
-
 def section_case(section: str, values: Values, variant: str = "plain") -> Case:
     """The `original` or the `restored` section with these values of the unknowns."""
     case = load_case(f"daikai_{section}")
-    own = {name: own_backbone(getattr(case.box, name), force) for name, force in AXIAL_KN.items()}
+    own = {name: backbone(getattr(case.box, name).section(), force) for name, force in AXIAL_KN.items()}
     added = values["added stirrups"] if section == "restored" else 0.0
     changes: dict[str, Any] = {path: value for path, (value, _, _) in _FROM_THE_PAPER.items()}
     for name, points in own.items():
@@ -93,7 +83,7 @@ def section_case(section: str, values: Values, variant: str = "plain") -> Case:
             ),
             f"box.{name}.stirrup_ratio": round(values[f"{group} stirrups"] + added, 7),
         }
-    column = own_backbone(case.box.members()["partition"], 0.0)
+    column = backbone(case.box.members()["partition"].section())
     if section == "restored":
         column *= values["restored column's cracking moment (kN m)"] / column[1, 0]
     changes |= {
