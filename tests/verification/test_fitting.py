@@ -62,7 +62,96 @@ def test_unknowns_that_only_act_together_are_not_identified_and_one_past_its_ran
     assert estimate(LINE, line, noisy(0, 10.5, 0.0)).table().loc["level", "identified"] == "at its limit"
 
 
-def test_failed_trials_are_stepped_round_and_an_unfinished_fit_is_marked():
+def resonance(frequency, damping, amplitude):
+    ratios = np.linspace(0.5, 4, 15) / frequency
+    return amplitude / np.hypot(1 - ratios**2, 2 * damping * ratios)
+
+
+def hinged_frame(width, height, hinge, load):
+    """Its stiffnesses fix little but one curved line through width and height, as the duct's do."""
+    clear, softening = height - 0.7, np.array([0, 1, 4, 9, 19])
+    stiffness = 1e4 * height / width / (clear**3 + softening * (clear**3 - (clear - 2 * hinge) ** 3))
+    return np.r_[stiffness, load * height, load / (1 + stiffness[0] / 100), load * width**0.3]
+
+
+def two_decays(first, fast, second, slow):
+    return first * np.exp(-3 * fast * TIMES) + second * np.exp(-3 * slow * TIMES)
+
+
+def meshed(size, decay, length):
+    """It jumps at each fifth of the length, as a mesh does that gains an element."""
+    return 1 + size * np.exp(-2 * decay * TIMES) + 2 * length * TIMES + 0.08 * np.floor(5 * length) * np.cos(6 * TIMES)
+
+
+# The range of each argument, and the error as a share of each result.
+NONLINEAR = {
+    resonance: ([(1, 3), (0.05, 0.3), (0.5, 2)], 0.05),
+    hinged_frame: ([(8, 12), (4.5, 6.5), (0.3, 1), (0.3, 0.9)], 0.01),
+    two_decays: ([(1, 5), (1.5, 6), (1, 5), (0.1, 1)], 0.02),
+    meshed: ([(1, 3), (0.5, 3), (0, 1)], 0.01),
+}
+
+
+def made_up_fit(model, truth, noise=None, **options):
+    ranges, error = NONLINEAR[model]
+    exact = model(*truth)
+    values = exact if noise is None else noise.normal(exact, error * exact)
+    return estimate(
+        {str(number): Unknown(*ends) for number, ends in enumerate(ranges)},
+        lambda trials: [pd.Series(model(*trial.values())) for trial in trials],
+        pd.DataFrame({"measured": values, "error": error * exact}),
+        **options,
+    )
+
+
+@pytest.mark.filterwarnings("ignore:The fit stalled")
+@pytest.mark.parametrize("model", NONLINEAR)
+def test_nine_intervals_in_ten_hold_the_truth_of_twenty_nonlinear_problems(model):
+    inside = []
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        truth = random.uniform(*np.transpose(NONLINEAR[model][0]))
+        table = made_up_fit(model, truth, random, seed=seed).table()
+        inside += list((table["from"] <= truth) & (truth <= table["to"]))
+    assert 0.8 <= np.mean(inside) <= 0.97
+
+
+def test_a_converged_fit_is_at_the_minimum_of_a_narrow_curved_valley():
+    def valley(a, b):
+        return np.array([300 * (b - a**2), 6 * a])
+
+    unknowns, measured = {"a": Unknown(0, 1), "b": Unknown(0, 1)}, pd.DataFrame({"measured": [0, 4.8], "error": 1.0})
+    # On the valley's floor b = a^2, so the misfit is a function of a alone.
+    floor = np.linspace(0, 1, 2001)
+    least = floor[np.argmin((6 * floor - 4.8) ** 2 + 12 * (floor - 0.5) ** 2 + 12 * (floor**2 - 0.5) ** 2)]
+    for seed in range(5):
+        fit = estimate(unknowns, lambda trials: [pd.Series(valley(**t)) for t in trials], measured, seed=seed)
+        assert fit.converged and abs(fit.values["a"] - least) < 0.5 * np.sqrt(fit.covariance[0, 0])
+
+
+def test_a_jump_beside_the_estimate_does_not_narrow_its_interval():
+    def stepped(trials):
+        return [found + 5 * (trial["level"] > 3.2) for trial, found in zip(trials, line(trials), strict=True)]
+
+    smooth, rough = (estimate(LINE, model, noisy(0, 3.0, 2.0, noise=0)) for model in (line, stepped))
+    np.testing.assert_allclose(np.diag(rough.covariance), np.diag(smooth.covariance), rtol=0.1)
+
+
+def test_a_fit_that_stops_early_is_not_converged_and_its_interval_reaches_the_minimum():
+    def walled(trials):
+        return [
+            cc.AnalysisError("no") if t["level"] > 6 else found for t, found in zip(trials, line(trials), strict=True)
+        ]
+
+    with pytest.warns(cc.CutcoverWarning, match="stalled short of its minimum"):
+        fit = estimate(LINE, walled, noisy(2, 7.0, 1.0, noise=0))
+    assert not fit.converged and fit.values["level"] <= 6 and fit.table().loc["level", "to"] > 7
+    with pytest.warns(cc.CutcoverWarning, match="still moving"):
+        assert not made_up_fit(resonance, [1.2, 0.06, 1.8], max_steps=1).converged
+    assert made_up_fit(resonance, [1.2, 0.06, 1.8]).converged
+
+
+def test_failed_trials_are_stepped_round():
     def fragile(trials):
         return [
             cc.AnalysisError("no") if t["level"] > 4.5 else found for t, found in zip(trials, line(trials), strict=True)
@@ -72,8 +161,12 @@ def test_failed_trials_are_stepped_round_and_an_unfinished_fit_is_marked():
         assert estimate(LINE, fragile, noisy(2, 4.0, 1.0)).values["level"] == pytest.approx(4, abs=0.3)
     with pytest.raises(cc.AnalysisError, match="never"):
         estimate(LINE, lambda trials: [cc.AnalysisError("never")] * len(trials), noisy(2, 4.0, 1.0))
-    with pytest.warns(cc.CutcoverWarning, match="still moving"):
-        assert not estimate(LINE, line, noisy(2, 4.0, 1.0), max_steps=1).converged
+    with pytest.raises(cc.AnalysisError, match=r"whichever way level moves.*only 5"):
+        estimate(
+            LINE,
+            lambda trials: [line([t])[0] if t["level"] == 5 else cc.AnalysisError("only 5") for t in trials],
+            noisy(2, 4.0, 1.0),
+        )
 
 
 def test_a_stored_fit_of_version_1_opens_and_another_file_is_refused(tmp_path):

@@ -34,7 +34,6 @@ _JUMP_RATIO = 3.0  # one side's difference is taken to cross a jump if it is thi
 _TRIALS_PER_JACOBIAN = 6
 # Falls in the misfit. The minimum is sqrt(fall) standard deviations away.
 _COARSE_FALL, _FINE_FALL, _CONVERGED_FALL = 2.0, 0.05, 0.25
-_FAILURE_PENALTY = 1e4  # errors, for each result of a trial that failed
 _Z_90 = float(special.ndtri(0.95))
 _IDENTIFIED = 0.5  # the widest interval, as a share of the range, that tells us something
 
@@ -154,7 +153,7 @@ class _Problem:
 
     def residuals(self, shares: Floats) -> Floats:
         (found,), (value, error) = self.predicted([shares]), self._measured[["measured", "error"]].to_numpy().T
-        misses = np.full(len(value), _FAILURE_PENALTY) if isinstance(found, Exception) else (found - value) / error
+        misses = np.full(len(value), np.inf) if isinstance(found, Exception) else (found - value) / error
         return np.r_[misses, _PRIOR_WEIGHT * (shares - 0.5)]
 
     def objective(self, shares: Floats) -> float:
@@ -184,7 +183,8 @@ class _Problem:
         for name, *both in zip(self._unknowns, *sides, strict=True):
             usable = sorted((column for column in both if column is not None), key=lambda column: column @ column)
             if not usable:
-                raise AnalysisError(f"The model fails wherever {name} is moved, so the fit cannot go on.")
+                *_, failure = (found for found in self.tried.values() if isinstance(found, Exception))
+                raise AnalysisError(f"The model fails whichever way {name} moves, so the fit cannot go on. {failure}")
             # A jump, as where the mesh gains an element, would pass for a great sensitivity and shrink the interval.
             crosses_jump = np.linalg.norm(usable[-1]) > _JUMP_RATIO * np.linalg.norm(usable[0])
             columns.append(usable[0] if crosses_jump else np.mean(usable, axis=0))
