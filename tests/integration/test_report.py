@@ -75,7 +75,13 @@ def test_the_recovered_models_are_scored_apart_and_only_fitted_rows_are_calibrat
         assumed.filter(regex="^(sakai|tateishi)", axis=0).index
     )
     fitted = recovered.index[recovered["role"] == "calibrated"]
-    assert len(fitted) == 80 and not fitted.str.contains(r"claim|springs|dynamic|\.hv\.|table4\.jma|fit_|idt_").any()
+    by_reading = fitted.str.contains(r"sakai\.table4\..*(?:velocity|displacement)")
+    fitted = fitted[~by_reading]
+    assert (
+        by_reading.sum() == 32
+        and len(fitted) == 80
+        and not fitted.str.contains(r"claim|springs|dynamic|\.hv\.|table4\.jma|fit_|idt_").any()
+    )
     for name in REPLICATIONS[1:5]:  # they draw the shipped case files, and `back_analysis` the stored fits
         own = pd.read_csv(report / name / "back_analysis.csv", index_col="id")
         pd.testing.assert_series_equal(own["value"], recovered.loc[own.index, "value"])

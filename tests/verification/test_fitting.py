@@ -11,7 +11,8 @@ import cutcover as cc
 from cutcover.analysis.convergence import reported
 from cutcover.fitting import Fit, Unknown, estimate
 from cutcover.studies import back_analysis
-from cutcover.studies.back_analysis import disagreements, lost_duct, lost_station, recovery
+from cutcover.studies.back_analysis import disagreements, duct_fit, recovery, station_fit
+from cutcover.studies.back_analysis.disagreements import BROKEN, DEFINITION, MENDED, MISSED, MISSING_INPUT, UNDETERMINED
 from cutcover.studies.scoring.published import published_values
 from cutcover.studies.verification.ordinary import ordinary_case
 
@@ -200,6 +201,15 @@ def test_calibrate_recovers_a_seeded_tunnel_and_predicts_a_force_that_it_was_not
     np.testing.assert_allclose(moments, found["peak_moment_knm"], rtol=0.02)
 
 
+def test_calibrate_says_in_the_case_that_its_fit_stopped_early(pulse):
+    guess, motion = cc.load_case("duct").refined(0.3), pulse(0.3)
+    racking = cc.analyze(guess.replace({"ground.layers.1.vs_m_s": 110}), "springs", motion).summary()["racking_m"]
+    measured = [cc.Measurement("racking_m", racking, 1e-5 * racking, motion)]
+    with pytest.warns(cc.CutcoverWarning, match="still moving"):
+        found = cc.calibrate(guess, "springs", {"ground.layers.1.vs_m_s": (100, 300)}, measured, max_steps=1)
+    assert not found.fit.converged and "did not converge" in found.case.inputs().loc["ground.layers.1.vs_m_s", "note"]
+
+
 @pytest.mark.parametrize(
     ("unknowns", "quantity", "error", "message"),
     [
@@ -219,17 +229,17 @@ def test_calibrate_refuses_what_it_cannot_fit(pulse, unknowns, quantity, error, 
         )
 
 
-@pytest.mark.parametrize(("subject", "lost"), [("duct", lost_duct), ("station", lost_station)])
-def test_the_shipped_cases_are_the_stored_fits_which_saw_no_held_out_row(subject, lost):
+@pytest.mark.parametrize(("subject", "model"), [("duct", duct_fit), ("station", station_fit)])
+def test_the_shipped_cases_are_the_stored_fits_which_saw_no_held_out_row(subject, model):
     stored = recovery.stored(subject)
     for name, case in stored.cases().items():
         assert cc.load_case(name).model_dump() == case.model_dump()
         assert not case.inputs()["note"].str.contains("changed for this run").any()
     for fit in stored.fits.values():
-        assert fit.unknowns == lost.UNKNOWNS and sorted(fit.results.index) == sorted(lost.FITTED)
+        assert fit.unknowns == model.UNKNOWNS and sorted(fit.results.index) == sorted(model.FITTED)
         np.testing.assert_allclose(fit.results["measured"], published_values().loc[fit.results.index, "paper_value"])
     assert not [
-        name for name in lost.FITTED for pattern, _ in back_analysis.HELD_OUT.values() if re.match(pattern, name)
+        name for name in model.FITTED for pattern, _ in back_analysis.HELD_OUT.values() if re.match(pattern, name)
     ]
 
 
@@ -240,21 +250,48 @@ def test_the_held_out_sets_and_their_baselines_count_as_by_hand(pulse):
     assert list(scores["of"]) == [30, 120, 24, 30] and list(scores["baseline"])[1::2] == [116, 20]
 
 
-@pytest.mark.parametrize(("subject", "lost"), [("duct", lost_duct), ("station", lost_station)])
-def test_regression_todays_solver_gives_the_stored_fits_results(shared, subject, lost):
+@pytest.mark.parametrize(("subject", "model"), [("duct", duct_fit), ("station", station_fit)])
+def test_regression_todays_solver_gives_the_stored_fits_results(shared, subject, model):
     stored = recovery.stored(subject)
-    predict = lost.predictor(recovery.fitting_motion(subject, shared / "records"), stored.variant)
+    predict = model.predictor(recovery.fitting_motion(subject, shared / "records"), stored.variant)
     (found,), results = predict([stored.fit.values]), stored.fit.results
     assert ((found[results.index] - results["fitted"]).abs() < 0.1 * results["error"]).all()
 
 
-def test_a_disagreement_has_a_cause_only_if_its_experiment_says_so():
-    ids = [f"tateishi.table7.springs.{load}" for load in ("roof_displacement_load", "roof_ground_shear")]
-    ids += ["tateishi.table4.case1.dynamic.racking", "tateishi.table4.case2.dynamic.racking"]
-    assumed = pd.DataFrame(
-        {"verdict": ["agrees", "differs", "differs", "agrees"], "motion": "real", "role": "predicted"}, ids
-    )
-    recovered = assumed.assign(verdict=["differs", "differs", "agrees", "agrees"])
-    for borne_out, first in (True, disagreements.DEFINITION), (False, disagreements.UNEXPLAINED):
-        kinds = disagreements.sort(assumed, recovered, {"one modulus": borne_out})["kind"]
-        assert kinds.to_dict() == dict(zip(ids, [first, disagreements.UNEXPLAINED, disagreements.LOST], strict=False))
+def card(verdicts, motion="real", role="predicted"):
+    return pd.DataFrame({"verdict": pd.Series(verdicts), "motion": motion, "role": role})
+
+
+@pytest.mark.parametrize(
+    ("assumed", "recovered", "motion", "role", "borne_out", "kind", "effect"),
+    [
+        ("differs", "agrees", "real", "predicted", False, MISSING_INPUT, MENDED),
+        ("differs", "agrees", "real", "calibrated", False, UNDETERMINED, MENDED),
+        ("differs", "agrees", "stand-in", "predicted", False, UNDETERMINED, MENDED),
+        ("differs", "differs", "stand-in", "predicted", False, UNDETERMINED, MISSED),
+        ("differs", "differs", "real", "predicted", True, DEFINITION, MISSED),
+        ("agrees", "differs", "real", "predicted", False, UNDETERMINED, BROKEN),
+    ],
+)
+def test_a_cause_needs_an_experiment_or_an_unfitted_agreement(
+    assumed, recovered, motion, role, borne_out, kind, effect
+):
+    name, met = "tateishi.table7.springs.roof_displacement_load", {"tateishi.table4.case2.dynamic.racking": "agrees"}
+    cards = card({name: assumed} | met), card({name: recovered} | met, motion, role)
+    rows = disagreements.sort(*cards, {"one modulus": borne_out})
+    assert rows[["kind", "effect"]].to_dict("index") == {name: {"kind": kind, "effect": effect}}
+    assert disagreements.effects(rows)["duct: values"].to_dict() == {MENDED: 0, BROKEN: 0, MISSED: 0} | {effect: 1}
+
+
+@pytest.mark.parametrize(
+    ("assumed_by_input", "recovered_by_base", "kind"),
+    [("agrees", "differs", DEFINITION), ("differs", "agrees", MISSING_INPUT), ("differs", "differs", UNDETERMINED)],
+)
+def test_a_row_of_table_4_is_judged_by_both_readings(assumed_by_input, recovered_by_base, kind):
+    name = "sakai.table4.jma.h.velocity_horizontal"
+    assumed, recovered = card({name: "differs"}), card({name: "agrees"}, role="calibrated")
+    readings = {
+        "base": {"assumed": assumed, "recovered": card({name: recovered_by_base})},
+        "input": {"assumed": card({name: assumed_by_input}), "recovered": recovered},
+    }
+    assert list(disagreements.sort(assumed, recovered, {}, readings)["kind"]) == [kind]

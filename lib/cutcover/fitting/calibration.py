@@ -77,6 +77,7 @@ def interval_notes(fit: Fit) -> dict[str, str]:
     notes = {}
     for name, row in fit.table().iterrows():
         doubt = {"no": "; not identified", "at its limit": "; at the limit of its range"}.get(row["identified"], "")
+        doubt += "" if fit.converged else "; the fit did not converge"
         notes[str(name)] = f"90 % interval {row['from']:.3g} to {row['to']:.3g}{doubt}"
     return notes
 

@@ -8,7 +8,9 @@ import pandas as pd
 
 from cutcover.cases import Case
 from cutcover.motions import Motion
+from cutcover.studies.back_analysis.disagreements import Readings
 from cutcover.studies.sakai import daikai, daikai_collapse, vertical_motion
+from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
 from cutcover.studies.scoring.published import published_values
 from cutcover.studies.tateishi import duct_free_field, static_vs_dynamic, stiffness_reduction
@@ -20,10 +22,10 @@ HELD_OUT = {
         "copy the acceleration method",
     ),
     "Daikai: the other ductilities": (r"sakai\.table[23]\.(jma\.\w+\.hv|fit_tkt\.\w+\.hv?)\.mu_", "copy JMA, H"),
-    "Daikai: Table 4": (r"sakai\.table4\.(jma|fit_tkt)\.", "the surface moves as the input does"),
-    "Daikai: gains in shear": (r"sakai\.table3\.(jma|fit_tkt)\.\w+\.hv\.shear_strain_gain", "no gain at all"),
+    "Daikai: Table 4": (r"sakai\.table4\.(jma|fit_tkt)\.", "copy the input motion's peaks"),
+    "Daikai: gains in shear": (r"sakai\.table3\.(jma|fit_tkt)\.\w+\.hv\.shear_strain_gain", "guess no gain at all"),
 }
-GAINS = "Daikai: gains in shear"
+GAINS, _TABLE_4 = "Daikai: gains in shear", "Daikai: Table 4"
 # What Table 7's loads would be if they were the forces that the acceleration method finds in case 1.
 _LIKE_TABLE_7 = {
     "roof_ground_shear": "roof_shear",
@@ -59,6 +61,18 @@ def analyse_station(sections: Mapping[str, Case], motions: daikai.MotionPairs) -
     )
 
 
+def table_4_readings(restored: Mapping[str, Case], motions: daikai.MotionPairs) -> Readings:
+    """Each model's held-out rows of Table 4, with the surface's motion relative to the base and to the input."""
+    pairs = {name: motions[name] for name in vertical_motion.STRONG_VERTICAL}
+
+    def rows(case: Case, reading: str) -> pd.DataFrame:
+        if case.analysis.surface_relative_to != reading:
+            case = case.replace({"analysis.surface_relative_to": reading})
+        return scorecard.score(vertical_motion.surface_findings(daikai.run_pairs(case, pairs)))
+
+    return {reading: {model: rows(case, reading) for model, case in restored.items()} for reading in ("base", "input")}
+
+
 def _input_peak(motions: daikai.MotionPairs, name: str, loading: str, quantity: str) -> float:
     kind, _, direction = quantity.partition("_")
     if direction == "vertical" and loading == "h":
@@ -90,11 +104,26 @@ def gain_correlation(rows: pd.DataFrame) -> float:
     return float(np.corrcoef(gains["paper_value"], gains["value"])[0, 1])
 
 
-def held_out_scores(models: Mapping[str, pd.DataFrame], motions: daikai.MotionPairs) -> pd.DataFrame:
+def held_out_sets(
+    models: Mapping[str, pd.DataFrame], readings: Readings | None = None
+) -> dict[str, dict[str, pd.DataFrame]]:
+    """Each set's rows in each model's scorecard. With `readings`, Table 4 is there once for each."""
+    sets = {}
+    for name in HELD_OUT:
+        if name == _TABLE_4 and readings:
+            sets |= {f"{name}, relative to the {reading}": dict(rows) for reading, rows in readings.items()}
+        else:
+            sets[name] = {model: held_out(card, name) for model, card in models.items()}
+    return sets
+
+
+def held_out_scores(
+    models: Mapping[str, pd.DataFrame], motions: daikai.MotionPairs, readings: Readings | None = None
+) -> pd.DataFrame:
     """How many rows of each set are within tolerance: by each model's scorecard, and by the baseline."""
     table = {}
-    for name, (_, guess) in HELD_OUT.items():
-        rows = {model: held_out(card, name) for model, card in models.items()}
+    for name, rows in held_out_sets(models, readings).items():
+        _, guess = HELD_OUT.get(name, HELD_OUT[_TABLE_4])
         first = next(iter(rows.values()))
         guessed = np.array([baseline(result_id, motions) for result_id in first.index])
         met = int((np.abs(guessed - first["paper_value"]) <= first["tolerance"]).sum())

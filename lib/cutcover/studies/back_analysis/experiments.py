@@ -9,7 +9,7 @@ import pandas as pd
 from cutcover.cases import Case
 from cutcover.motions import Motion, high_pass
 from cutcover.runs import Analysis, run_analyses
-from cutcover.studies.back_analysis import Duct, lost_station
+from cutcover.studies.back_analysis import Duct, station_fit
 from cutcover.studies.back_analysis.recovery import Recovery
 from cutcover.studies.sakai import daikai, daikai_collapse, vertical_motion
 from cutcover.studies.scoring.published import paper_value, published_values
@@ -82,7 +82,7 @@ def station_claims(recovery: Recovery, settings: Mapping[str, float], motions: d
     trials["shear_before_cracking"] = trials["column_first"][0], "loaded_column"
     for claim, (values, variant) in trials.items():
         section = "restored" if claim == "restored_safe" else "original"
-        case = lost_station.section_case(section, values, variant).replace(settings)
+        case = station_fit.section_case(section, values, variant).replace(settings)
         if section == "restored":
             found = vertical_motion.claim_findings(daikai.run_pairs(case, motions))
         else:

@@ -1,5 +1,6 @@
 """The fits behind the recovered models: stored, made again, and tried on made-up sections. `make fits` remakes them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,13 +15,13 @@ from cutcover.errors import InputError
 from cutcover.fitting import Fit, estimate
 from cutcover.fitting.estimation import Values
 from cutcover.motions import Motion, catalogue_motion
-from cutcover.studies.back_analysis import lost_duct, lost_station
+from cutcover.studies.back_analysis import duct_fit, station_fit
 from cutcover.studies.scoring.findings import Finding
 from cutcover.studies.scoring.published import published_values
 
-# Each lost model's module, and the motion under which it is fitted.
-_SUBJECTS: dict[str, tuple[Any, str]] = {"duct": (lost_duct, "railway_l2"), "station": (lost_station, "jma_ns")}
-FITTED = frozenset([*lost_duct.FITTED, *lost_station.FITTED])
+# Each subject's module, and the motion under which it is fitted.
+_SUBJECTS: dict[str, tuple[Any, str]] = {"duct": (duct_fit, "railway_l2"), "station": (station_fit, "jma_ns")}
+FITTED = frozenset([*duct_fit.FITTED, *station_fit.FITTED])
 _MADE_UP_SEED = 7
 
 
@@ -47,10 +48,10 @@ class Recovery:
         """By the names of `cases`: others that fit about as well."""
         samples = self.fit.samples(count)
         if self.subject == "duct":
-            return {"duct_recovered": [lost_duct.duct_case(values, self.variant) for values in samples]}
+            return {"duct_recovered": [duct_fit.duct_case(values, self.variant) for values in samples]}
         return {
-            f"daikai_{section}_recovered": [lost_station.section_case(section, one, self.variant) for one in samples]
-            for section in lost_station.TABLES
+            f"daikai_{section}_recovered": [station_fit.section_case(section, one, self.variant) for one in samples]
+            for section in station_fit.TABLES
         }
 
     def variants(self) -> pd.DataFrame:
@@ -73,6 +74,7 @@ class Recovery:
         truth, table = _made_up_shares(self.subject), self.made_up.table().drop(columns="range")
         table.insert(0, "truth", pd.Series(made_up_values(self.subject)))
         table["truth inside"] = table["truth"].between(table["from"], table["to"])
+        table["miss (deviations)"] = np.abs(self.made_up.shares - truth) / np.sqrt(np.diag(self.made_up.covariance))
         misses = {"miss (%)": self.made_up.shares - truth, "baseline's miss (%)": 0.5 - truth}
         return table.assign(**{name: (100 * np.abs(miss)).round(1) for name, miss in misses.items()})
 
@@ -84,11 +86,13 @@ class Recovery:
 
 
 def with_roles(findings: Iterable[Finding]) -> list[Finding]:
-    """For a recovered model: calibrated if the row entered a fit, and else predicted."""
+    """For a recovered model: calibrated if the row entered a fit or the choice of Table 4's reading."""
     marked = []
     for finding in findings:
         if finding.id in FITTED:
             finding = replace(finding, role="calibrated", note="it entered the fit, and the choice between variants")
+        elif re.match(r"sakai\.table4\..*\.(velocity|displacement)_", finding.id):
+            finding = replace(finding, role="calibrated", note="of two readings of Table 4, the better was chosen")
         marked.append(finding)
     return marked
 
@@ -121,13 +125,13 @@ def fitting_motion(subject: str, records: str = "") -> Motion:
 
 def refit(subject: str, *, records: str = "", seed: int = 0, scheduler: str = "") -> Recovery:
     """A printed value's error is taken as half of its tolerance."""
-    lost, motion = _SUBJECTS[subject][0], fitting_motion(subject, records)
-    rows = published_values().loc[lost.FITTED]
+    model, motion = _SUBJECTS[subject][0], fitting_motion(subject, records)
+    rows = published_values().loc[model.FITTED]
     printed = pd.DataFrame({"measured": rows["paper_value"], "error": rows["tolerance"] / 2})
-    predictors = {name: lost.predictor(motion, name, scheduler) for name in lost.VARIANTS}
-    fits = {name: estimate(lost.UNKNOWNS, predict, printed, seed=seed) for name, predict in predictors.items()}
+    predictors = {name: model.predictor(motion, name, scheduler) for name in model.VARIANTS}
+    fits = {name: estimate(model.UNKNOWNS, predict, printed, seed=seed) for name, predict in predictors.items()}
     (computed,) = predictors[_best(fits)]([made_up_values(subject)])
     if isinstance(computed, Exception):
         raise computed
     tables = printed.assign(measured=computed.map(lambda value: float(f"{value:.3g}")))  # as a paper would print them
-    return Recovery(subject, fits, estimate(lost.UNKNOWNS, predictors[_best(fits)], tables, seed=seed))
+    return Recovery(subject, fits, estimate(model.UNKNOWNS, predictors[_best(fits)], tables, seed=seed))

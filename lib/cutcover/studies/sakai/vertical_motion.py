@@ -63,6 +63,16 @@ def claim_findings(runs: Runs) -> list[Finding]:
     return [Finding(f"sakai.claim.{name}", holds, source_of(runs, *used), note) for name, holds, used, note in claims]
 
 
+def surface_findings(runs: Runs) -> list[Finding]:
+    """Table 4."""
+    return [
+        Finding(f"sakai.table4.{motion}.{loading}.{quantity}_{direction}", factor * value, run.data.attrs["source"])
+        for (motion, loading), run in runs.items()
+        for quantity, (variable, factor) in _SURFACE.items()
+        for direction, value in zip(("horizontal", "vertical"), run.data[variable].values, strict=True)
+    ]
+
+
 def findings(runs: Runs) -> list[Finding]:
     found = ductility_findings("table3", runs)
     for gain, variable in (
@@ -71,17 +81,7 @@ def findings(runs: Runs) -> list[Finding]:
     ):
         for (place, motion), value in gains(runs, variable).stack().items():
             found.append(Finding(f"sakai.table3.{motion}.{place}.hv.{gain}", value, source_of(runs, motion)))
-    for (motion, loading), run in runs.items():
-        for quantity, (variable, factor) in _SURFACE.items():
-            for direction, value in zip(("horizontal", "vertical"), run.data[variable].values, strict=True):
-                found.append(
-                    Finding(
-                        f"sakai.table4.{motion}.{loading}.{quantity}_{direction}",
-                        factor * value,
-                        run.data.attrs["source"],
-                    )
-                )
-    return found + claim_findings(runs)
+    return found + surface_findings(runs) + claim_findings(runs)
 
 
 def explanations(case: Case, motions: MotionPairs, runs: Runs) -> pd.DataFrame:
