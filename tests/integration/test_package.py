@@ -16,10 +16,12 @@ ROOT = Path(__file__).resolve().parents[2]
 NEEDS_THE_DATA = """
 import cutcover as cc
 from cutcover.studies import published, recovery
+from cutcover.studies.scoring.findings import Finding
 
 report = cc.start("mine", globals())
 assert len(published.published_values()) and recovery.stored("duct").cases() and cc.named_motion("jma_ns")
 report.figure("station", cc.load_case("daikai_original").plot())
+report.score([Finding("sakai.claim.roof_holds", True, "real", note="quick run")])
 report.finish()
 """
 
@@ -44,6 +46,7 @@ def install(source, folder):
 def check_init(command, folder):
     run(command, "init", "私の tunnel", cwd=folder)
     assert len(list((folder / "私の tunnel" / "notebooks").glob("*.ipynb"))) == len(PARAMETERS) + 1  # and the template
+    assert (folder / "私の tunnel" / "notebooks" / "docs" / "cases.md").is_file()
     (case := folder / "私の tunnel" / "data" / "cases" / "duct.toml").write_text("mine")
     run(command, "init", "私の tunnel", cwd=folder)
     assert case.read_text() == "mine"
@@ -60,6 +63,7 @@ def test_from_a_wheel(tmp_path):
     run(command, "run", "mine.ipynb", cwd=tmp_path)
     assert "mine" in json.loads((tmp_path / "reports" / "latest" / "manifest.json").read_text())["notebooks"]
     assert 'src="mine/station.png"' in (tmp_path / "reports" / "latest" / "mine.html").read_text()
+    assert "those of the published report" in (tmp_path / "reports" / "latest" / "index.html").read_text()
     assert "Case files" in (tmp_path / "reports" / "latest" / "manual" / "cases.html").read_text()
 
 

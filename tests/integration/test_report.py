@@ -19,6 +19,7 @@ from cutcover.workbook.running.notebooks import shipped_notebooks
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = list(shipped_notebooks())
 REPLICATIONS = NAMES[1:7]
+WITH_EXERCISES = [*NAMES[:7], "robustness", "fragility", "applicability"]
 # How near each chapter's text says that its hand calculation comes, in percent. The others are exact but for rounding.
 ROUGH = {
     "back_analysis": 10,
@@ -149,9 +150,11 @@ def test_the_log_is_quiet_and_ends_with_the_stand_ins(report):
         assert "9 records" in lines[-1] and "6 of them, run `cutcover records fetch`" in lines[-1]
 
 
-def test_the_front_page_says_what_the_scorecard_found(report):
-    rows, front = pd.read_csv(report / "scorecard.csv", index_col="id"), words(report / "index.html")
-    assert "This is a quick run" in front and len(front.split()) < 300 and not re.search(r"(sakai|tateishi)\.", front)
+def test_the_front_page_gives_the_published_verdicts_and_calls_its_own_a_trial(report):
+    rows = pd.read_csv(ROOT / "reports" / "published" / "scorecard.csv", index_col="id")
+    front = words(report / "index.html")
+    assert "is a trial run" in front and "those of the published report" in front and "This is a quick run" in front
+    assert len(front.split()) < 300 and not re.search(r"(sakai|tateishi)\.", front)
     parts = re.split("Sakai and Kiyomiya, on|Tateishi and Oka, on|Matsuo et al., on", front)[1:]
     for paper, text in zip(("sakai", "tateishi", "matsuo"), parts, strict=True):
         claims = rows.filter(like=f"{paper}.claim", axis=0).join(claim_statements())
@@ -195,7 +198,9 @@ def test_a_chapter_teaches(report, name):
     assert page.count('<math xmlns="http://www.w3.org/1998/Math/MathML" display="block"') == prose.count("$$") / 2 > 0
     assert "$" not in words(report / f"{name}.html") and not re.search(r"<mi>\\", page)
     if name in REPLICATIONS:
-        assert len(prose.split()) > 1500 and page.count("Show the solution") >= 2 and "explorer.png" in pictures
+        assert len(prose.split()) > 1500 and "explorer.png" in pictures
+    if name in WITH_EXERCISES:
+        assert page.count("Show the solution") >= 2
     (worked,) = (report / name).glob("by_hand_*.csv")
     misses = pd.read_csv(worked, index_col=0)["difference (%)"].abs()
     assert misses.iloc[-1 if name == "verification" else slice(None)].max() <= ROUGH.get(name, 1)
@@ -250,6 +255,18 @@ def test_the_book_reads_from_disk_with_no_network(report, browser):
         page.get_by_role("link", name="Start here").first.click()
         expect(page.locator("article h1")).to_contain_text("Start here")
         assert not trouble
+
+
+def test_a_solution_is_on_the_screen_and_on_paper_only_once_it_is_opened(report, browser):
+    with browser() as chromium, chromium.new_page() as page:
+        page.goto((report / "site_response.html").as_uri())
+        code, answer = page.get_by_text("solved_waves").first, page.get_by_text("So the amplification is one over")
+        for is_open in False, True:
+            for media in "print", "screen":
+                page.emulate_media(media=media)
+                assert code.is_visible() == answer.is_visible() == is_open
+                expect(page.get_by_text("Return E and F, each of shape")).to_be_visible()
+            page.locator(".tag_solution", has_text="solved_waves").first.locator("summary").click()
 
 
 def test_every_figure_has_its_pdf_and_its_data(report):

@@ -1,18 +1,22 @@
-"""The replication notebooks' sliders, moved in real JupyterLab in headless Chromium."""
+"""The notebooks' sliders, solutions and links, in real JupyterLab in headless Chromium."""
 
 import ast
 import json
 import os
 import secrets
+import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
+from pathlib import Path
 
 import nbformat
 import pytest
 from cutcover.workbook.parameters import notebook_path
 from playwright.sync_api import expect
 
+ROOT = Path(__file__).resolve().parents[2]
 SLIDERS = {
     "site_response": 2,
     "daikai_collapse": 1,
@@ -60,9 +64,10 @@ def explorer_alone(name):
     return notebook
 
 
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory, browser):
-    folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+@contextmanager
+def jupyter_lab(folder, served):
+    """A server for the notebooks in `served`, which keeps its own files in `folder`. Gives its address and token."""
+    token = secrets.token_hex()
     for name, values in SETTINGS.items():
         (path := folder / "settings" / f"{name}.jupyterlab-settings").parent.mkdir(parents=True)
         path.write_text(json.dumps(values))
@@ -72,7 +77,7 @@ def lab(tmp_path_factory, browser):
     }
     options = "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0", "--expose-app-in-browser", *OFFLINE
     server = subprocess.Popen(
-        [sys.executable, "-m", "jupyterlab", *options, f"--IdentityProvider.token={token}"],
+        [sys.executable, "-m", "jupyterlab", served, *options, f"--IdentityProvider.token={token}"],
         cwd=folder,
         env=os.environ | own | {"JUPYTERLAB_SETTINGS_DIR": str(folder / "settings")},
         stderr=subprocess.DEVNULL,
@@ -82,11 +87,43 @@ def lab(tmp_path_factory, browser):
         while not (found := [path for path in folder.glob("*/jpserver-*.json") if path.stat().st_size]):
             assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
             time.sleep(0.2)
-        with browser() as chromium:
-            yield chromium, folder, json.loads(found[0].read_text())["url"], token
+        yield json.loads(found[0].read_text())["url"], token
     finally:
         server.terminate()
         server.wait(60)
+
+
+@pytest.fixture(scope="module")
+def chromium(browser):
+    with browser() as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory, chromium):
+    folder = tmp_path_factory.mktemp("lab")
+    with jupyter_lab(folder, folder) as (url, token):
+        yield chromium, folder, url, token
+
+
+@pytest.mark.parametrize("where", ["checkout", "own folder"])
+def test_solutions_start_hidden_and_a_link_opens_the_manual(cutcover, chromium, tmp_path, where):
+    if where == "checkout":  # a copy, since JupyterLab writes beside what it opens
+        for name in "notebooks", "docs":
+            shutil.copytree(ROOT / name, tmp_path / name, symlinks=True)
+    else:
+        assert cutcover("init", tmp_path).exit_code == 0
+    with jupyter_lab(tmp_path, tmp_path / "notebooks") as (url, token), chromium.new_page() as page:
+        page.set_default_timeout(120_000)
+        page.goto(f"{url}lab/tree/00_start_here.ipynb?token={token}")
+        answer = page.locator(".cm-line:visible", has_text="report.answer")
+        collapsed = page.locator(".jp-InputPlaceholder:visible", has_text="# Solution").first
+        collapsed.wait_for()
+        assert not answer.count()
+        collapsed.locator(".jp-Placeholder-content").click()
+        answer.wait_for()
+        page.get_by_role("link", name="references", exact=True).click()
+        page.locator(".jp-MarkdownViewer h1", has_text="References").wait_for()
 
 
 @pytest.mark.parametrize("name", SLIDERS)

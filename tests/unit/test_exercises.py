@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
@@ -18,6 +20,24 @@ def said(monkeypatch):
         return "".join(shown)
 
     return check
+
+
+# A mistake that a student might make, as a change to our solution.
+MISTAKES = [
+    ("01", "solved_waves", "1 + 2j * damping", "1 + 1j * damping"),
+    ("01", "solved_waves", "(1 + alpha) / 2 * down[i] / phase", "(1 + alpha) / 2 * down[i] * phase"),
+    ("01", "solved_soften", "0.65 * rounds", "0.6 * rounds"),
+    ("01", "solved_soften", "0.02 + 0.2 * (1 - ratio)", "0.02 + 0 * ratio"),
+    ("04", "solved_frame_on_springs", "[spring, spring, 0]", "[spring, spring, spring]"),
+    ("04", "solved_frame_on_springs", "turn.T @ own @ turn", "turn @ own @ turn.T"),
+    ("05", "solved_newmark", "dt**2 / 4", "dt**2 / 6"),
+    ("06", "solved_ground_mode", "range(20)", "range(1)"),
+    ("06", "solved_ground_mode", "(mass @ middle) / (mass @ middle**2)", "(mass @ middle) / mass.sum()"),
+    ("06", "solved_soil_loop", "2 * np.interp((amplitude - strain) / 2", "np.interp(amplitude - strain"),
+    ("06", "solved_soil_loop", "area = 2 * ", "area = "),
+    ("09", "solved_rank_correlation", ".argsort().argsort()", ".argsort()"),
+    ("10", "solved_lognormal", "np.log(ratios)", "ratios - 1"),
+]
 
 
 def unattempted(x):
@@ -75,3 +95,18 @@ def test_every_answer_is_in_a_solution_that_jupyterlab_opens_collapsed(path):
             assert cell["metadata"].get("jupyter") == {"source_hidden": True}, f"Collapse this cell:\n{cell['source']}"
     code = "\n".join(cell["source"] for cell in cells)
     assert code.count("cc.Exercise(") == code.count(".verify("), "Every checked exercise needs a verified solution."
+
+
+@pytest.mark.parametrize(("number", "solution", "right", "wrong"), MISTAKES)
+def test_the_chapters_checks_pass_our_solution_and_catch_a_mistake(number, solution, right, wrong):
+    (path,) = NOTEBOOK_DIR.glob(f"{number}_*.ipynb")
+    code = [cell["source"] for cell in chapters.read_cells(path) if cell["cell_type"] == "code"]
+    names = {"report": Mock()}
+    exec(code[1].partition("report = ")[0], names)
+    for at in (at for at, source in enumerate(code) if "cc.Exercise(" in source):
+        exec("\n".join(code[at : at + 3]), names)
+        if f"def {solution}(" in code[at + 2]:
+            with pytest.raises(cc.AnalysisError, match="Your result for"):
+                exec(code[at + 2].replace(right, wrong), names)
+            return
+    pytest.fail(f"{path.name} has no {solution}")

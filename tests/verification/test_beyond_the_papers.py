@@ -7,7 +7,9 @@ from cutcover.analysis import analyze
 from cutcover.analysis.column_loss import lose_columns
 from cutcover.cases import load_case
 from cutcover.errors import InputError
+from cutcover.motions import Motion
 from cutcover.studies import applicability, fragility, robustness, sampling
+from cutcover.studies.fragility import intensity
 from cutcover.studies.sakai import after_failure, daikai_collapse
 from cutcover.studies.sakai.daikai import station_case
 
@@ -92,6 +94,36 @@ def test_fragility_recovers_a_known_lognormal():
     assert np.log(fitted.medians[1:]).std() == pytest.approx(0.4 / 60**0.5, rel=0.2)
     assert not len(unreached.medians)
     assert fragility.capacity(levels[:3], np.array([0.2, np.nan, 3.0])) == (0.05, 1)
+
+
+def test_fragility_chooses_the_measure_that_sets_the_capacities():
+    time, hertz = np.arange(0, 20, 0.005), np.random.default_rng(0).permutation(np.geomspace(0.7, 5, 12))
+    suite = {f"{f:.2f} Hz": Motion(3 * np.cos(2 * np.pi * f * time), 0.005) for f in hertz}
+    measures, key = intensity.intensities(suite, period=0.4), ("a", "column at shear capacity")
+    levels = np.geomspace(0.02, 3, 8)
+    index = pd.MultiIndex.from_product([["a"], suite, levels], names=["section", "motion", "pgv"])
+
+    def curves(ratios):
+        return fragility.curves(pd.DataFrame(dict.fromkeys(fragility.LIMIT_STATES, ratios.ravel()), index), 0)
+
+    by_acceleration = curves(2 * np.pi * hertz[:, None] * levels / 4)  # the limit is reached at 4 m/s2
+    dispersions = intensity.scatter(by_acceleration, measures)
+    assert intensity.least_scatter(dispersions, key) == "PGA (m/s2)"
+    assert dispersions.loc[key, fragility.PGV] == pytest.approx(np.log(hertz).std(), rel=0.01)
+    converted = intensity.in_measure(by_acceleration, measures, "PGA (m/s2)", 0)
+    assert fragility.parameters(converted).loc[key, "median PGA (m/s2)"] == pytest.approx(4, rel=0.01)
+    assert "PGA of 5 m/s², the a column reaches its shear capacity with a probability of over 99 %" in (
+        fragility.column_in_words("a", converted, 5.0, 3.0)
+    )
+    by_velocity, unreached = (curves(np.tile(levels / limit, 12)) for limit in (0.5, 50))
+    assert intensity.least_scatter(intensity.scatter(by_velocity, measures), key) == fragility.PGV
+    assert "too few" in intensity.choice_in_words(intensity.scatter(unreached, measures), key, "it")
+
+
+def test_the_share_of_motions_allows_for_those_that_stopped_short():
+    capacities, sides = np.array([3.0, 1.0, 2.0, 5.0, 4.0, 4.0]), np.array([0, 0, 1, 1, 1, 0])
+    expected = stats.ecdf(stats.CensoredData.right_censored(capacities, sides == 1)).cdf.evaluate(np.arange(7))
+    assert fragility.fitted_curve(capacities, sides, 0).share_reached(np.arange(7)) == pytest.approx(expected)
 
 
 def test_a_users_suite_leaves_out_vertical_components(tmp_path, pulse):

@@ -11,6 +11,7 @@ _ROOT = PACKAGE_DIR / "_bundled" if (PACKAGE_DIR / "_bundled").is_dir() else PAC
 DATA_DIR = _ROOT / "data"
 NOTEBOOK_DIR = _ROOT / "notebooks"
 MANUAL_DIR = _ROOT / "docs"
+PUBLISHED_DIR = _ROOT / "reports" / "published"
 RECORDS_DIR = (user_data_path("cutcover") if _ROOT.name == "_bundled" else DATA_DIR) / "records"
 
 

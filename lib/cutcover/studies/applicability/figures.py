@@ -2,6 +2,7 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from cutcover.figures.style import BLUE, GREEN, VERMILION, annotated_map, legend_above, panels
 from cutcover.studies.applicability import CELL, STATIC, UNSAFE_PERCENT, errors
@@ -49,6 +50,7 @@ def springs_figure(results: pd.DataFrame) -> Figure:
             )
         panel.axhline(UNSAFE_PERCENT, color="black", linestyle=":", label="unsafe below")
         panel.tick_params(axis="x", which="minor", labelbottom=False)
+        panel.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}")
         panel.set(title=contact, xlabel="Gs/Gg (-)")
     axes[0].set_ylabel("racking: error against dynamic FEM (%)")
     legend_above(figure, axes[0])

@@ -1,6 +1,6 @@
 """Incremental dynamic analysis of the two Daikai sections, and lognormal fragility curves."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import count as counting
 from itertools import islice
@@ -28,6 +28,7 @@ LIMIT_STATES = {
     "wall or slab at shear capacity": (False, "peak_mu_q", 1.0),
 }
 _SMALLEST_SUITE, _USUAL_COUNT = 3, 20
+PGV = "PGV (m/s)"  # the measure of intensity to which the motions are scaled
 FEWEST_CROSSINGS = 8  # for two parameters and their 90 % intervals
 
 
@@ -112,16 +113,25 @@ def fit_censored(values: Floats, sides: np.ndarray) -> tuple[Floats, Floats]:
 @dataclass(frozen=True)
 class Curve:
     """`medians` and `betas` hold the fit, then its bootstrap resamples. They are empty if too few motions
-    reached the limit state between the lowest and the highest level."""
+    reached the limit state between the lowest and the highest level. There is a capacity for each of the `motions`,
+    in the `measure` of intensity."""
 
     capacities: Floats
     sides: np.ndarray
     medians: Floats
     betas: Floats
+    motions: tuple[str, ...] = ()
+    measure: str = PGV
 
     def share_reached(self, levels: Floats) -> Floats:
-        """Of the motions, as counted."""
-        return (self.capacities[self.sides < 1] <= levels[:, None]).sum(axis=1) / max(len(self.sides), 1)
+        """Of the motions, by Kaplan and Meier's count: one that never reached the limit counts up to its last level."""
+        order = np.lexsort((self.sides, self.capacities))
+        survival = np.cumprod(1 - (self.sides[order] < 1) / np.arange(len(order), 0, -1))
+        return 1 - np.r_[1, survival][np.searchsorted(self.capacities[order], levels, side="right")]
+
+    def level_in_words(self, level: float) -> str:
+        name, unit = self.measure.removesuffix(")").split(" (")
+        return f"{name} of {level:.3g} {unit.replace('s2', 's²')}"
 
     def probability(self, levels: Floats) -> Floats:
         """The fitted curve, and the lower and upper edge of its 90 % band."""
@@ -129,14 +139,16 @@ class Curve:
         return np.vstack([curves[0], np.quantile(curves[1:], [0.05, 0.95], axis=0)])
 
 
-def fitted_curve(capacities: Floats, sides: np.ndarray, seed: int) -> Curve:
+def fitted_curve(
+    capacities: Floats, sides: np.ndarray, seed: int, motions: Iterable[str] = (), measure: str = PGV
+) -> Curve:
     count, medians, betas = len(sides), np.zeros(0), np.zeros(0)
     if (sides == 0).sum() >= FEWEST_CROSSINGS:
         picks = np.vstack([np.arange(count), np.random.default_rng(seed).integers(count, size=(500, count))])
         picks = picks[[len(set(row[sides[row] == 0])) > 1 for row in picks]]
         means, betas = fit_censored(np.log(capacities)[picks], sides[picks])
         medians = np.exp(means)
-    return Curve(capacities, sides, medians, betas)
+    return Curve(capacities, sides, medians, betas, tuple(motions), measure)
 
 
 def curves(demands: pd.DataFrame, seed: int) -> dict[tuple[str, str], Curve]:
@@ -145,7 +157,7 @@ def curves(demands: pd.DataFrame, seed: int) -> dict[tuple[str, str], Curve]:
         for state in LIMIT_STATES:
             ratios = table[state].droplevel("section").unstack()
             levels, sides = np.transpose([capacity(ratios.columns.to_numpy(), row) for row in ratios.to_numpy()])
-            found[section, state] = fitted_curve(levels, sides, seed)
+            found[section, state] = fitted_curve(levels, sides, seed, ratios.index)
     return found
 
 
@@ -154,22 +166,29 @@ def parameters(fitted: Mapping[tuple[str, str], Curve]) -> pd.DataFrame:
     rows = {}
     for key, curve in fitted.items():
         rows[key] = {"motions reaching it": float((curve.sides < 1).sum()), "of": float(len(curve.sides))}
-        for name, values in ("median PGV (m/s)", curve.medians), ("dispersion", curve.betas):
+        for name, values in (f"median {curve.measure}", curve.medians), ("dispersion", curve.betas):
             estimates = [values[0], *np.quantile(values[1:], [0.05, 0.95])] if len(values) else [np.nan] * 3
             rows[key] |= dict(zip((name, f"{name.split()[0]} from", f"{name.split()[0]} to"), estimates, strict=True))
     return pd.DataFrame(rows).T.rename_axis(["section", "limit state"])
 
 
+def percent(chance: float) -> str:
+    """A fitted curve never reaches 0 or 1, so neither do its words."""
+    return "under 1 %" if chance < 0.01 else "over 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
+
+
 def column_in_words(section: str, fitted: Mapping[tuple[str, str], Curve], level: float, highest: float) -> str:
-    """How likely a section's column is to reach its shear capacity at JMA's peak velocity, `level`."""
+    """How likely a section's column is to reach its shear capacity at JMA's `level`, in the curve's measure. `highest`
+    is the largest peak velocity that was tried."""
     curve = fitted[section, "column at shear capacity"]
     if not len(curve.medians):
         return (
             f"The {section} column reaches its shear capacity under {(curve.sides < 1).sum()} of {len(curve.sides)} "
-            f"motions by {highest:g} m/s, and a curve needs {FEWEST_CROSSINGS} crossings."
+            f"motions, up to a PGV of {highest:g} m/s. That is too few to fit a curve."
         )
-    chance, low, high = curve.probability(np.array([level]))[:, 0]
+    chance, low, high = map(percent, curve.probability(np.array([level]))[:, 0])
+    interval = "" if low == high else f" (the 90 % interval is from {low} to {high})"
     return (
-        f"At JMA's {level:.2f} m/s, the {section} column reaches its shear capacity with a probability of "
-        f"{chance:.0%} (nine resamples in ten give {low:.0%} to {high:.0%})."
+        f"At JMA's {curve.level_in_words(level)}, the {section} column reaches its shear capacity with a probability "
+        f"of {chance}{interval}."
     )

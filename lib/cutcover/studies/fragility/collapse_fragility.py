@@ -10,7 +10,7 @@ from cutcover.cases import Case
 from cutcover.motions import Motion
 from cutcover.studies.as_built import WEAK
 from cutcover.studies.as_built.collapse_levels import SCATTER, Shaken, as_capacity, first_collapse, with_capacities
-from cutcover.studies.fragility import FEWEST_CROSSINGS, Curve, fitted_curve
+from cutcover.studies.fragility import Curve, fitted_curve, percent
 from cutcover.units import Floats
 
 MEDIAN, WEAKER, STRONGER = "collapse", "collapse, weak members", "collapse, strong members"
@@ -55,11 +55,9 @@ def collapse_curves(
     curves = {}
     for section in sections:
         for state, places in sorted(found.items(), key=lambda item: item[0] != MEDIAN):
-            own = [
-                as_capacity(levels, place) for key, place in places.items() if key[0] == section and place is not None
-            ]
-            capacities, sides = np.reshape(own, (-1, 2)).T
-            curves[section, state] = fitted_curve(capacities, sides, seed)
+            own = {key[1]: place for key, place in places.items() if key[0] == section and place is not None}
+            capacities, sides = np.reshape([as_capacity(levels, place) for place in own.values()], (-1, 2)).T
+            curves[section, state] = fitted_curve(capacities, sides, seed, own)
     return curves
 
 
@@ -75,12 +73,12 @@ def collapse_in_words(section: str, curves: Mapping[tuple[str, str], Curve], lev
     if not len(curve.medians):
         counts = [(curves[section, state].sides < 1).sum() for state in (MEDIAN, WEAKER)]
         return (
-            f"The {section} section collapses under {counts[0]} of {len(curve.sides)} motions by {highest:g} m/s, and "
-            f"with weak members under {counts[1]}; a curve needs {FEWEST_CROSSINGS} crossings."
+            f"The {section} section collapses under {counts[0]} of {len(curve.sides)} motions, up to a PGV of "
+            f"{highest:g} m/s, and with weak members under {counts[1]}. That is too few to fit a curve."
         )
     low, high = band(curves, section, at)
     return (
-        f"At JMA's {level:.2f} m/s, the {section} section collapses with a probability of "
-        f"{curve.probability(at)[0, 0]:.0%} (its band, from strong members to weak ones, is "
-        f"{low[0]:.0%} to {high[0]:.0%})."
+        f"At JMA's {curve.level_in_words(level)}, the {section} section collapses with a probability of "
+        f"{percent(curve.probability(at)[0, 0])}. The band for strong and weak members runs from {percent(low[0])} "
+        f"to {percent(high[0])}."
     )

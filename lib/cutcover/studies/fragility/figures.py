@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from cutcover.figures.style import BLUE, VERMILION, legend_above, panels
 from cutcover.motions import Motion
-from cutcover.studies.fragility import LIMIT_STATES, Curve
+from cutcover.studies.fragility import LIMIT_STATES, PGV, Curve
 from cutcover.studies.fragility.collapse_fragility import MEDIAN, band
 
-_PGV = "outcrop PGV (m/s)"
 _COLOURS = {"original": VERMILION, "restored": BLUE}
 
 
@@ -31,8 +31,10 @@ def ida_figure(demands: pd.DataFrame, suite: Mapping[str, Motion]) -> Figure:
                 panel.semilogy(ratios.index, ratios, label=None if kind in labelled else kind, **style)
                 labelled.add(kind)
             panel.axhline(1, color="black", linestyle=":")
-            panel.set(title=f"{section}:\n{state}", xlabel=_PGV * (section == sections[-1]))
+            panel.set(title=f"{section}:\n{state}", xlabel=f"outcrop {PGV}" * (section == sections[-1]))
         line[0].set_ylabel("index over its limit (-)")
+    for panel in axes.flat:
+        panel.yaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter="")
     legend_above(figure, axes[0, 0])
     return figure
 
@@ -48,7 +50,7 @@ def fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: float, ko
             fitted, low, high = curve.probability(levels)
             panel.plot(levels, fitted, "--", color=colour, linewidth=2, label=f"{section}: fit, with 90 % band")
             panel.fill_between(levels, low, high, color=colour, alpha=0.2, linewidth=0)
-        panel.set(title=state, xlabel=_PGV)
+        panel.set(title=state, xlabel=f"outcrop {curve.measure}")
     for panel in axes:
         panel.axvline(kobe, color="black", linestyle=":", label="JMA NS, unscaled")
     axes[0].set_ylabel("probability of reaching it (-)")
@@ -69,7 +71,7 @@ def collapse_fragility_figure(
         edges = band(curves, section, levels)
         panel.fill_between(levels, *edges, color=colour, alpha=0.2, linewidth=0, label="strong to weak members")
         panel.axvline(kobe, color="black", linestyle=":", label="JMA NS, unscaled")
-        panel.set(title=f"{section} section", xlabel=_PGV, ylim=(-0.03, 1.03))
+        panel.set(title=f"{section} section", xlabel=f"outcrop {curve.measure}", ylim=(-0.03, 1.03))
     if in_papers_soil:
         reached = in_papers_soil.share_reached(levels)
         axes[0].step(levels, reached, where="post", color="0.45", label="share of motions, in the paper's soil")

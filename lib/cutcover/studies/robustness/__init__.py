@@ -49,12 +49,12 @@ class Ensemble:
     warnings: list[str]
 
     def in_words(self) -> str:
-        sentences = [f"{len(self.holds)} samples, in {self.runs} runs."]
+        sentences = [f"The {len(self.holds)} samples took {self.runs} analyses."]
         if self.warnings:
-            sentences.append(f"{len(self.warnings)} carry a warning, such as: {self.warnings[0]}")
+            sentences.append(f"Of those, {len(self.warnings)} carry a warning. The first is: {self.warnings[0]}")
         if self.failures:
             first = next(iter(self.failures.values()))
-            sentences.append(f"{len(self.failures)} more samples failed, and are left out. The first: {first}")
+            sentences.append(f"{len(self.failures)} more samples failed, and are left out. The first error is: {first}")
         return " ".join(sentences)
 
 

@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 import cutcover
-from cutcover._support.paths import MANUAL_DIR
+from cutcover._support.paths import MANUAL_DIR, PUBLISHED_DIR
 from cutcover.errors import AnalysisError
 from cutcover.workbook.book import chapters, summary
 from cutcover.workbook.running import manifest, reuse
@@ -76,6 +76,7 @@ def write_book(folder: Path) -> list[str]:
     read = [*folder.glob("*.ipynb"), *folder.glob("*.json"), *folder.glob("*.csv"), *folder.glob("*/conclusions.md")]
     read += [
         *MANUAL_DIR.glob("*.md"),
+        *PUBLISHED_DIR.glob("scorecard.csv"),
         *filter(Path.is_file, _SETTINGS.parent.rglob("*")),
         *shipped_notebooks().values(),
     ]

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from cutcover._support.paths import PUBLISHED_DIR
 from cutcover.figures.style import to_png
 from cutcover.motions.catalogue import stand_in_note
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.figures import agreement_figure
-from cutcover.studies.scoring.published import claim_statements
+from cutcover.studies.scoring.published import claim_statements, published_claims
 from cutcover.text.tables import as_markdown_text
 from cutcover.workbook.book import chapters
 from cutcover.workbook.running import manifest
@@ -37,21 +38,52 @@ PAPERS = {
 def _headlines(rows: pd.DataFrame) -> str:
     claims, sentences = scorecard.claims(rows).join(claim_statements()).query("headline"), []
     for verdict, label in ("agrees", "Confirmed"), ("differs", "Not confirmed"):
-        clauses = [text[0].lower() + text[1:-1] for text in claims.loc[claims["verdict"] == verdict, "statement"]]
-        if clauses:
-            sentences.append(f"*{label}:* {'; '.join(clauses)}.")
+        if statements := list(claims.loc[claims["verdict"] == verdict, "statement"]):
+            sentences += [f"*{label}:*", *statements]
     return " ".join(sentences)
 
 
-def _by_paper(folder: Path) -> dict[Paper, pd.DataFrame]:
-    rows = pd.read_csv(folder / "scorecard.csv", index_col="id", keep_default_na=False)
-    parts = {paper: rows[[name.startswith(prefix) for name in rows.index]] for prefix, paper in PAPERS.items()}
+def _read_scorecard(folder: Path) -> pd.DataFrame:
+    return pd.read_csv(folder / "scorecard.csv", index_col="id", keep_default_na=False)
+
+
+def _by_paper(rows: pd.DataFrame) -> dict[Paper, pd.DataFrame]:
+    parts = {paper: rows.loc[[name.startswith(prefix) for name in rows.index]] for prefix, paper in PAPERS.items()}
     return {paper: own for paper, own in parts.items() if len(own)}
+
+
+def _published_scorecard() -> pd.DataFrame:
+    """Of the full run on real records, less any claim that has been withdrawn since. It is empty if it was deleted."""
+    if not (PUBLISHED_DIR / "scorecard.csv").exists():
+        return scorecard.score([])
+    rows = _read_scorecard(PUBLISHED_DIR)
+    return rows[(rows["unit"] != "holds") | rows.index.isin(published_claims().index)]
+
+
+def _trial(rows: pd.DataFrame) -> dict[str, Any] | None:
+    """A run is a trial if it is quick, or has a stand-in where the published run had a record. Gives the published
+    verdicts on the same papers, and the claims on which the two runs differ."""
+    published = _published_scorecard()
+    same_rows = published.reindex(rows.index)
+    lacks_records = (rows["motion"] == "stand-in") & (same_rows["motion"] != "stand-in")
+    if not (lacks_records.any() or any(note.endswith("quick run") for note in rows["note"])):
+        return None
+    differing = rows[(same_rows["unit"] == "holds") & (rows["verdict"] != same_rows["verdict"])]
+    return {
+        "published": [
+            paper._asdict() | {"headlines": _headlines(own), "counts": scorecard.counts_in_words(own)}
+            for paper, own in _by_paper(published).items()
+            if paper in _by_paper(rows)
+        ],
+        "claims": int((rows["unit"] == "holds").sum()),
+        "differing": {scorecard.in_words(name): verdict == "agrees" for name, verdict in differing["verdict"].items()},
+    }
 
 
 def draw_agreement(folder: Path) -> None:
     (folder / AGREEMENT).unlink(missing_ok=True)
-    tallies = {paper.authors: scorecard.tally_in_words(rows) for paper, rows in _by_paper(folder).items()}
+    papers = _by_paper(_read_scorecard(folder))
+    tallies = {paper.authors: scorecard.tally_in_words(rows) for paper, rows in papers.items()}
     if tallies := {name: table for name, table in tallies.items() if len(table)}:
         table = pd.concat(tallies, names=["paper"]).reset_index().rename(columns={"within tolerance": "agree"})
         counts = table.groupby(
@@ -75,7 +107,7 @@ def _study(folder: Path, name: str) -> dict[str, Any]:
 
 def findings(folder: Path) -> dict[str, Any]:
     """All that the templates say of a report."""
-    entries = manifest.read_entries(folder)
+    entries, scored = manifest.read_entries(folder), _read_scorecard(folder)
     papers = [
         paper._asdict()
         | {
@@ -90,11 +122,12 @@ def findings(folder: Path) -> dict[str, Any]:
                 .rename_axis("result")
             ),
         }
-        for paper, rows in _by_paper(folder).items()
+        for paper, rows in _by_paper(scored).items()
     ]
     own = dict.fromkeys(name for entry in entries.values() for name in entry.get("edited", []))
     return {
         "papers": papers,
+        "trial": _trial(scored),
         "studies": {name: _study(folder, name) for name in entries if (folder / f"{name}.ipynb").exists()},
         "quick": [name for name, entry in entries.items() if entry["parameters"].get("quick") is True],
         "stand_ins": stand_in_note({name for entry in entries.values() for name in entry.get("stand_ins", [])}),

@@ -70,13 +70,15 @@ def init(folder: Path) -> None:
 
     Nothing is overwritten. Inside DIR, the other commands then use those copies.
     """
-    copies = {path: folder / "notebooks" / path.name for path in NOTEBOOK_DIR.glob("*.ipynb")}
-    copies |= {path: folder / "docs" / path.name for path in MANUAL_DIR.glob("*.md")}
+    copies = {folder / "notebooks" / path.name: path for path in NOTEBOOK_DIR.glob("*.ipynb")}
+    # JupyterLab cannot leave the folder that it was started in, so it looks there for a link to ../docs.
+    for manual in folder / "docs", folder / "notebooks" / "docs":
+        copies |= {manual / path.name: path for path in MANUAL_DIR.glob("*.md")}
     for kind in "cases", "profiles", "sweeps":
-        copies |= {path: folder / "data" / kind / path.name for path in (DATA_DIR / kind).iterdir()}
+        copies |= {folder / "data" / kind / path.name: path for path in (DATA_DIR / kind).iterdir()}
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
-    for source, target in copies.items():
+    for target, source in copies.items():
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, target)

@@ -162,7 +162,8 @@ class Report:
         """Show how the scorecard stands: claim by claim, by table and by quantity."""
         rows = self._shown_scores
         if claims := scorecard.claims_in_words(rows):
-            self.say(claims)
+            trial = "*This is a quick run, so these verdicts are only a trial.*\n\n" if self.parameters.quick else ""
+            self.say(trial + claims)
         if len(tally := scorecard.tally_in_words(rows)):
             display(HTML(tally.to_html(border=0)))
             self.table("tally_by_quantity", scorecard.tally_by_quantity(rows), source="none", folded=True)

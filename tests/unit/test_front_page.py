@@ -1,0 +1,49 @@
+"""Whose verdicts the front page gives."""
+
+import pytest
+
+from cutcover.studies.scoring import scorecard
+from cutcover.studies.scoring.findings import Finding
+from cutcover.studies.scoring.published import claim_statements
+from cutcover.workbook.book import summary
+from cutcover.workbook.running import manifest
+
+CLAIM = claim_statements().query("headline").index[0]
+STATEMENT = claim_statements().loc[CLAIM, "statement"]
+
+
+@pytest.fixture
+def pages(tmp_path, monkeypatch):
+    """The front page and the findings of a run in which the claim holds. In the published one it does not."""
+
+    def written(motion, published_motion, quick=False):
+        monkeypatch.setattr(summary, "PUBLISHED_DIR", tmp_path / "published")
+        if published_motion:
+            (tmp_path / "published").mkdir()
+            rows = scorecard.score([Finding(CLAIM, False, published_motion)])
+            rows.loc["sakai.claim.withdrawn"] = rows.iloc[0]
+            rows.to_csv(tmp_path / "published" / "scorecard.csv")
+        scorecard.score([Finding(CLAIM, True, motion)], quick=quick).to_csv(tmp_path / "scorecard.csv")
+        manifest.write_entries(tmp_path, {})
+        return summary.summary(tmp_path, with_pages=False).split("# What replicates, and what does not")
+
+    return written
+
+
+@pytest.mark.parametrize(("motion", "quick"), [("real", True), ("stand-in", False)])
+def test_a_trial_run_confirms_nothing_by_itself(pages, motion, quick):
+    front, findings = pages(motion, "real", quick)
+    assert f"*Not confirmed:* {STATEMENT} 0 of 1 claims hold." in front and "*Confirmed" not in front
+    assert "is a trial run" in front and "those of the published report" in front and "on 1 of 1 claims" in front
+    assert f"{STATEMENT} *This holds in the trial run only.*" in findings
+
+
+@pytest.mark.parametrize("motion", ["real", "stand-in"])
+def test_a_full_run_on_the_published_runs_motions_gives_its_own_verdicts(pages, motion):
+    front, findings = pages(motion, motion)
+    assert f"*Confirmed:* {STATEMENT}" in front and "trial" not in front + findings
+
+
+def test_without_the_published_report_a_trial_run_still_confirms_nothing(pages):
+    front, _ = pages("real", None, quick=True)
+    assert "is a trial run" in front and "onfirmed" not in front and "published report" not in front
