@@ -234,7 +234,7 @@ def estimate(
     remaining = optimize.lsq_linear(jacobian, -residuals, (-shares, 1 - shares), method="bvls")
     converged = bool((residuals @ residuals - 2 * remaining.cost) / scatter < _CONVERGED_FALL)
     information = jacobian[:-count].T @ jacobian[:-count] / scatter + _PRIOR_WEIGHT**2 * np.eye(count)
-    covariance = np.linalg.inv(information) + np.outer(remaining.x, remaining.x)
+    covariance = np.asarray(np.linalg.inv(information) + np.outer(remaining.x, remaining.x), dtype=float)
     baseline = next(found for found in outcomes if not isinstance(found, Exception))
     results = measured.assign(fitted=problem.predicted([shares])[0], baseline=baseline)
     if baseline is not outcomes[0]:

@@ -108,7 +108,7 @@ def held_out_sets(
     models: Mapping[str, pd.DataFrame], readings: Readings | None = None
 ) -> dict[str, dict[str, pd.DataFrame]]:
     """Each set's rows in each model's scorecard. With `readings`, Table 4 is there once for each."""
-    sets = {}
+    sets: dict[str, dict[str, pd.DataFrame]] = {}
     for name in HELD_OUT:
         if name == _TABLE_4 and readings:
             sets |= {f"{name}, relative to the {reading}": dict(rows) for reading, rows in readings.items()}
