@@ -209,6 +209,7 @@ DESCRIPTIONS = {  # model-labelled
     "silt": "sandy SILT, trace gravel|Silt with some sand|ML|砂質シルト|礫まじりシルト",
     "peat": "Spongy PEAT. Sand is fine|Pt|腐植土|Organic soil",
     "sand": "Dense clayey SAND. (OXFORD CLAY)|SAND and GRAVEL|silty sand with clay|SP-SM|Fill (silty sand)|sandy soil"
+    "|Weathered mudstone: gravel"
     "|CLAYEY SAND: brown, with fragments of sandstone|Fine sand, some silt|Sand1|シルト質細砂|粘土混り砂質土|まさ土",
     "gravel": "Sandy GRAVEL of LIMESTONE|clayey mudstone GRAVEL|GW|COBBLES with sand|粘土質砂礫|玉石混り礫質土|砂岩礫",
     "rock": "Weak SANDSTONE|Weak MUDSTONE. Recovered as stiff CLAY|weathered granite|Bedrock|claystone|sandy shale"

@@ -26,6 +26,7 @@ from cutcover.studies.verification.ordinary import drawn_case, ordinary_motion
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")
 G = 9.80665
+ROOF_LOAD = 19 * 6 + 24.5 * 0.5  # kPa, of one_cell's cover and roof
 PRESSURES = {"analysis.gravity": "pressures"}
 
 
@@ -87,7 +88,7 @@ def test_a_roof_fails_where_its_stirrups_end(fault, pulse, element):
     response = analyze(fault("one_cell").replace(PRESSURES | steel), "springs", pulse(1e-4))
     row = response.checks().loc["roof_1", "shear"]
     bare = analyze(fault("one_cell").replace(PRESSURES), "springs", pulse(1e-4)).checks().loc["roof_1", "shear"]
-    assert (row["demand"], row["capacity"]) == pytest.approx((131 * (2.5 - 0.7), bare["capacity"]), rel=0.03)
+    assert (row["demand"], row["capacity"]) == pytest.approx((ROOF_LOAD * (2.5 - 0.7), bare["capacity"]), rel=0.03)
     assert row["verdict"] == "FAILS" and float(row["at"][:3]) in (
         pytest.approx(0.7, abs=0.11),
         pytest.approx(4.3, abs=0.11),
@@ -130,12 +131,12 @@ def test_water_presses_on_the_box_and_lifts_it(fault):
     """In a soil that weighs what water does and has no stiffness to speak of, only the water acts."""
     liquid = {"ground.layers.0.unit_weight_kn_m3": G, "ground.layers.0.vs_m_s": 20, "ground.water_table_m": 0}
     concrete = 2 * 5 * 0.5 + 5.5 * (0.5 + 0.7)
-    neutral = {"box.unit_weight_kn_m3": G * 5.5 * 5 / concrete, "analysis.max_frequency_hz": 3}
+    neutral = {"box.unit_weight_kn_m3": G * 6 * 5.6 / concrete, "analysis.max_frequency_hz": 3}
     case = fault("one_cell").replace(liquid | neutral | {"analysis.gravity": "drained"})
     roof, base, wall, along_walls = contact_forces(case)
     # At a corner, the two faces' joints share the force.
-    assert (roof, base, wall) == pytest.approx(G * np.array([6.25 * 5.5, 11.25 * 5.5, 8.75 * 5]), rel=0.015)
-    assert base - roof + along_walls == pytest.approx(G * 5.5 * 5, rel=1e-3)
+    assert (roof, base, wall) == pytest.approx(G * np.array([6 * 6, 11.6 * 6, 8.8 * 5.6]), rel=0.015)
+    assert base - roof + along_walls == pytest.approx(G * 6 * 5.6, rel=1e-3)
 
 
 def test_the_examples_water_table_and_surcharge_act():
@@ -151,7 +152,7 @@ def test_the_examples_water_table_and_surcharge_act():
 
 def test_a_surcharge_meets_statics(fault, pulse):
     response = analyze(fault("one_cell").replace(PRESSURES | {"ground.surcharge_kpa": 20}), "springs", pulse(0.1))
-    assert response.by_member("static_shear_kn")["roof_1"] == pytest.approx((131 + 20) * 2.5, rel=1e-4)
+    assert response.by_member("static_shear_kn")["roof_1"] == pytest.approx((ROOF_LOAD + 20) * 2.5, rel=1e-4)
 
 
 @pytest.mark.parametrize("strength", ["total", "effective"])

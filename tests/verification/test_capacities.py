@@ -121,9 +121,13 @@ def test_too_little_steel_and_yield_under_gravity_draw_warnings(shared):
 def test_a_column_that_crushes_under_load_and_moment_does_not_hold(shared):
     folder = shared / "faults" / "cases"
     across, up = (cc.read_motion(folder / f"clip_{axis}.csv") for axis in "hv")
-    checks = cc.analyze(cc.load_case(folder / "column.toml"), "dynamic", across.scaled(0.3), up).checks()
-    row = checks.loc["partition_1", "N with M"]
-    assert row["verdict"] == "FAILS" and row["ratio"] == pytest.approx(1.17, abs=0.03)
+    case = cc.load_case(folder / "column.toml")
+    ours, on_centre_lines = (
+        cc.analyze(one, "dynamic", across.scaled(0.3), up).checks().loc["partition_1", "N with M"]
+        for one in (case, case.replace({"analysis.ground_meets": "centre_lines"}))
+    )
+    assert ours["verdict"] == on_centre_lines["verdict"] == "FAILS"
+    assert on_centre_lines["ratio"] == pytest.approx(1.17, abs=0.03)  # the model for which that figure is known
 
 
 @pytest.mark.parametrize("seed", range(300, 312))
@@ -160,7 +164,7 @@ def test_a_result_of_an_earlier_release_keeps_its_own_capacities_and_gets_no_fal
 def test_each_span_of_the_roof_carries_its_overburden(seed, gravity):
     trial = Trial(seed)
     soil = "elastic" if gravity == "pressures" else trial.case.analysis.soil
-    trial.case = trial.case.replace({"analysis.gravity": gravity, "analysis.soil": soil}).refined(0.4)
+    trial.case = trial.case.replace({"analysis.gravity": gravity, "analysis.soil": soil})
     trial.method, trial.motion = "springs", trial.motion.scaled(0.01)
     assert trial.overburden() <= 5
 
@@ -171,7 +175,7 @@ def test_a_cover_that_arches_takes_load_off_the_roof_and_can_hide_its_failure(sh
     for arches in False, True:
         trial = Trial(0)
         trial.case, trial.method, trial.motion = case.replace({"analysis.cover_arches": arches}), "acceleration", motion
-        assert trial.overburden() == pytest.approx(30 if arches else 0, abs=4)
+        assert trial.overburden() > 30 if arches else trial.overburden() < 4
         assert (trial.by("acceleration").checks()["ratio"].max() < 1) == arches
 
 

@@ -33,6 +33,7 @@ _SECONDARY = re.compile(r"\b(?:with|w/|trace|some|little|minor|occasional|rare|c
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]?")
 _SENTENCE_END = re.compile(r"\.(?!\d)|[;。]")
 _REMARK = re.compile(r"\s*\w+ (?:is|are)\b", re.IGNORECASE)  # as in "Sand is fine."
+_WEATHERED = re.compile(r"\b(?:weathered|decomposed)", re.IGNORECASE)
 _USCS = re.compile(r"\b(?:[GS][WPMC]|[CMO][LIH]|P[Tt])\b")
 _PLASTICITY_OF_CODES = {"ML": 5, "OL": 10, "CL": 15, "MI": 15, "OI": 15, "CI": 25, "MH": 25, "OH": 25, "CH": 40}
 _JAPANESE_SYMBOL = re.compile(r"[ABD]([gsmcp])-?\d*")  # alluvial, fill or diluvial, and then the soil
@@ -82,6 +83,8 @@ def principal_soil(description: str) -> str | None:
     for sentence in _SENTENCE_END.split(outside):
         label, _, rest = sentence.strip().partition(":")
         soils = [] if _REMARK.match(sentence) else _soils_in(label)
+        if soils == ["rock"] and _WEATHERED.search(label) and not any(n[0].isupper() for n in _NOUN.finditer(label)):
+            soils = _soils_in(rest) or soils  # "Weathered mudstone: gravel" says what the rock has become
         # A label may be the soil, as in "SAND: brown", or its origin, as in "LONDON CLAY: Dense SAND".
         if not soils or any(noun[0].isupper() for noun in _NOUN.finditer(_SECONDARY.split(rest)[0])):
             soils += _soils_in(rest)
