@@ -35,7 +35,7 @@ def said_by(function, *arguments, **options):
     [("acceleration", "equivalent_linear"), *(("dynamic", soil) for soil in ("ramberg_osgood", "hysteretic"))],
 )
 def test_a_thick_layer_racks_as_the_same_ground_in_many_layers_does(fault, pulse, method, soil):
-    whole = sand(fault).replace({"analysis.soil": soil, "analysis.sublayer_m": 1.0})
+    whole = sand(fault).replace({"analysis.soil": soil, "analysis.sublayer_m": 1.0, "analysis.max_frequency_hz": 12})
     layer = whole.ground.layers[0].model_dump(exclude_unset=True)
     divided = whole.replace({"ground.layers": [layer | {"thickness_m": 3}] * 10})
     found, expected = (cc.analyze(case, method, pulse(3.0, 1.5)).summary()["racking_m"] for case in (whole, divided))

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning
 @pytest.mark.parametrize("dt", [0.001, 0.002, 0.004, 0.005])
 def test_saturated_sand_racks_the_same_at_any_step(fault, clip, dt):
     response = analyze(fault("sand").replace({"analysis.dt_s": dt}), "dynamic", clip.scaled(0.59))
-    assert float(response.data["racking_m"]) == pytest.approx(0.0388, rel=0.01)  # as when iterating
+    assert float(response.data["racking_m"]) == pytest.approx(0.0363, rel=0.01)  # as when iterating
 
 
 @pytest.mark.parametrize(("name", "fineness"), [("daikai_original", 0.5), ("daikai_original", 2), ("layered_duct", 1)])

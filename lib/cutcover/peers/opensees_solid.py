@@ -18,7 +18,7 @@ from cutcover.motions import Motion
 from cutcover.stages.free_field import free_field
 from cutcover.units import GRAVITY, Floats
 
-FORCES = "shear", "moment", "seismic shear", "seismic moment"
+FORCES = "shear", "moment", "shear, both ways", "moment, both ways", "seismic shear", "seismic moment"
 _GROUND, _AIR = -1, -2  # what fills a cell, unless it is a member
 _GROWTH, _LARGEST = 1.3, 2.0  # of the cells away from the box; the second is in m
 
@@ -134,7 +134,8 @@ class _Solid:
 
 
 def solid_forces(case: Case, motion: Motion, size: float = 0.2) -> pd.DataFrame:
-    """Each member's peak shear and moment by the response acceleration method, and their largest seismic parts.
+    """Each member's peak shear and moment by the response acceleration method: pushed one way, pushed both ways, and
+    the seismic part alone.
 
     `size` is that of the largest cell in the box, in m.
     """
@@ -150,5 +151,6 @@ def solid_forces(case: Case, motion: Motion, size: float = 0.2) -> pd.DataFrame:
     rows = {}
     for index, (line, static) in enumerate(zip(solid.lines, at_rest, strict=True)):
         seismic = solid.forces(index)
-        rows[line.name] = [*np.abs([static, static + seismic]).max(axis=(0, 1)), *np.abs(seismic).max(axis=0)]
+        one_way, both_ways = np.maximum(abs(static), abs(static + seismic)), abs(static) + abs(seismic)
+        rows[line.name] = np.hstack([one_way, both_ways, abs(seismic)]).max(axis=0)
     return pd.DataFrame.from_dict(rows, "index", columns=FORCES)

@@ -36,7 +36,8 @@ def frame_forces(case: Case, motion: Motion) -> pd.DataFrame:
     data = response.data
     for name in "shear_kn", "moment_knm":
         data[f"seismic_{name}"] = data[f"racked_{name}"] - data[f"static_{name}"]
-    variables = "peak_shear_kn", "peak_moment_knm", "seismic_shear_kn", "seismic_moment_knm"
+        data[f"both_ways_{name}"] = abs(data[f"static_{name}"]) + abs(data[f"seismic_{name}"])
+    variables = [f"{kind}_{name}" for kind in ("peak", "both_ways", "seismic") for name in ("shear_kn", "moment_knm")]
     return pd.DataFrame({label: response.by_member(name) for label, name in zip(FORCES, variables, strict=True)})
 
 
