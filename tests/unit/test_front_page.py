@@ -33,7 +33,7 @@ def pages(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("motion", "quick"), [("real", True), ("stand-in", False)])
 def test_a_trial_run_confirms_nothing_by_itself(pages, motion, quick):
     front, findings = pages(motion, "real", quick)
-    assert f"*Not confirmed:* {STATEMENT} 0 of 1 claims hold." in front and "*Confirmed" not in front
+    assert f"0 of 1 claims hold.\n\n- *Not confirmed:* {STATEMENT}" in front and "*Confirmed" not in front
     assert "is a trial run" in front and "those of the published report" in front and "on 1 of 1 claims" in front
     assert f"{STATEMENT} *This holds in the trial run only.*" in findings
 

@@ -36,11 +36,11 @@ PAPERS = {
 
 
 def _headlines(rows: pd.DataFrame) -> str:
-    claims, sentences = scorecard.claims(rows).join(claim_statements()).query("headline"), []
+    claims, items = scorecard.claims(rows).join(claim_statements()).query("headline"), []
     for verdict, label in ("agrees", "Confirmed"), ("differs", "Not confirmed"):
         if statements := list(claims.loc[claims["verdict"] == verdict, "statement"]):
-            sentences += [f"*{label}:*", *statements]
-    return " ".join(sentences)
+            items.append(f"- *{label}:* {' '.join(statements)}")
+    return "\n".join(items)
 
 
 def _read_scorecard(folder: Path) -> pd.DataFrame:
