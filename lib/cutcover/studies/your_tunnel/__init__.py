@@ -138,7 +138,7 @@ def by_soil(case: Case, pairs: Sequence[Pair]) -> tuple[pd.DataFrame, list[str]]
         columns[label] = {
             "verdict": f"{failing} member(s) FAIL" if failing else "all members hold",
             "governing check": ", ".join(checks.index[0]),
-            "its demand over capacity (-)": f"{checks['ratio'].iloc[0]:.2f}",
+            "its demand over capacity (-)": f"{checks['ratio'].iloc[0]:.3f}",
             "racking (cm)": f"{100 * max(float(one.data['racking_m']) for one in suite.responses):.2f}",
         }
         notes += [f"In {label}: {note}" for note in suite.warnings() if not note.startswith("No effect")]
