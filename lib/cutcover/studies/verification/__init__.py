@@ -119,8 +119,8 @@ def against_opensees(
         "frictional contact": (sliding := problems.sliding_duct().replace(mesh), sliding, 5.0),
     }
     shaking = dict.fromkeys(compared, motions)
-    if not quick:  # OpenSees' contact finds no equilibrium at 2.56 s of the real record
-        shaking["frictional contact"] = problems.strong_part(2.3, records=records, seed=seed)
+    if not quick:  # OpenSees' contact finds no equilibrium at 2.11 s of the real record
+        shaking["frictional contact"] = problems.strong_part(2.1, records=records, seed=seed)
     keys = {name: (case_key(case), name.endswith("static")) for name, (_, case, _) in compared.items()}
     with local_pool() as pool:
         futures: dict[tuple[str, bool], Future[Floats]] = {}
