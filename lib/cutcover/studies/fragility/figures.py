@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from cutcover.figures.style import BLUE, VERMILION, legend_above, panels
 from cutcover.motions import Motion
@@ -34,7 +34,9 @@ def ida_figure(demands: pd.DataFrame, suite: Mapping[str, Motion]) -> Figure:
             panel.set(title=f"{section}:\n{state}", xlabel=f"outcrop {PGV}" * (section == sections[-1]))
         line[0].set_ylabel("index over its limit (-)")
     for panel in axes.flat:
-        panel.yaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter="")
+        low, high = panel.get_ylim()
+        ticks = LogLocator(subs=(1, 3)) if high > 10 * low else MaxNLocator(5)
+        panel.yaxis.set(major_locator=ticks, major_formatter="{x:g}", minor_formatter="")
     legend_above(figure, axes[0, 0])
     return figure
 
