@@ -209,9 +209,9 @@ DESCRIPTIONS = {  # model-labelled
     "silt": "sandy SILT, trace gravel|Silt with some sand|ML|砂質シルト|礫まじりシルト",
     "peat": "Spongy PEAT. Sand is fine|Pt|腐植土|Organic soil",
     "sand": "Dense clayey SAND. (OXFORD CLAY)|SAND and GRAVEL|silty sand with clay|SP-SM|Fill (silty sand)|sandy soil"
-    "|Weathered mudstone: gravel"
     "|CLAYEY SAND: brown, with fragments of sandstone|Fine sand, some silt|Sand1|シルト質細砂|粘土混り砂質土|まさ土",
-    "gravel": "Sandy GRAVEL of LIMESTONE|clayey mudstone GRAVEL|GW|COBBLES with sand|粘土質砂礫|玉石混り礫質土|砂岩礫",
+    "gravel": "Sandy GRAVEL of LIMESTONE|clayey mudstone GRAVEL|GW|COBBLES with sand|粘土質砂礫|玉石混り礫質土|砂岩礫"
+    "|Weathered mudstone: gravel",
     "rock": "Weak SANDSTONE|Weak MUDSTONE. Recovered as stiff CLAY|weathered granite|Bedrock|claystone|sandy shale"
     "|砂岩|砂質泥岩|火山礫凝灰岩|シルト岩|軟岩・風化岩|土丹",
     None: "Fill|Asphalt.|Brick rubble. Sand is fine.|Interbedded SAND and CLAY|sand/clay|SC-CL|Topsoil with sand"
