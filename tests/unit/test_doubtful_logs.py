@@ -213,7 +213,8 @@ DESCRIPTIONS = {  # model-labelled
     "gravel": "Sandy GRAVEL of LIMESTONE|clayey mudstone GRAVEL|GW|COBBLES with sand|粘土質砂礫|玉石混り礫質土|砂岩礫"
     "|Weathered mudstone: gravel",
     "rock": "Weak SANDSTONE|Weak MUDSTONE. Recovered as stiff CLAY|weathered granite|Bedrock|claystone|sandy shale"
-    "|砂岩|砂質泥岩|火山礫凝灰岩|シルト岩|軟岩・風化岩|土丹",
+    "|砂岩|砂質泥岩|火山礫凝灰岩|シルト岩|軟岩・風化岩|土丹"
+    "|Slightly weathered limestone: clay infilled joints|Weathered SANDSTONE: sand|Weathered shale: joints with clay",
     None: "Fill|Asphalt.|Brick rubble. Sand is fine.|Interbedded SAND and CLAY|sand/clay|SC-CL|Topsoil with sand"
     "|Made ground (LONDON CLAY)|LONDON CLAY: Dense SAND|sandy marl|盛土|不明|砂シルト互層|砂・粘土|礫混じり表土",
 }

@@ -72,6 +72,13 @@ def _soils_in(sentence: str) -> list[str]:
     return [str(noun.lastgroup) for noun in nouns]
 
 
+def _has_become_soil(rock: str, rest: str) -> bool:
+    """True of "Weathered mudstone: gravel", and not of "Weathered limestone: clay infilled joints"."""
+    in_capitals = any(noun[0].isupper() for noun in _NOUN.finditer(rock))
+    ends_in_soil = any(noun.end() == len(rest) for noun in _NOUN.finditer(rest))
+    return bool(_WEATHERED.search(rock)) and ends_in_soil and not in_capitals
+
+
 def principal_soil(description: str) -> str | None:
     """One of `SOIL_TYPES`, or None if the words name no soil, or both a coarse and a fine one.
 
@@ -83,8 +90,8 @@ def principal_soil(description: str) -> str | None:
     for sentence in _SENTENCE_END.split(outside):
         label, _, rest = sentence.strip().partition(":")
         soils = [] if _REMARK.match(sentence) else _soils_in(label)
-        if soils == ["rock"] and _WEATHERED.search(label) and not any(n[0].isupper() for n in _NOUN.finditer(label)):
-            soils = _soils_in(rest) or soils  # "Weathered mudstone: gravel" says what the rock has become
+        if soils == ["rock"] and _has_become_soil(label, rest):
+            soils = _soils_in(rest) or soils
         # A label may be the soil, as in "SAND: brown", or its origin, as in "LONDON CLAY: Dense SAND".
         if not soils or any(noun[0].isupper() for noun in _NOUN.finditer(_SECONDARY.split(rest)[0])):
             soils += _soils_in(rest)
