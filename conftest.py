@@ -59,6 +59,12 @@ def fault():
 
 
 @pytest.fixture(scope="session")
+def soft_station():
+    """Daikai as 0dce8ce shipped it. Its usual beams are soft in shear, so their indices stay finite past capacity."""
+    return load_case(Path(__file__).parent / "tests" / "stored" / "daikai_0dce8ce.toml")
+
+
+@pytest.fixture(scope="session")
 def clip(shared):
     """Four seconds of JMA Kobe, for which the faults' right answers are known."""
     return read_motion(shared / "faults" / "cases" / "clip.txt")

@@ -76,7 +76,7 @@ def _first_call(motions: Pair) -> float:
 
     def everything() -> None:
         short = trim(motions[0], 0, 0.1), trim(motions[1], 0, 0.1)
-        analyze(load_case("daikai_original"), "dynamic", *short)
+        analyze(load_case("daikai_original").for_checking(), "dynamic", *short)
         analyze(load_case("duct").replace({"analysis.iterate": True}), "dynamic", *short)
 
     return _seconds(everything) - _seconds(everything)
@@ -84,7 +84,9 @@ def _first_call(motions: Pair) -> float:
 
 def _peak_megabytes(motion: Motion, repeats: int) -> float:
     analyze(
-        load_case("daikai_original"), "dynamic", replace(motion, acceleration=np.tile(motion.acceleration, repeats))
+        load_case("daikai_original").for_checking(),
+        "dynamic",
+        replace(motion, acceleration=np.tile(motion.acceleration, repeats)),
     )
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 

@@ -6,6 +6,7 @@ from cutcover.cases import load_case
 from cutcover.ground import Darendeli, equivalent_linear, vucetic_dobry
 from cutcover.motions import catalogue_motion, trim
 from cutcover.peers.strata import Strata
+from cutcover.runs import Analysis, run_analyses
 from cutcover.studies import verification
 from cutcover.studies.sakai.daikai import station_case
 from cutcover.studies.verification import convergence
@@ -58,20 +59,38 @@ def test_a_logged_site_responds_as_in_pystrata(pulse):
     np.testing.assert_allclose(equivalent_linear(profile, motion).max_strain, peer.max_strain(), rtol=0.01)
 
 
-def test_daikai_defaults_are_converged_to_five_percent(shared):
+def test_daikai_with_soft_shear_is_converged_to_five_percent(shared, soft_station):
     """On the strongest eight seconds; the verification notebook takes the whole record."""
     motions = [
         trim(catalogue_motion(name, records=shared / "records"), 2, 10, taper=0.3) for name in ("jma_ns", "jma_ud")
     ]
-    changes = convergence.changes_percent(convergence.refinement(station_case("original"), *motions))
+    changes = convergence.changes_percent(convergence.refinement(soft_station, *motions))
     finer = changes[~changes.index.str.startswith("coarser")]
     assert len(finer) == 4 and finer.abs().max(axis=None) < 5, changes
-    members = convergence.member_changes(station_case("original"), *motions)
+    members = convergence.member_changes(soft_station, *motions)
     assert members.filter(like="as analysed", axis=0).max(axis=None) < 5 < members.iloc[-1].max(), members
 
 
+@pytest.mark.parametrize("model", ["assumed", "for_checking"])
+def test_the_shipped_daikais_racking_and_forces_are_converged_to_five_percent(shared, model):
+    """The paper's model keeps its four beams. A usual beam's mu_Q past its capacity is a slip, and does not settle."""
+    motions = [
+        trim(catalogue_motion(name, records=shared / "records"), 2, 10, taper=0.3) for name in ("jma_ns", "jma_ud")
+    ]
+    case = station_case("original", model=model)
+    finer = case.refined(2).replace(
+        {"analysis.dt_s": 0.0005, "analysis.member_element_m": 2.0 if model == "assumed" else 0.2}
+    )
+    default, fine = run_analyses(
+        {n: Analysis(one, "dynamic", *motions) for n, one in enumerate((case, finer))}
+    ).values()
+    assert float(default.data["racking_m"]) == pytest.approx(float(fine.data["racking_m"]), rel=0.05)
+    for variable in "peak_shear_kn", "peak_moment_knm":
+        np.testing.assert_allclose(default.by_member(variable), fine.by_member(variable), rtol=0.05)
+
+
 def test_the_base_absorbs_plane_waves_and_side_echoes_fade_with_distance():
-    case = station_case("original", quick=True)
+    case = station_case("original", quick=True, model="for_checking")
     near, far = (convergence.reflections(case.replace({"analysis.side_width_m": width})) for width in (25, 100))
     assert near.filter(like="base").max() < 0.5
     assert (far.filter(like="sides") < near.filter(like="sides") / 3).all(), (near, far)

@@ -13,7 +13,7 @@ from cutcover.studies.fragility import intensity
 from cutcover.studies.sakai import after_failure, daikai_collapse
 from cutcover.studies.sakai.daikai import station_case
 
-STATION = station_case("original", quick=True)
+STATION = station_case("original", quick=True, model="for_checking")
 
 
 def test_a_lost_column_ends_where_a_frame_that_never_had_one_stands(pulse):
@@ -151,9 +151,9 @@ def test_a_kept_column_past_its_capacity_is_reported(pulse):
     assert "Past shear capacity: column" in sentence and "sag" not in sentence
 
 
-def test_shear_cannot_come_before_a_crack_that_never_comes(pulse):
+def test_shear_cannot_come_before_a_crack_that_never_comes(pulse, soft_station):
     def claim(changes):
-        run = analyze(STATION.replace(changes), "dynamic", pulse(8.0, 1.8, seconds=1.6))
+        run = analyze(soft_station.refined(0.5).replace(changes), "dynamic", pulse(8.0, 1.8, seconds=1.6))
         assert run.by_member("peak_mu_q")["partition_1"] > 1
         found = daikai_collapse.claim_findings({("pulse", "hv"): run})
         return next(f for f in found if f.id.endswith("shear_before_cracking"))

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from cutcover.analysis import analyze
-from cutcover.cases import load_case
 from cutcover.ground import Layer, Profile
 from cutcover.ground.column import Column, input_chunks
 from cutcover.ground.soil_elements import SoilSettings
@@ -44,8 +43,8 @@ def test_a_column_of_sand_slides_at_its_effective_strength(pulse, water_table, i
     assert np.median(np.sort(np.abs(stress))[-200:]) == pytest.approx(0.5 * effective, rel=0.01)
 
 
-def test_daikai_keeps_its_overburden_and_racks_more_in_effective_stress(pulse):
-    total = load_case("daikai_original").refined(0.5)
+def test_daikai_keeps_its_overburden_and_racks_more_in_effective_stress(pulse, soft_station):
+    total = soft_station.refined(0.5)
     depths, vertical, _ = far_from_the_box(total.replace(EFFECTIVE))
     assert np.interp(8.1, depths, vertical) == pytest.approx(3.4 * 16.67 + 4.7 * 19.61, rel=0.005)
     dry, wet = (analyze(c, "dynamic", pulse(7.0, 1.5)).summary() for c in (total, total.replace(EFFECTIVE)))

@@ -19,11 +19,11 @@ from cutcover.runs import Analysis, run_analyses
 from cutcover.stages.gravity import gravity_stage
 from cutcover.stages.open_boundaries import OpenBoundaries
 from cutcover.stages.shaking import Shaking
-from cutcover.studies.sakai.daikai import at_stations, station_case
+from cutcover.studies.sakai.daikai import QUICK, at_stations, station_case
 from cutcover.studies.tateishi.stiffness_reduction import shear_stiffness
 from cutcover.units import GRAVITY
 
-COARSE = station_case("original", quick=True)
+COARSE = station_case("original", quick=True, model="for_checking")
 
 
 def test_gravity_stage_is_in_equilibrium_with_the_weight():
@@ -87,10 +87,10 @@ def test_2d_without_a_tunnel_equals_1d(pulse, across, up):
 
 
 @pytest.mark.parametrize("real", [False, True], ids=["stand-in", "real"])
-def test_fast_path_agrees_with_the_iterating_one_and_energy_closes(request, real):
+def test_fast_path_agrees_with_the_iterating_one_and_energy_closes(request, real, soft_station):
     records = request.getfixturevalue("shared") / "records" if real else None
     motions = [catalogue_motion(name, records=records) for name in ("jma_ns", "jma_ud")]
-    case = station_case("original", quick=not real)
+    case = soft_station if real else soft_station.refined(0.5).replace(QUICK)
     runs = run_analyses(
         {mode: Analysis(case.replace({"analysis.iterate": mode}), "dynamic", *motions) for mode in (False, True)}
     )
@@ -136,7 +136,7 @@ def test_frame_with_a_rigid_roof_has_the_stiffness_of_three_guided_walls():
 
 
 def test_mesh_resolves_the_highest_frequency_and_fills_the_ground():
-    case = station_case("original")
+    case = station_case("original", model="for_checking")
     mesh = build_mesh(case)
     quads = mesh.model(case.ground.profile()).quads
     assert quads.height.max() <= 140 / 20 / 10 + 1e-9

@@ -80,7 +80,8 @@ def fixed_wall(fault, bending, element, hinge=None):
     changes = {"box.bending": bending, "analysis.member_element_m": element, "box.wall.plastic_hinge_m": hinge}
     frame = build_mesh(fault("one_cell").replace(changes)).frame
     beams, own = frame.with_laws(*frame.capacities(np.zeros(len(frame.rigid)))), frame.flexible(0)
-    wall = Beams(**{field.name: getattr(beams, field.name)[own] for field in fields(Beams)})
+    by_beam = [field.name for field in fields(Beams) if field.name != "displacement_based"]
+    wall = Beams(**{name: getattr(beams, name)[own] for name in by_beam})
     size, moving = 3 * len(frame.nodes), wall.dofs[:, 3:].ravel()
     positions, tip = np.repeat(frame.nodes, 3, axis=0), 1.0 * (np.arange(size) == moving[-3])
     held = np.setdiff1d(np.arange(size), moving)
@@ -113,8 +114,8 @@ def test_a_takeda_hinge_is_on_its_backbone_and_converges(fault):
     assert indices == pytest.approx([indices[-1]] * 3, rel=0.02) and -read[CURVATURE] > 5 * curvatures[1]
 
 
-def test_daikais_ductilities_do_not_depend_on_the_beams(pulse):
-    case = load_case("daikai_original").replace({"analysis.max_frequency_hz": 10, "analysis.side_width_m": 15})
+def test_daikais_ductilities_do_not_depend_on_the_beams(pulse, soft_station):
+    case = soft_station.replace({"analysis.max_frequency_hz": 10, "analysis.side_width_m": 15})
     motion = pulse(8.0, 1.8, seconds=1.6)
     coarse, fine = (analyze(case.replace({"analysis.member_element_m": m}), "dynamic", motion) for m in (0.4, 0.15))
     assert coarse.by_member("peak_mu_m")["left_wall"] > 2.1 and coarse.by_member("peak_mu_q")["partition_1"] > 2

@@ -102,6 +102,8 @@ def test_a_column_past_its_balanced_load_crushes_with_no_ductility():
 def test_range_warnings_name_what_is_out_of_range(pulse):
     weak, strong = pulse(0.3, 1.5), pulse(6.0, 1.5)
     duct = load_case("duct").replace({"analysis.max_frequency_hz": 6})
+    assert "midpoints" in out_of_range(analyze(duct, "acceleration", weak))[0]
+    duct = duct.for_checking()
     assert out_of_range(analyze(duct, "acceleration", weak)) == []
     assert "yield moment" in " ".join(out_of_range(analyze(duct, "springs", strong)))
     assert {"backfill", "storeys"} <= set(

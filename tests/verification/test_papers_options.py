@@ -11,7 +11,7 @@ from cutcover.fem.model import ROTATION, X, Y
 from cutcover.studies.verification.ordinary import drawn_case, ordinary_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutcover.CutcoverWarning")
-DUCT = cc.load_case("duct").refined(0.4).replace({"analysis.side_width_m": 20})
+DUCT = cc.load_case("duct").for_checking().refined(0.4).replace({"analysis.side_width_m": 20})
 UPRIGHTS = "wall", "partition"
 
 

@@ -5,9 +5,11 @@ from cutcover.analysis import METHODS, analyze
 from cutcover.cases import load_case
 from cutcover.ground import equivalent_linear
 from cutcover.methods.racking_ratio import closed_form_ratio
+from cutcover.methods.springs import on_springs
 from cutcover.motions import response_spectrum
 from cutcover.stages.gravity import gravity_stage
 from cutcover.stages.one_mode import equivalent_uniform, first_mode
+from cutcover.stages.pushover import Pushover
 from cutcover.studies.tateishi.static_vs_dynamic import contact_shares, paper_case
 from cutcover.studies.tateishi.stiffness_reduction import shear_stiffness
 
@@ -116,3 +118,37 @@ def test_every_method_runs_on_other_cases_and_racks_like_the_acceleration_method
     case, motion = load_case(name).replace({"analysis.max_frequency_hz": 7}), pulse(1.0, 2.0, seconds=8)
     racking, reference = (analyze(case, m, motion).summary()["racking_m"] for m in (method, "acceleration"))
     assert 0.4 < racking / reference < 2.5
+
+
+@pytest.mark.parametrize(("seed", "meeting"), [(0, "outer_faces"), (1, "centre_lines"), (2, "outer_faces")])
+def test_a_slipping_roof_does_not_pull_on_the_walls_contact(fault, pulse, seed, meeting):
+    """Each ground spring is in series with its own contact. So if the ground slides freely on the roof, the stiffness
+    of the roof's shear springs can change no force anywhere."""
+    random = np.random.default_rng(seed)
+    sizes = {"box.spans_m": [round(random.uniform(4, 7), 2)], "box.cover_m": round(random.uniform(3, 5), 2)}
+    contact = {"bonded": False, "cohesion_kpa": 0.0, "base_cohesion_kpa": 500.0, "stiffness_kn_m3": 2e6}
+    settings = {"analysis.gravity": "pressures", "analysis.ground_meets": meeting, "contact": contact}
+    pushover = Pushover.prepare(fault("one_cell").refined(0.5).replace(sizes | settings), pulse(2.0, 2.0))
+    on_roof = pushover.model.joints.normal[:, 1] > 0
+    moduli = np.full((len(on_roof), 2), 2e4)
+    stiffer = moduli * np.where(on_roof[:, None], [10, 1], 1)
+    soft, stiff = (on_springs(pushover, springs) for springs in (moduli, stiffer))
+    assert (soft.data["peak_slip_m"][on_roof] > 1e-4).all()
+    np.testing.assert_allclose(stiff.data["least_pressure_kpa"], soft.data["least_pressure_kpa"], atol=0.01)
+    np.testing.assert_allclose(stiff.by_member("peak_shear_kn"), soft.by_member("peak_shear_kn"), rtol=1e-4)
+    mesh, displacement = soft.racked_mesh()
+    assert len(displacement) == len(mesh.directions)
+
+
+@pytest.mark.parametrize("method", ["acceleration", "fem_springs", "springs"])
+def test_the_top_corners_move_force_from_roof_to_walls_in_a_continuum_only(pulse, method):
+    duct = load_case("duct").refined(0.4)
+    both, walls = (
+        analyze(duct.replace({"analysis.top_corners_load": choice}), method, pulse()).summary()
+        for choice in ("both", "walls")
+    )
+    assert walls["storey_shear_kn"] == pytest.approx(both["storey_shear_kn"])
+    if method == "springs":
+        assert walls == both
+    else:
+        assert walls["wall_force_kn"] > 1.05 * both["wall_force_kn"]

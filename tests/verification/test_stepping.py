@@ -18,7 +18,9 @@ def test_saturated_sand_racks_the_same_at_any_step(fault, clip, dt):
 
 @pytest.mark.parametrize(("name", "fineness"), [("daikai_original", 0.5), ("daikai_original", 2), ("layered_duct", 1)])
 def test_the_fast_path_is_within_three_percent_on_any_mesh(pulse, name, fineness):
-    case = load_case(name).refined(fineness).replace({"analysis.dt_s": 0.01, "analysis.side_width_m": 10})
+    case = (
+        load_case(name).for_checking().refined(fineness).replace({"analysis.dt_s": 0.01, "analysis.side_width_m": 10})
+    )
     motion = pulse(7.0, 2.5, seconds=1.1)
     fast = analyze(case, "dynamic", motion)
     step = float(fast.data["time_step_s"])

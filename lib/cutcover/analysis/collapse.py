@@ -22,7 +22,7 @@ from cutcover.units import Floats
 
 _CHECK_EVERY = 20  # steps
 _LONGEST_WAIT = 20.0  # s after the motion, for a roof that is still sinking
-_GIVEN_LAWS = "backbone", "shear_capacity_kn", "inertia_m4"
+_GIVEN_LAWS = "backbone", "backbone_factor", "shear_capacity_kn", "inertia_m4"
 _OF_OTHER_MEMBERS = "box.shear_stiffness_factor", "box.shear_cyclic_factor", "box.hinge_inertia_factor", "box.*.beams"
 
 
@@ -32,7 +32,11 @@ def for_fibres(case: Case) -> tuple[Case, list[str]]:
     given = [f"box.{field}.{name}" for field, member in tables.items() for name in _GIVEN_LAWS if member.states(name)]
     unused = [path for path in case.stated() if any(fnmatchcase(path, pattern) for pattern in _OF_OTHER_MEMBERS)]
     laws = {"box.bending": "takeda", "box.shear": "plastic", "analysis.read_members_at": "faces"}
+    if case.box.beam == "displacement_based":
+        given.append("box.beam")
     notes = [f"No effect from {', '.join(given)}: fibre members follow from their sections."] if given else []
+    if case.analysis.read_members_at == "midpoints" and case.box.roof.beams:
+        unused.append("analysis.member_element_m")  # it was long only so that it left the counted beams whole
     if not case.analysis.soil_fails:
         notes.append(
             f"With analysis.soil = '{case.analysis.soil}' the ground never fails, so it bridges over a roof that would "

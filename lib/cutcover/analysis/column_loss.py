@@ -6,7 +6,7 @@ import numpy as np
 
 from cutcover.analysis.registry import labelled
 from cutcover.cases import Case
-from cutcover.errors import InputError
+from cutcover.errors import InputError, warn_of
 from cutcover.fem.elements.beams import AXIAL
 from cutcover.ground.column import input_chunks
 from cutcover.motions import Motion
@@ -44,9 +44,13 @@ def lose_columns(
 
     The analysis stops when roof and base have closed by half the roof's thickness: its thrust line then leaves the
     section, and equilibrium on the undeformed frame no longer means anything. An infinite `start` keeps the columns.
+    A case of displacement-based beams is analysed as `Case.for_checking` gives it, with a warning.
     """
     if len(case.box.spans_m) < 2 or case.box.shear != "plastic" or not (start >= 0 and duration > 0):
         raise InputError("Losing columns needs two or more box.spans_m, box.shear = 'plastic', and positive times.")
+    if case.passes_shear_capacity:
+        warn_of(["A displacement-based beam cannot shed its load, so the case is analysed as for_checking() gives it."])
+        case = case.for_checking()
     motion, vertical = motion.as_outcrop(), vertical and vertical.as_outcrop()
     # Damping on the initial stiffness would go on propping the roof through the failed column.
     shaking = Shaking(case, motion, damped_partitions=False, accurate_step=accurate_step(case, motion, vertical))

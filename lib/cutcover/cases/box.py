@@ -44,6 +44,7 @@ class Box(Materials):
     damping: float = Field(0.02, ge=0, lt=0.5)
     bending: Literal["elastic", "takeda", "plastic"] = "elastic"
     shear: Literal["rigid", "elastic", "plastic"] = "elastic"
+    beam: Literal["force_based", "displacement_based"] = "force_based"
     shear_stiffness_factor: float = Field(1.0, ge=0.001, le=1)
     shear_cyclic_factor: float = Field(0.8, gt=0, le=2)
     hinge_length_m: float = Field(0.0, ge=0)

@@ -40,6 +40,7 @@ class Settings(Table):
     stiffness_damping: float = Field(1.0, ge=0, le=2)
     damping_correction: bool = True
     surface_relative_to: Literal["base", "input"] = "base"
+    top_corners_load: Literal["both", "walls"] = "both"
     sublayer_m: float = Field(2.0, ge=0.1, le=20)
     strain_ratio: float = Field(0.65, gt=0, le=1)
     model_top_m: float = Field(0.0, ge=0)
@@ -130,6 +131,12 @@ class Case(Table, Shown):
         return max(_LEAST_WIDTH, min(2 * depth, 4 * self.box.base_depth, 200.0))
 
     @property
+    def passes_shear_capacity(self) -> bool:
+        """Whether the beams are displacement-based, and so go on taking more shear after they have failed in it."""
+        at_midpoints = self.analysis.read_members_at == "midpoints"
+        return self.box.beam == "displacement_based" and self.box.shear == "plastic" and at_midpoints
+
+    @property
     def backfill_depth(self) -> float:
         return (self.ground.backfill and self.ground.backfill.depth_m) or self.box.base_depth
 
@@ -203,6 +210,26 @@ class Case(Table, Shown):
                 "analysis.member_element_m": min(max(self.analysis.member_element_m / factor, 0.05), 2.0),
             }
         )
+
+    def for_checking(self) -> "Case":
+        """The same structure, without the devices that only serve to imitate a paper's own program.
+
+        Returns
+        -------
+        Case
+            Its members are the usual beams, read at their faces, with no `backbone_factor`. If they were read at
+            their midpoints, they get the default length too. A case that has none of these devices stays as it is.
+
+        Examples
+        --------
+        >>> cc.load_case("daikai_original").for_checking().box.beam
+        'force_based'
+        """
+        devices = ["box.beam", "box.*.beams", "box.*.backbone_factor"]
+        if self.analysis.read_members_at == "midpoints":
+            devices += ["analysis.read_members_at", "analysis.member_element_m"]
+        removed = [path for path in self.stated() if any(fnmatchcase(path, pattern) for pattern in devices)]
+        return self.replace(dict.fromkeys(removed)) if removed else self
 
     def stated(self) -> dict[str, Any]:
         """The inputs that were given, and not left to their defaults, by their dotted names."""

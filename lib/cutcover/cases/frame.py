@@ -138,7 +138,8 @@ class Frame:
         law = {"elastic": ELASTIC, "takeda": TAKEDA, "plastic": PLASTIC}[self.box.bending]
         laws = np.where(self.sections()[1], law, ELASTIC)
         limits = np.where(~self.rigid & (self.box.shear == "plastic"), capacity, np.inf)
-        return replace(self.beams, bending_law=laws, backbones=backbones, shear_capacity=limits)
+        beams = replace(self.beams, bending_law=laws, backbones=backbones, shear_capacity=limits)
+        return replace(beams, displacement_based=self.box.beam == "displacement_based" and not self.at_faces)
 
     def fibre_members(self) -> list[FibreMember]:
         """Every member between its faces. Rigid zones and haunches stay elastic."""
@@ -177,6 +178,7 @@ def _capacities(box: Box, line: Line, plain: Rectangle, section: Rectangle, comp
             points = np.array([backbone(side, compression * member.spacing_m, rigidity=rigidity) for side in sides])
         except AnalysisError as error:
             raise AnalysisError(f"{line.name}, under gravity: {error}") from None
+    points *= member.backbone_factor
     if box.bending == "plastic":  # uncracked up to yield
         points[:, 0, 1] = points[:, 1, 1] / rigidity
     shear = member.shear_capacity_kn or weaker_in_shear(section, box.shear_cyclic_factor).capacity

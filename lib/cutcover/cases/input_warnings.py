@@ -119,6 +119,8 @@ def _idle_in_box(case: Case) -> Idle:
         yield ["box*.partition.*"], "the box has one span"
     if box.shear == "rigid":
         yield ["box.shear_stiffness_factor", "box.poisson"], "box.shear is 'rigid'"
+    if box.beam == "displacement_based" and not case.passes_shear_capacity:
+        yield ["box.beam"], "it needs box.shear = 'plastic' and analysis.read_members_at = 'midpoints'"
     linear = box.bending == "elastic" and box.shear != "plastic"
     if linear or case.analysis.read_members_at == "midpoints":
         reason = "the members are elastic" if linear else "analysis.read_members_at is 'midpoints'"

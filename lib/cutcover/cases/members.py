@@ -91,6 +91,7 @@ class Member(Materials, Steel):
     A list of thicknesses is spread evenly from face to face, left to right or foot to top. `ends` and `middle` replace
     the steel within `end_zone_m` of a face, and between those zones. A haunch is rigid unless it has a slope. A
     `backbone` and a `shear_capacity_kn`, both for `width_m`, replace those that the section would give.
+    `backbone_factor` multiplies the backbone's moments and curvatures alike, so its stiffnesses stay as they are.
     `bar_diameter_mm` and `steel_cased` serve a collapse analysis.
     """
 
@@ -101,6 +102,7 @@ class Member(Materials, Steel):
     haunch_slope: float | None = Field(None, ge=0, le=1)
     beams: int | None = Field(None, ge=2, le=100)
     backbone: Backbone | None = None
+    backbone_factor: float = Field(1.0, ge=0.1, le=10)
     shear_capacity_kn: Positive | None = None
     plastic_hinge_m: float | None = Field(None, ge=0.01)
     inertia_m4: float | None = Field(None, gt=0)

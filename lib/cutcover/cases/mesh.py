@@ -100,11 +100,21 @@ class Mesh:
         edges = np.r_[0, (depths[:-1] + depths[1:]) / 2, depths[-1]]
         return np.clip(np.c_[edges[rows], edges[rows + 1]], hole.top, hole.bottom)
 
-    def storey_shares(self) -> tuple[Floats, Floats]:
-        """How much of each joint lies on the roof, and how much on a wall above the middle of the top storey."""
+    def storey_shares(self, *, in_continuum: bool = False) -> tuple[Floats, Floats]:
+        """How much of each joint lies on the roof, and how much on a wall above the middle of the top storey.
+
+        In a continuum, the roof and a wall bear on one node at each top corner. `analysis.top_corners_load` then says
+        whether the roof's joint there counts for the wall.
+        """
         top, bottom = self.wall_strips().T
         upper = np.clip((-self.storey_middles[-1] - top) / (bottom - top), 0, 1)
-        return (self.joints.normal[:, Y] > 0).astype(float), upper * (self.joints.normal[:, X] != 0)
+        on_roof = (self.joints.normal[:, Y] > 0).astype(float)
+        on_walls = upper * (self.joints.normal[:, X] != 0)
+        if in_continuum and self.case.analysis.top_corners_load == "walls":
+            corners = np.flatnonzero(on_roof)[[0, -1]]
+            on_roof[corners] = 0.0
+            on_walls[corners] = 1.0
+        return on_roof, on_walls
 
 
 def _joints(case: Case, frame: Frame, xs: Floats, depths: Floats, grid_dofs: Ints, edges: tuple[Ints, Ints]) -> Joints:

@@ -64,9 +64,8 @@ class Reading:
 
         shear, moment = response[..., SHEAR], response[..., MOMENT]
         read[..., AXIAL] = applied(self.to_faces, response[..., AXIAL])
-        read[..., SHEAR] = np.clip(
-            applied(self.to_faces, shear + added_shear), -beams.shear_capacity, beams.shear_capacity
-        )
+        most_shear = np.inf if beams.displacement_based else beams.shear_capacity
+        read[..., SHEAR] = np.clip(applied(self.to_faces, shear + added_shear), -most_shear, most_shear)
         read[..., MOMENT] = moment - shear * beams.offset
         slipped = applied(self.shear_means, response[..., SHEAR_STRAIN] - shear / beams.shear_rigidity)
         kinked = applied(self.bending_means, response[..., CURVATURE] - moment / beams.bending_rigidity)

@@ -113,7 +113,8 @@ def _response(response: Response) -> Content:
     values["storey shear (kN/m)"] = float(data["storey_shear_kn"])
     values["largest shear index, 1 at capacity"] = float(data["peak_mu_q"].max())
     values["largest bending index, 2 at yield"] = float(data["peak_mu_m"].max())
-    judged = [verdict(response.checks())] if "envelope_moment_knm" in data else []
+    is_checked = "envelope_moment_knm" in data and not response.case.passes_shear_capacity  # the warnings say why not
+    judged = [verdict(response.checks())] if is_checked else []
     title = f"{response.case.name or 'A case'}, by the method {about['method']}, under {about['motion'] or 'a motion'}"
     return title, values, judged + out_of_range(response)
 

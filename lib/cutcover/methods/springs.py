@@ -4,6 +4,7 @@ k = 1.7 E0 B^(-3/4) normal to a face of length B, and k/3 along it, with E0 = 2 
 strain-compatible free field beside the face: for a wall, the layers side by side; for a slab, those in series from
 the contact to one thickness beyond its outer face. Backfill plays no part. Each ground spring is in series with a
 contact spring, and the ground's stress acts at the node between them, so the contact sees the whole force.
+Where the contact can slip, the slab's spring and the wall's each have such a node of their own at a corner.
 """
 
 from dataclasses import replace
@@ -12,7 +13,7 @@ import numpy as np
 
 from cutcover.cases import Case
 from cutcover.cases.grid import hole_of
-from cutcover.fem import Quads
+from cutcover.fem import Model, Quads
 from cutcover.fem.model import X, Y
 from cutcover.motions import Motion
 from cutcover.results.response import Response
@@ -38,8 +39,26 @@ def on_railway_springs(pushover: Pushover) -> Response:
     return on_springs(pushover, normal[:, None] * np.where(joints.normal != 0, 1, 1 / 3))
 
 
+def _with_corners_split(model: Model) -> Model:
+    """The model with a ground node for every joint. If a slab and a wall shared one at a corner, a slab that slips
+    would drag the wall's contact open."""
+    dofs = model.joints.dofs.copy()
+    _, first_on_its_node = np.unique(dofs[:, 2], return_index=True)
+    sharing = np.setdiff1d(np.arange(len(dofs)), first_on_its_node)
+    copied = dofs[sharing, 2:].ravel()
+    dofs[sharing, 2:] = model.size + np.arange(len(copied)).reshape(-1, 2)
+    return replace(
+        model,
+        positions=np.vstack([model.positions, model.positions[copied]]),
+        directions=np.r_[model.directions, model.directions[copied]],
+        joints=replace(model.joints, dofs=dofs),
+    )
+
+
 def on_springs(pushover: Pushover, moduli: Floats) -> Response:
     """`moduli` are in kN/m3, as (joint, x/y)."""
+    if not pushover.model.joints.bonded:  # a bonded contact ties the two to the corner anyway
+        pushover = replace(pushover, model=_with_corners_split(pushover.model))
     model, outer = pushover.model, pushover.model.joints.dofs[:, 2:]
     by_joint = moduli * model.joints.area[:, None]
     stiffness = model.lump(outer, by_joint)

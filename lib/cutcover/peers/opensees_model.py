@@ -140,6 +140,8 @@ class OpenSeesModel:
 
     def _add_beams(self) -> list[int]:
         ops, beams, tags = self.ops, self.model.beams, []
+        if beams.displacement_based and np.isfinite(beams.shear_capacity).any():
+            raise InputError("The OpenSees model has no displacement-based beam. Compare case.for_checking().")
         ops.model("basic", "-ndm", 2, "-ndf", 3)
         ops.geomTransf("Linear", 1)
         for e, (length, (axial, sliding, bending)) in enumerate(zip(beams.length, beams.rigidities(), strict=True)):

@@ -24,7 +24,7 @@ def linear_duct() -> Case:
     """The duct in elastic ground, whose damping is then given."""
     damping = {f"ground.layers.{index}.damping": 0.05 for index in range(3)}
     settings = {"analysis.soil": "elastic", "analysis.gravity": "continuum", "analysis.cover_arches": True}
-    duct = load_case("duct").replace(damping | settings)
+    duct = load_case("duct").for_checking().replace(damping | settings)
     idle = ["ground.*", "analysis.soil", "analysis.sublayer_m", "analysis.strain_ratio"]
     return duct.replace({"acknowledged": [*duct.acknowledged, *idle]})
 
@@ -40,18 +40,20 @@ def hinging_duct() -> Case:
 
 
 def with_papers_soil(station: Case) -> Case:
-    """Any section of Daikai in Sakai and Kiyomiya's Mohr-Coulomb ground."""
+    """Any section of Daikai in Sakai and Kiyomiya's Mohr-Coulomb ground. Its backfill keeps its own depth."""
     paper = load_case("daikai_original")
     added = "ground.curves", "*.plasticity_index", "analysis.soil"
     origins = {path: origin.model_dump() for path, origin in station.origins.items() if path not in added}
     changes = {f"analysis.{name}": getattr(paper.analysis, name) for name in ("soil", "rayleigh_second_hz")}
-    return station.replace(changes | {"ground": paper.ground.model_dump(exclude_unset=True), "origins": origins})
+    ground = paper.ground.model_dump(exclude_unset=True)
+    ground["backfill"]["depth_m"] = station.ground.backfill and station.ground.backfill.depth_m
+    return station.replace(changes | {"ground": ground, "origins": origins})
 
 
 def undrained_station(name: str = "daikai_original") -> Case:
     """Daikai, with each soil's strength at mid-depth as a cohesion. Near incompressibility, in-plane Tresca yield
     and von Mises yield are then one law. Its beams yield at their midpoints, as in the benchmark."""
-    case = with_papers_soil(load_case(name))
+    case = with_papers_soil(load_case(name).for_checking())
     changes: dict[str, object] = {"box.bending": "plastic", "analysis.read_members_at": "midpoints"}
     changes["analysis.cover_arches"] = True  # as it does in OpenSees' gravity stage
     for table, profile in ("ground", case.ground.profile()), ("ground.backfill", case.ground.backfill_profile()):
@@ -67,7 +69,7 @@ def undrained_station(name: str = "daikai_original") -> Case:
 def hysteretic_duct() -> Case:
     """The duct's elastic box in its own soil's curves, with Masing's damping. Its ground is nearly incompressible,
     and its mesh coarse, for OpenSees' sake."""
-    duct = load_case("duct")
+    duct = load_case("duct").for_checking()
     soil = {f"ground.layers.{i}.{name}": v for i in range(3) for name, v in {"poisson": 0.49, "damping": 0.02}.items()}
     settings = {"soil": "hysteretic", "gravity": "continuum", "damping_correction": False, "rayleigh_second_hz": None}
     settings |= {"max_frequency_hz": 5, "side_width_m": 10, "member_element_m": 1.0, "dt_s": 0.004, "iterate": True}

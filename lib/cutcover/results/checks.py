@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from cutcover.errors import warn_of
+from cutcover.results.files import case_in
 from cutcover.results.member_demand import MemberDemand, member_demands
 from cutcover.results.working import axial_working, bending_working, interaction_working, shear_working
 
@@ -16,6 +18,12 @@ NOT_CHECKED = (
     "Not checked: the joints, the anchorage and the splices of the bars, punching at columns, the buckling of bars, "
     "and any load along the tunnel."
 )
+FOR_REPLICATION_ONLY = (
+    "The members are not checked: with box.beam = 'displacement_based' they carry more than their shear capacity, "
+    "which serves only to replicate a paper. To check them, analyse case.for_checking(), or take box.beam, "
+    "analysis.read_members_at and any backbone_factor out of the case file."
+)
+UNCHECKED = "not checked"
 
 
 def bending_state(mu_m: float) -> str:
@@ -98,19 +106,25 @@ def _rows(member: MemberDemand) -> dict[str, dict[str, Any]]:
 
 
 def check_rows(data: xr.Dataset) -> dict[tuple[str, str], dict[str, Any]]:
-    """By member and check, with the governing one first."""
+    """By member and check, with the governing one first. Displacement-based beams get blank rows that say why."""
     rows = {(member.line.name, check): row for member in member_demands(data) for check, row in _rows(member).items()}
+    if case_in(data.attrs["case"]).passes_shear_capacity:
+        words = {"verdict": UNCHECKED, "unit": "", "at": "", "working": FOR_REPLICATION_ONLY}
+        return {key: dict.fromkeys(row, np.nan) | words for key, row in rows.items()}
     return dict(sorted(rows.items(), key=lambda item: item[1]["ratio"], reverse=True))
 
 
 def check_members(data: xr.Dataset) -> pd.DataFrame:
     """A row for each member and check, with the largest ratio first."""
     rows = check_rows(data)
+    warn_of(row["working"] for row in rows.values() if row["verdict"] == UNCHECKED)
     return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["member", "check"]))
 
 
 def verdict(checks: pd.DataFrame) -> str:
     """The table in two sentences."""
+    if (checks["verdict"] == UNCHECKED).any():
+        return FOR_REPLICATION_ONLY
     (member, check), worst = checks.index[0], checks.iloc[0]
     failing, members = checks.index[checks["ratio"] >= 1].unique("member"), checks.index.unique("member")
     place = worst["at"] if worst["at"][0].isdigit() else f"at the {worst['at']}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cutcover.results.checks import FOR_REPLICATION_ONLY
 from cutcover.results.response import FORMAT_VERSION, Response
 
 _ON_SPRINGS = "springs", "cosine", "derived_springs"
@@ -22,7 +23,7 @@ def out_of_range(response: Response, free_field_racking: float | None = None) ->
 
     `free_field_racking` is that of the full free field, against which the one-mode methods are checked.
 
-    >>> response = cc.analyze(cc.load_case("duct"), "cosine", cc.named_motion("ec8:ground=A,ag=0.1"))
+    >>> response = cc.analyze(cc.load_case("duct").for_checking(), "cosine", cc.named_motion("ec8:ground=A,ag=0.1"))
     >>> cc.out_of_range(response)
     ['The cosine shape is for uniform ground, and these layers differ.']
     """
@@ -38,6 +39,11 @@ def out_of_range(response: Response, free_field_racking: float | None = None) ->
     findings = {
         f"This result is of format version {version}, whose member forces and verdicts can be unsafe. Run its case "
         "again.": version < FORMAT_VERSION,
+        FOR_REPLICATION_ONLY: case.passes_shear_capacity,
+        "The members are read at the midpoints of their beams, which understates the forces at their faces. For a "
+        "check, set analysis.read_members_at = 'faces'.": (
+            case.analysis.read_members_at == "midpoints" and not case.passes_shear_capacity
+        ),
         "No layer has a reference_strain or curves, so this method keeps the ground's small-strain stiffness.": (
             equivalent_linear and not any(layer.curves for layer in profile.layers)
         ),

@@ -35,6 +35,8 @@ def bending_working(member: MemberDemand, beam: int, side: int) -> str:
     )
     if table.backbone:
         return f"From the case's backbone, {found}"
+    if table.backbone_factor != 1:
+        return f"From the section's backbone times the case's backbone_factor of {table.backbone_factor:g}, {found}"
     lengths = np.ptp(member.data["ends_m"][:, :, member.line.axis], axis=1)
     compression = -np.average(member.data["static_axial_kn"], weights=lengths) * table.spacing_m
     pull = section.tension_steel * section.steel_strength

@@ -46,9 +46,11 @@ class Demand:
     """Peaks, first passages and the state at peak racking, updated a chunk of steps at a time.
 
     `beams` are those of the analysis, if not the case's own. Its methods take their response as `read` gives it.
+    `in_continuum` says that the ground is of finite elements, and not of springs.
     """
 
-    def __init__(self, rest: AtRest, beams: Beams | None = None) -> None:
+    def __init__(self, rest: AtRest, beams: Beams | None = None, *, in_continuum: bool = True) -> None:
+        self._shares = rest.mesh.storey_shares(in_continuum=in_continuum)
         frame, beams = rest.mesh.frame, beams or rest.beams
         self.rest, self.stations = rest, frame.stations()
         self.read = Reading.of(frame, beams)
@@ -124,7 +126,7 @@ class Demand:
     def response(self, displacement: Floats, extra: Mapping[str, Any], notes: Iterable[str]) -> Response:
         rest, mesh, frame = self.rest, self.rest.mesh, self.rest.mesh.frame
         pushing = mesh.joints.inner_forces(self.contact - rest.contact)[:, X] * np.sign(self.racking)
-        roof, walls = (share @ pushing for share in mesh.storey_shares())
+        roof, walls = (share @ pushing for share in self._shares)
         flexible, peaks, bent = ~frame.rigid, np.abs(self.extremes).max(axis=0), self.forces[:, self._judged]
         upright_shear = self._upright_shear()
         faces = {(0, 1): "roof", (0, -1): "base", (-1, 0): "left_wall", (1, 0): "right_wall"}

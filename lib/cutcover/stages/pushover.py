@@ -56,15 +56,17 @@ class Pushover:
     def by_displacement(self, model: Model, displacement_load: Floats, weights: Floats, **extra: float) -> Response:
         """The response displacement method: that load, with those of the box.
 
-        A corner node serves a slab and a wall: the joints' `weights` share out its load, for reporting.
+        Where a corner node serves a slab and a wall, the joints' `weights` share out its load, for reporting.
         """
-        outer = model.joints.dofs[:, 2]
-        on_roof, on_walls = (np.sign(self.snapshot.racking) * share for share in self.rest.mesh.storey_shares())
-        pushing = displacement_load[outer] * weights / model.lump(outer, weights)[outer]
+        mesh, outer = self.rest.mesh, model.joints.dofs[:, 2]
+        direction = np.sign(self.snapshot.racking)
+        whole_roof, _ = mesh.storey_shares()
+        on_roof, on_walls = mesh.storey_shares(in_continuum=len(model.quads.dofs) > 0)
+        pushing = direction * displacement_load[outer] * weights / model.lump(outer, weights)[outer]
         return self.solve(
             model,
             displacement_load + self.box_loads(),
-            roof_ground_shear_kn=on_roof @ self._peripheral_shear()[:, X],
+            roof_ground_shear_kn=direction * whole_roof @ self._peripheral_shear()[:, X],
             roof_displacement_load_kn=on_roof @ pushing,
             wall_displacement_load_kn=on_walls @ pushing / 2,
             **extra,
@@ -75,7 +77,8 @@ class Pushover:
         prestress = rest.state if joined else replace(rest.state, joints=None)
         solution = solve_static(model, load, prestress=prestress, stage="seismic loading")
         top, foot = rest.mesh.racking_dofs
-        demand, factors = Demand(rest, model.beams), solution.load_factors
+        demand = Demand(rest, model.beams, in_continuum=len(model.quads.dofs) > 0)
+        factors = solution.load_factors
         # The load grows in proportion, so the last step is the one at peak racking.
         racking = (solution.displacement[top] - solution.displacement[foot]) * factors
         contact = solution.joints if joined else np.tile(rest.contact, (len(factors), 1, 1))
@@ -83,4 +86,5 @@ class Pushover:
         extra["free_field_racking_m"] = abs(self.snapshot.racking)
         site, case = self.snapshot.site, rest.mesh.case
         liquefaction = liquefaction_warnings(case.ground, site.motion_at(0).pga, case.acknowledged, case.backfill_depth)
-        return demand.response(solution.displacement, extra, [*site.warnings, *liquefaction, *notes])
+        on_the_mesh = solution.displacement[: len(rest.mesh.directions)]  # springs add nodes of their own
+        return demand.response(on_the_mesh, extra, [*site.warnings, *liquefaction, *notes])

@@ -8,6 +8,14 @@ stiffness exact. A positive moment stretches the right-hand face, looking from t
 The section lies at `offset` from the midpoint, where the moment is M - V offset. There the beam kinks by
 `yielding_length` times the section's inelastic curvature. With no offset and the beam's own length, that is plasticity
 spread along the member; with the section at the beam's end and a length of its own, it is a plastic hinge.
+
+The usual beam never carries more shear than its capacity. A displacement-based one does, because its shape functions
+stay those of the elastic beam. With F = 12 EI/(GA L^2), they make its shear strain the fixed share F/(1 + F) of the
+slide s, and the rest of the slide elastic bending. Only that share yields. Under a slide that grows one way,
+
+    V = k s/(1 + F) + F/(1 + F) clip(k s),
+
+where k is the elastic force per slide, and clip stops at the capacity.
 """
 
 from dataclasses import dataclass
@@ -16,6 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutcover._support.compiled import lean_kernel
+from cutcover.errors import InputError
 from cutcover.fem.laws.takeda import MEMORY_SIZE, curvature_in_series, takeda_moment, virgin_memory
 from cutcover.units import Floats, Indices, Ints
 
@@ -34,6 +43,7 @@ class Beams:
     """One row for each element. `dofs` is x, y, rotation at each node; `span` the vector between them.
 
     Shear is elastic-perfectly-plastic at `shear_capacity`, and so is PLASTIC bending at the yield moments.
+    `displacement_based` beams have their sections at their midpoints, and so take no `offset`.
     """
 
     dofs: Ints
@@ -48,6 +58,11 @@ class Beams:
     shear_capacity: Floats
     offset: Floats | float = 0.0
     yielding_length: Floats | None = None
+    displacement_based: bool = False
+
+    def __post_init__(self) -> None:
+        if self.displacement_based and np.any(self.offset):
+            raise InputError("A displacement-based beam has its section at its midpoint, and takes no offset.")
 
     @classmethod
     def elastic(cls, dofs: Ints, span: Floats, rigidities: Floats, mass_per_length: Floats) -> "Beams":
@@ -131,6 +146,7 @@ class Beams:
             laws=self.bending_law.astype(np.int64),
             backbones=np.ascontiguousarray(self.backbones),
             limits=limits,
+            displacement_based=self.displacement_based,
             origin=history.response[:, STRAIN : CURVATURE + 1].copy(),
             response=history.response.copy(),
             memory=history.memory.copy(),
@@ -150,6 +166,7 @@ class BeamState(NamedTuple):
     laws: Ints
     backbones: Floats
     limits: Floats  # axial and shear capacity; a caller may lower them between steps
+    displacement_based: bool
     origin: Floats  # deformation at zero displacement, from earlier stages
     response: Floats
     memory: Floats
@@ -216,7 +233,14 @@ def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) ->
                 shear, sliding = np.sign(shear) * limits[e, 1], 0.0
             if laws[e] == TAKEDA and commit:
                 takeda_moment(backbones[e], memory[e], section_curvature)
-        shear = min(max(shear, -limits[e, 1]), limits[e, 1])
+        keeps_its_shape = state.displacement_based and limits[e, 1] < np.inf
+        bending_share = rigidities[e, 1] * state.inner_bending[e]  # of the slide, while elastic: 1/(1 + F)
+        if keeps_its_shape:
+            from_bending = bending_share * rigidities[e, 1] * (origin[e, 1] + slide)
+            most_from_shear = (1 - bending_share) * limits[e, 1]
+            shear = from_bending + min(max(shear - from_bending, -most_from_shear), most_from_shear)
+        else:
+            shear = min(max(shear, -limits[e, 1]), limits[e, 1])
         if laws[e] == ELASTIC and limits[e, 0] == limits[e, 1] == np.inf:
             # Without the terms in u, which cancel: in a rigid zone their round-off would pass for a residual.
             pseudo_axial = length * (rigidities[e, 0] * (response[e, STRAIN] - origin[e, 0]) - response[e, AXIAL])
@@ -242,5 +266,8 @@ def add_beam_forces(state: BeamState, u: Floats, force: Floats, commit: bool) ->
             response[e, STRAIN] += stretch_step
             response[e, SLIDE] += slide_step
             response[e, CURVATURE] = curvature
-            inelastic = curvature - moment / rigidities[e, 2]
-            response[e, SHEAR_STRAIN] = response[e, SLIDE] - shear * state.inner_bending[e] + offset * inelastic
+            if keeps_its_shape:
+                response[e, SHEAR_STRAIN] = (1 - bending_share) * response[e, SLIDE]
+            else:
+                inelastic = curvature - moment / rigidities[e, 2]
+                response[e, SHEAR_STRAIN] = response[e, SLIDE] - shear * state.inner_bending[e] + offset * inelastic

@@ -28,17 +28,35 @@ STATIONS |= {
     "hill_roof_middle": "roof_2.middle",
     "hill_roof_at_column": "roof_2.left",
 }
+SHELL = "roof", "base", "wall"
 QUICK = {"analysis.dt_s": 0.002, "analysis.side_width_m": 25.0}
 
 
 def station_case(section: str, *, quick: bool = False, model: str = "assumed") -> Case:
-    """The `original` or the `restored` station, as `assumed` or as `recovered`. A quick one has half the resolution in
-    time, and in space too unless it is the recovered one, whose coarse mesh is part of it."""
+    """One of the two sections of Daikai station.
+
+    Parameters
+    ----------
+    section : str
+        `original` or `restored`.
+    quick : bool
+        Whether to halve the resolution in time and in space. The recovered model keeps its mesh, which is part of it.
+    model : str
+        `assumed` is the case file, with its one calibrated input. `recovered` has many inputs fitted to the paper.
+        `for_checking` has the usual beams and the sections' own backbones, and is the one to judge the station by.
+    """
     if model == "recovered":
         case = load_case(f"daikai_{section}_recovered")
         return case.replace(QUICK) if quick else case
     case = load_case(f"daikai_{section}")
+    if model == "for_checking":
+        case = case.for_checking()
     return case.refined(0.5).replace(QUICK) if quick else case
+
+
+def with_backbone_factor(case: Case, factor: float | None) -> Case:
+    """The case with one factor on the backbones of its walls and slabs. None leaves them as their sections give."""
+    return case.replace({f"box.{member}.backbone_factor": factor for member in SHELL})
 
 
 def pair_analyses(case: Case, motions: MotionPairs) -> dict[tuple[str, str], Analysis]:

@@ -14,7 +14,7 @@ from cutcover.motions import named_motion
 from cutcover.motions.formats.layouts import Layout
 from cutcover.motions.motion import MotionKind
 from cutcover.results import Collapse, Response, out_of_range
-from cutcover.results.checks import check_rows
+from cutcover.results.checks import UNCHECKED, check_rows
 from cutcover.runs import Analysis, run_batch, try_analyses
 from cutcover.runs.cache import COLLAPSE, cache_path
 from cutcover.text.validation import Table, validated
@@ -55,7 +55,10 @@ def _results(response: Response | Collapse) -> dict[str, Any]:
     if "surface_pga_gal" in data:
         peaks["surface_pga_gal"] = float(data["surface_pga_gal"].values[0])
     place, worst = next(iter(check_rows(data).items()))
-    governing = {"largest_ratio": worst["ratio"], "governing": " ".join(place)}
+    governing = {
+        "largest_ratio": worst["ratio"],
+        "governing": UNCHECKED if worst["verdict"] == UNCHECKED else " ".join(place),
+    }
     labels = governing | {"motion_source": data.attrs["source"], "warnings": " ".join(out_of_range(response))}
     return response.summary() | peaks | labels
 

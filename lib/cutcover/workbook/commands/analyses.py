@@ -163,7 +163,7 @@ def analyze(
         found = whole["envelope"].to_dict() | {name: whole[name].to_dict() for name in ("mean", "envelope")}
     checked = analysis.check_convergence(tunnel, method, *paired(motions, ups)[suite.governing()[0]]) if check else None
     if as_json:
-        found |= {name: table.reset_index().to_dict("records") for name, table in tables.items()}
+        found |= {name: _as_records(table) for name, table in tables.items()}
         found |= {"verdict": suite.verdict()} | _about(motions, ups)
         show(found | ({"check": _check_as_json(checked)} if checked else {}), as_json)
         return
@@ -211,9 +211,17 @@ def collapse(
         show(found[0] if len(found) == 1 else {"runs": found}, as_json)
 
 
+def _as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """JSON has no NaN, so a blank becomes null."""
+    return table.astype(object).where(table.notna(), None).reset_index().to_dict("records")
+
+
 def _show_tables(suite: analysis.Suite, tables: dict[str, pd.DataFrame], method: str) -> None:
     if "results" in tables:
         click.echo("\n" + tables["results"].to_string(float_format=number))
+    if suite.responses[0].case.passes_shear_capacity:
+        click.echo(f"\n{suite.verdict()}")
+        return
     ways = "" if method == "dynamic" else ", pushed both ways"
     checks, formats = tables["checks"], dict.fromkeys(("ratio", "mean ratio", "force ratio"), "{:.2f}".format)
     table = checks.drop(columns="working").to_string(formatters=formats, float_format=number, sparsify=False)
