@@ -1,9 +1,15 @@
-# make reports RECORDS=folder ARGS="--quick"
+# make papers RECORDS=folder, or make reports ARGS="--quick"
+.DEFAULT_GOAL := reports
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL = $(BIN)/pip install --quiet
 
-.PHONY: reports test lint bench waits peers publish headlines checksums fits
+PAPERS := start_here site_response daikai_collapse vertical_motion stiffness_reduction static_vs_dynamic modal_inertia
+
+.PHONY: papers reports test lint bench waits peers publish headlines checksums fits
+
+papers: .venv/installed
+	$(BIN)/cutcover run $(PAPERS) $(if $(RECORDS),--records "$(RECORDS)") --out reports/papers $(ARGS)
 
 reports: .venv/installed
 	$(BIN)/cutcover run $(if $(RECORDS),--records "$(RECORDS)") $(ARGS)

@@ -83,14 +83,18 @@ def test_the_recovered_models_are_scored_apart_and_only_fitted_rows_are_calibrat
         and len(fitted) == 80
         and not fitted.str.contains(r"claim|springs|dynamic|\.hv\.|table4\.jma|fit_|idt_").any()
     )
-    for name in REPLICATIONS[1:5]:  # they draw the shipped case files, and `back_analysis` the stored fits
-        own = pd.read_csv(report / name / "back_analysis.csv", index_col="id")
-        pd.testing.assert_series_equal(own["value"], recovered.loc[own.index, "value"])
-    assert "recovered model" in set(pd.read_csv(report / "daikai_collapse" / "key_table2.csv")["series"])
-    causes = pd.read_csv(report / "back_analysis" / "causes_by_row.csv")
-    assert (
-        len(causes) == ((assumed["verdict"] == "differs") | (recovered["verdict"] == "differs"))[recovered.index].sum()
+    for name in REPLICATIONS:  # only `back_analysis` runs them unasked
+        assert not (report / name / "back_analysis.csv").exists()
+
+
+def test_daikais_two_models_stand_beside_a_baseline_and_one_value_is_calibrated(report):
+    assert {"calibrated model", "nothing fitted"} <= set(
+        pd.read_csv(report / "daikai_collapse" / "key_table2.csv")["series"]
     )
+    counts = pd.read_csv(report / "vertical_motion" / "beside_baseline.csv", index_col=0)["all"]
+    assert list(counts.str.partition(" of ")[2]) == ["264", "263", "264"]
+    rows = pd.read_csv(report / "scorecard.csv", index_col="id").filter(like="sakai", axis=0)
+    assert list(rows.index[rows["role"] == "calibrated"]) == ["sakai.table2.jma.hill_wall_top.h.mu_m"]
 
 
 @pytest.mark.skipif(not peers.installed(), reason=peers.HOW_TO_INSTALL)
@@ -283,7 +287,7 @@ def test_a_released_notebook_runs_unchanged_and_joins_the_book(cutcover, report)
     old, before = ROOT / "tests" / "stored" / "04_stiffness_reduction.ipynb", pd.read_csv(report / "scorecard.csv")
     refused = cutcover("run", old, "-p", "sublayer_m", "60", "--out", report)
     assert refused.exit_code == 2 and "at most 6" in refused.stderr
-    assert cutcover("run", old, "--quick", "-p", "sublayer_m", "2", "--out", report).exit_code == 0
+    assert cutcover("run", old, "--quick", "-p", "sublayer_m", "6", "--out", report).exit_code == 0
     after = pd.read_csv(report / "scorecard.csv")  # its quick mesh is not that of today's notebook
     pd.testing.assert_frame_equal(after.drop(columns="note"), before.drop(columns="note"), rtol=0.05)
     assert "Suspected errata" in words(report / "stiffness_reduction.html")
@@ -292,7 +296,7 @@ def test_a_released_notebook_runs_unchanged_and_joins_the_book(cutcover, report)
 
 def test_a_notebook_of_the_second_release_runs_unchanged_and_scores_as_todays_does(cutcover, report):
     old, before = ROOT / "tests" / "stored" / "05_static_vs_dynamic.ipynb", (report / "scorecard.csv").read_bytes()
-    result = cutcover("run", old, "--quick", "--out", report)
+    result = cutcover("run", old, "--quick", "-p", "sublayer_m", "6", "--out", report)
     assert result.exit_code == 0 and "taken from the cache" not in result.stderr
     assert "cutcover.figures.explorers" in (report / "static_vs_dynamic.ipynb").read_text()
     assert (report / "scorecard.csv").read_bytes() == before
@@ -305,6 +309,11 @@ def test_a_rerun_from_an_empty_cache_gives_the_same_scorecard_whichever_model_is
     monkeypatch.setenv("CUTCOVER_CACHE", str(tmp_path))
     assert cutcover("run", "static_vs_dynamic", "--quick", "-p", "model", "recovered", "--out", report).exit_code == 0
     assert "as recovered" in (report / "static_vs_dynamic" / "mesh.csv").read_text()
+    own, stored = (
+        pd.read_csv(report / name / "back_analysis.csv", index_col="id")
+        for name in ("static_vs_dynamic", "back_analysis")
+    )
+    pd.testing.assert_series_equal(own["value"], stored.loc[own.index, "value"])
     assert list(tmp_path.glob("results/*.result"))
     assert (report / "scorecard.csv").read_bytes() == before
 

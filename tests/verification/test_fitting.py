@@ -11,8 +11,9 @@ import cutcover as cc
 from cutcover.analysis.convergence import reported
 from cutcover.fitting import Fit, Unknown, estimate
 from cutcover.studies import back_analysis
-from cutcover.studies.back_analysis import disagreements, duct_fit, recovery, station_fit
-from cutcover.studies.back_analysis.disagreements import BROKEN, DEFINITION, MENDED, MISSED, MISSING_INPUT, UNDETERMINED
+from cutcover.studies.back_analysis import duct_fit, recovery, station_fit
+from cutcover.studies.retired import disagreements
+from cutcover.studies.retired.disagreements import BROKEN, DEFINITION, MENDED, MISSED, MISSING_INPUT, UNDETERMINED
 from cutcover.studies.scoring.published import published_values
 from cutcover.studies.verification.ordinary import ordinary_case
 
@@ -202,7 +203,7 @@ def test_calibrate_recovers_a_seeded_tunnel_and_predicts_a_force_that_it_was_not
 
 
 def test_calibrate_says_in_the_case_that_its_fit_stopped_early(pulse):
-    guess, motion = cc.load_case("duct").refined(0.3), pulse(0.3)
+    guess, motion = cc.load_case("duct").for_checking().refined(0.3).replace({"analysis.sublayer_m": 2}), pulse(0.3)
     racking = cc.analyze(guess.replace({"ground.layers.1.vs_m_s": 110}), "springs", motion).summary()["racking_m"]
     measured = [cc.Measurement("racking_m", racking, 1e-5 * racking, motion)]
     with pytest.warns(cc.CutcoverWarning, match="still moving"):

@@ -37,7 +37,8 @@ CHANGES = {
     "thickness (m)": ("box.partition.thickness_m", 1, (0.5, 0.6, 0.8, 1.0)),
     "width along the tunnel (m)": ("box.partition.width_m", 1, (1.25, 1.5, 2.0, 3.5)),
 }
-# 9.0 m by 6.4 m outside. Its steel and its haunches are unknown, so it has the station's.
+# 9.0 m by 6.4 m outside. Its steel and its haunches are unknown, so it has the station's. The station's hoops, of
+# 9 mm at 350 mm, are a larger share of its narrower column.
 _TUNNEL: dict[str, Any] = {
     "box.cover_m": 5.2,
     "box.spans_m": [4.3, 4.3],
@@ -45,7 +46,9 @@ _TUNNEL: dict[str, Any] = {
     **{f"box.{member}.thickness_m": 0.4 for member in ("roof", "base", "wall")},
     "box.partition.width_m": 0.6,
     "box.partition.spacing_m": 2.5,
+    "box.partition.stirrup_ratio": 0.00061,
 }
+EVENTS = {"fails in shear": "shear failure (s)", "loses its load": "axial failure (s)"}  # of the column
 _EXPERIMENTS: dict[str, dict[str, Any]] = {
     "as built": {},
     "design strengths": {"box.concrete_strength_mpa": 23.5, "box.steel_strength_mpa": 235},
@@ -104,6 +107,7 @@ def outcome(result: Collapse) -> dict[str, Any]:
             filter(None, (result.time_of(YIELDS, side) for side in ("left", "right"))), default=np.nan
         ),
         "collapses": result.collapsed,
+        "clearance lost (cm)": 100 * float(data["sag_m"]),
         "energy error (%)": 100 * float(data["energy_error"]),
     }
 
@@ -121,6 +125,27 @@ def whole_runs(cases: Mapping[str, Case], motions: Pairs) -> dict[tuple[str, str
 
 def outcomes(results: Mapping[tuple[str, str], Collapse]) -> pd.DataFrame:
     return pd.DataFrame([outcome(result) for result in results.values()], pd.MultiIndex.from_tuples(results))
+
+
+def _stages_reached(runs: pd.DataFrame) -> pd.DataFrame:
+    """Whether each run gets to each stage of failure. A roof that stays up may rest on a crushed column."""
+    reached = {f"column {stage}": runs[time].notna() for stage, time in EVENTS.items()}
+    return pd.DataFrame(reached | {"roof falls": runs["collapses"].astype(bool)})
+
+
+def failures(table: pd.DataFrame) -> pd.DataFrame:
+    """From `outcomes`: under how many motions each case reaches each of the three stages of failure."""
+    return _stages_reached(table).groupby(level=0, sort=False).sum()
+
+
+def column_drifts(cases: Mapping[str, Case], motions: Pairs, velocity: float, scheduler: str = "") -> pd.DataFrame:
+    """The column's largest drift, in percent, with each motion (columns) scaled to a peak `velocity` in m/s."""
+    analyses = {
+        (name, motion): until_collapse(case, across, up, velocity / across.pgv)
+        for name, case in cases.items()
+        for motion, (across, up) in motions.items()
+    }
+    return batch_table(analyses, outcome, ["box", "motion"], scheduler)["column's drift (%)"].unstack(sort=False)
 
 
 def _short_runs(cases: Mapping[tuple, Case], motions: Pairs, names: list[str], scheduler: str) -> pd.DataFrame:
@@ -181,13 +206,15 @@ def chances(runs: pd.DataFrame) -> pd.DataFrame:
         "samples": done["error"] == "",
         "column fails in shear": done["mode"] == "shear",
         "in flexure-shear": done["mode"] == "flexure-shear",
+        "loses its load": done[EVENTS["loses its load"]].notna(),
         "roof follows": done["collapses"].astype(bool),
     }
     return pd.DataFrame(flags).groupby(["formula", "motion"], sort=False).sum()
 
 
 def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = "") -> pd.DataFrame:
-    """Under how many of the motions the roof comes down, for each change, in an ordinary column and in a weak one.
+    """Under how many of the motions the column loses its load or the roof comes down, for each change, in an ordinary
+    column and in a weak one.
 
     Both have Sezen and Moehle's strength, which is the lower. A larger column keeps its ratios of steel.
     """
@@ -200,17 +227,13 @@ def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = ""
         for kind, column in columns.items()
     }
     runs = _short_runs(cases, motions, ["change", "to", "column"], scheduler)
-    return (
-        runs["collapses"]
-        .astype(float)
-        .groupby(["change", "to", "column"], sort=False)
-        .sum(skipna=False)
-        .unstack(sort=False)
-    )
+    lost = _stages_reached(runs)[["column loses its load", "roof falls"]].any(axis=1)
+    lost = lost.astype(float).where(runs["error"] == "")
+    return lost.groupby(["change", "to", "column"], sort=False).sum(skipna=False).unstack(sort=False)
 
 
 def least_changes(table: pd.DataFrame) -> pd.DataFrame:
-    """The least value tried from which on the roof never comes down; blank if there is none."""
+    """The least value tried from which on the box always stands; blank if there is none."""
     safe = table.groupby("change", sort=False).transform(lambda counts: counts.fillna(1)[::-1].cummax()[::-1]) == 0
     values = safe.mul(table.index.get_level_values("to"), axis=0).where(safe)
     return values.groupby("change", sort=False).min()

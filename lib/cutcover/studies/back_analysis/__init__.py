@@ -1,20 +1,19 @@
 """The recovered models, scored on what they were not fitted to, beside baselines that need no model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from cutcover.cases import Case
-from cutcover.motions import Motion
-from cutcover.studies.back_analysis.disagreements import Readings
 from cutcover.studies.sakai import daikai, daikai_collapse, vertical_motion
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
 from cutcover.studies.scoring.published import published_values
-from cutcover.studies.tateishi import duct_free_field, static_vs_dynamic, stiffness_reduction
+from cutcover.studies.tateishi.reading import Duct as Duct
+from cutcover.studies.tateishi.reading import analyse_duct as analyse_duct
 
+Readings = Mapping[str, Mapping[str, pd.DataFrame]]  # Table 4's rows, relative to the base or the input, by model
 # Each set of held-out rows: a pattern for its ids, and the trivial guess that it is compared with.
 HELD_OUT = {
     "duct: springs, dynamic and Table 7": (
@@ -32,26 +31,6 @@ _LIKE_TABLE_7 = {
     "roof_displacement_load": "roof_shear",
     "wall_displacement_load": "wall_force",
 }
-
-
-@dataclass(frozen=True)
-class Duct:
-    """A duct under its calibrated motion, through all of Tateishi and Oka's analyses."""
-
-    case: Case
-    motion: Motion
-    runs: static_vs_dynamic.Runs
-    findings: list[Finding]
-
-
-def analyse_duct(case: Case, wave: Motion) -> Duct:
-    motion = wave.scaled(duct_free_field.calibrated_scale(case, wave))
-    snapshot = duct_free_field.quiet_free_field(case, motion)
-    runs = static_vs_dynamic.run_cases(case, motion)
-    sweep = stiffness_reduction.sweep(case, motion, duct_free_field.ground_modulus(case, snapshot))
-    equal = static_vs_dynamic.horizontal_equivalence(case, motion)
-    findings = duct_free_field.findings(case, snapshot) + stiffness_reduction.findings(sweep, motion.source)
-    return Duct(case, motion, runs, findings + static_vs_dynamic.findings(runs, snapshot.site.motion_at(0), equal))
 
 
 def analyse_station(sections: Mapping[str, Case], motions: daikai.MotionPairs) -> list[Finding]:

@@ -39,9 +39,9 @@ UNKNOWNS = {
     "strain ratio": Unknown(0.3, 0.8, "effective over peak strain"),
     "amplitude": Unknown(0.3, 0.9, "the factor on the substitute wave"),
 }
-# The thickest sublayer is a choice, and no smooth number. Each is fitted in full, and the least misfit is kept.
-VARIANTS = {"two_metres": 2.0, "three_metres": 3.0, "undivided": 20.0}
-_FITTING_MESH = 0.5  # of the default resolution; the scores are from the default
+# The thickest sublayer. Only the `VARIANTS` are fitted; the paper's own strains rule the others out.
+VARIANTS = {"undivided": 6.0}
+_UNFITTED_VARIANTS = {"two_metres": 2.0, "three_metres": 3.0}
 
 
 def duct_case(values: Values, variant: str) -> Case:
@@ -54,13 +54,13 @@ def duct_case(values: Values, variant: str) -> Case:
         "box.wall.outer_steel_share": values["walls' outer share"],
         "contact.cohesion_kpa": values["contact's cohesion (kPa)"],
         "analysis.strain_ratio": values["strain ratio"],
-        "analysis.sublayer_m": VARIANTS[variant],
+        "analysis.sublayer_m": (VARIANTS | _UNFITTED_VARIANTS)[variant],
     }
     return duct.replace(changes).replace({"acknowledged": list(duct.acknowledged)})
 
 
 def analyses(values: Values, wave: Motion, variant: str) -> dict[int, Analysis]:
-    case, motion = duct_case(values, variant).refined(_FITTING_MESH), wave.scaled(values["amplitude"])
+    case, motion = duct_case(values, variant), wave.scaled(values["amplitude"])
     return {number: Analysis(static_vs_dynamic.paper_case(case, number), "acceleration", motion) for number in _CASES}
 
 
@@ -94,4 +94,4 @@ def recovered_cases(fit: Fit, variant: str) -> dict[str, Case]:
     }
     notes, target = interval_notes(fit), "to Table 6, the free field and the acceleration method"
     fitted = {path: f"{target}; {name}: {notes[name]}" for path, name in behind.items()}
-    return {"duct_recovered": marked_calibrated(case, fitted | {"analysis.sublayer_m": f"{target}; the best of three"})}
+    return {"duct_recovered": marked_calibrated(case, fitted)}

@@ -55,7 +55,7 @@ def backbones_figure(members: Mapping[str, tuple[Family, str, float]]) -> Figure
         panel.fill_between(
             1000 * curvatures, *np.quantile(drawn[2:], [0.05, 0.95], axis=0), color="#f3c9a8", label="90 % band"
         )
-        panel.plot(1000 * curvatures, drawn[0], "--", color=BLUE, label="assumed")
+        panel.plot(1000 * curvatures, drawn[0], "--", color=BLUE, label="from the assumed section")
         panel.plot(1000 * curvatures, drawn[1], color=VERMILION, label="recovered")
         panel.set(title=title, ylabel="moment (kN m/m)")
     for panel in axes[1]:

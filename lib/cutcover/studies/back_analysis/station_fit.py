@@ -15,7 +15,7 @@ from cutcover.motions import Motion, trim
 from cutcover.results import Response
 from cutcover.runs import Analysis
 from cutcover.sections import backbone
-from cutcover.studies.sakai.daikai import STATIONS, ductility_findings
+from cutcover.studies.sakai.daikai import STATIONS, ductility_findings, with_backbone_factor
 
 TABLES = {"original": "table2", "restored": "table3"}
 FITTED = [
@@ -25,7 +25,6 @@ FITTED = [
     for place in STATIONS
 ]
 UNKNOWNS = {
-    "shear stiffness factor": Unknown(0.01, 1.0, "on every member's uncracked shear stiffness", log=True),
     "haunch (m)": Unknown(0.3, 1.3, "its length, on walls and slabs"),
     "wall's foot (m)": Unknown(0.7, 1.0, "its thickness; the top has 0.7 m"),
     "wall's cracking moment (kN m/m)": Unknown(150, 1200, "the rest of its backbone is in proportion", log=True),
@@ -36,30 +35,22 @@ UNKNOWNS = {
     "original column's capacity (kN)": Unknown(100, 1000, "in shear, of one column", log=True),
     "restored column's capacity (kN)": Unknown(500, 8000, "in shear, of one group of three boxes", log=True),
     "restored column's cracking moment (kN m)": Unknown(
-        120, 600, "the rest of its backbone is in proportion", log=True
+        120, 1200, "the rest of its backbone is in proportion", log=True
     ),
     "backfill's width (m)": Unknown(0.5, 4.0, "beside each wall"),
 }
-# Choices that are no numbers. Each is fitted in full, and the one with the least misfit is kept.
-VARIANTS: dict[str, dict[str, Any]] = {
-    "plain": {},
-    "four_roof_beams": {"box.roof.beams": 4},
-    "four_beams_throughout": {"box.roof.beams": 4, "box.wall.beams": 4},
-    "loaded_column": {"box.roof.beams": 4, "box.wall.beams": 4, "box.partition.backbone": None},
+# Choices that are no numbers. Only the `VARIANTS` are fitted, and this one has the case file's four beams to a member.
+VARIANTS: dict[str, dict[str, Any]] = {"loaded_column": {}}
+_UNFITTED_VARIANTS: dict[str, dict[str, Any]] = {
+    "plain": {"box.roof.beams": 5, "box.wall.beams": 3},
+    "four_roof_beams": {"box.wall.beams": 3},
+    "four_beams_throughout": {},
 }
-_FROM_THE_PAPER = {
-    "analysis.read_members_at": ("midpoints", "derived", "a beam has one pair of forces, at its middle"),
-    "analysis.max_frequency_hz": (10.0, "derived", "five elements to the paper's 20 Hz, where this setting gives ten"),
-    "analysis.member_element_m": (2.0, "assumed", "the beams are counted, member by member"),
-    "analysis.surface_relative_to": ("input", "calibrated", "to Table 4; the better of two readings"),
-    "ground.backfill.depth_m": (17.5, "paper", "Table 1"),
-    "box.roof.beams": (5, "calibrated", "to the JMA, H ductilities; the better of 4 and 5"),
-    "box.wall.beams": (3, "calibrated", "to the JMA, H ductilities; the better of 3 and 4"),
-    "box.partition.beams": (4, "assumed", "its middle is bent in the tables, so no beam is centred there"),
-}
+_MESH_HZ = 10.0  # five elements to a wave of the paper's 20 Hz, where the case file has ten
 _STRONG_S = 11.0  # of JMA, in which every peak falls; the scores are from the whole record
 _HAUNCH_SLOPE = 1 / 3  # the usual effective one
 AXIAL_KN = {"wall": 500.0, "roof": 300.0, "base": 400.0}  # about those at rest; they set only the backbones' shapes
+_COLUMN_KN = 3300.0
 
 
 def _as_given(points: np.ndarray) -> dict[str, list[float]]:
@@ -67,12 +58,12 @@ def _as_given(points: np.ndarray) -> dict[str, list[float]]:
     return {"moments_knm": moments, "curvatures_per_m": curvatures[1:]}
 
 
-def section_case(section: str, values: Values, variant: str = "plain") -> Case:
+def section_case(section: str, values: Values, variant: str = "loaded_column") -> Case:
     """The `original` or the `restored` section with these values of the unknowns."""
-    case = load_case(f"daikai_{section}")
+    case = with_backbone_factor(load_case(f"daikai_{section}"), None)
     own = {name: backbone(getattr(case.box, name).section(), force) for name, force in AXIAL_KN.items()}
     added = values["added stirrups"] if section == "restored" else 0.0
-    changes: dict[str, Any] = {path: value for path, (value, _, _) in _FROM_THE_PAPER.items()}
+    changes: dict[str, Any] = {"analysis.max_frequency_hz": _MESH_HZ}
     for name, points in own.items():
         group, measure = ("wall's", "wall") if name == "wall" else ("slabs'", "roof")
         changes |= {
@@ -83,13 +74,13 @@ def section_case(section: str, values: Values, variant: str = "plain") -> Case:
             ),
             f"box.{name}.stirrup_ratio": round(values[f"{group} stirrups"] + added, 7),
         }
-    column = backbone(case.box.members()["partition"].section())
     if section == "restored":
+        column = backbone(case.box.members()["partition"].section(), _COLUMN_KN)
         column *= values["restored column's cracking moment (kN m)"] / column[1, 0]
+        changes["box.partition.backbone"] = _as_given(column)
     changes |= {
         "box.wall.thickness_m": [values["wall's foot (m)"], case.box.wall.thickness_at()],
-        "box.shear_stiffness_factor": values["shear stiffness factor"],
-        "box.partition.backbone": _as_given(column),
+        "box.shear_stiffness_factor": values.get("shear stiffness factor"),  # only a fit of an earlier release has it
         "box.partition.shear_capacity_kn": values[f"{section} column's capacity (kN)"],
         "box.partition.stirrup_ratio": None,
         "box.partition.steel_cased": None,
@@ -98,7 +89,7 @@ def section_case(section: str, values: Values, variant: str = "plain") -> Case:
     return case.replace(
         {
             path: value
-            for path, value in (changes | VARIANTS[variant]).items()
+            for path, value in (changes | (VARIANTS | _UNFITTED_VARIANTS)[variant]).items()
             if value is not None or path in case.stated()
         }
     )
@@ -124,7 +115,6 @@ def recovered_cases(fit: Fit, variant: str) -> dict[str, Case]:
     for section in TABLES:
         case = section_case(section, fit.values, variant)
         behind = {
-            "box.shear_stiffness_factor": "shear stiffness factor",
             "box.[rbw]*.haunch_m": "haunch (m)",
             "box.wall.thickness_m": "wall's foot (m)",
             "box.wall.backbone.*": "wall's cracking moment (kN m/m)",
@@ -136,12 +126,8 @@ def recovered_cases(fit: Fit, variant: str) -> dict[str, Case]:
         }
         if section == "restored":
             behind["box.partition.backbone.*"] = "restored column's cracking moment (kN m)"
-        origins = {path: {"origin": origin, "note": note} for path, (_, origin, note) in _FROM_THE_PAPER.items()}
+        origins = {"analysis.max_frequency_hz": {"origin": "assumed", "note": "five elements to a wave of 20 Hz"}}
         origins["box.*.haunch_slope"] = {"origin": "assumed", "note": "the usual effective slope"}
-        origins["box.partition.backbone.*"] = {
-            "origin": "calibrated",
-            "note": "the assumed section's, with no axial force, which fits the JMA, H ductilities better",
-        }
         origins |= load_case(f"daikai_{section}").model_dump(mode="json", exclude_unset=True)["origins"]
         case = case.replace({"name": f"Daikai station, {section} section, as recovered", "origins": origins})
         fitted = {path: f"to the JMA, H ductilities; {name}: {notes[name]}" for path, name in behind.items()}

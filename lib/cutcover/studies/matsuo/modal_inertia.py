@@ -15,18 +15,24 @@ from cutcover.studies.scoring.findings import Finding
 
 Runs = Mapping[tuple[str, str], Response]  # by motion type, and method
 STATIC = ("modal_inertia", "cosine")
-_SEEDS = {"Type I": ("takatori_ns", "type1_ground1"), "Type II": ("jma_ns", "type2_ground1")}
+_SEEDS = {"Type I": ("takatori", "type1_ground1"), "Type II": ("jma", "type2_ground1")}
 # Assumed: the design base goes on for this depth, over the rock that the spectra are for.
 _DEPTH_TO_ROCK, _ROCK = 30.0, Layer(0.0, 700.0, 2.1, 0.01)
 
 
-def design_base_motions(case: Case, *, records: str = "", seed: int = 0, scale: float = 1.0) -> dict[str, Motion]:
-    """Each spectrum's wave, halved as the upgoing wave in the rock and carried up to 2E at the design base."""
+def design_base_motions(
+    case: Case, *, records: str = "", seed: int = 0, scale: float = 1.0, component: str = "ns"
+) -> dict[str, Motion]:
+    """Each spectrum's wave, halved as the upgoing wave in the rock and carried up to 2E at the design base.
+
+    The waves are matched from one `component`, `ns` or `ew`, of two records of Kobe.
+    """
     above = case.ground.profile().subdivided(case.analysis.sublayer_m)
     deep = Profile([*above.layers, replace(above.half_space, thickness=_DEPTH_TO_ROCK)], _ROCK)
     motions = {}
-    for name, (record, spectrum) in _SEEDS.items():
-        wave = match_spectrum(catalogue_motion(record, records=records, seed=seed), spectrum, keep_long_periods=False)
+    for name, (station, spectrum) in _SEEDS.items():
+        record = catalogue_motion(f"{station}_{component}", records=records, seed=seed)
+        wave = match_spectrum(record, spectrum, keep_long_periods=False)
         site = equivalent_linear(
             deep, replace(wave.scaled(scale / 2), kind="incident"), strain_ratio=case.analysis.strain_ratio
         )

@@ -1,39 +1,33 @@
 """Sakai and Kiyomiya, 3(1): why the original station collapsed."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from cutcover.cases import Case
-from cutcover.errors import AnalysisError
-from cutcover.motions import Motion
 from cutcover.results import Response
-from cutcover.runs import Analysis, run_analyses
 from cutcover.studies.sakai.daikai import Runs, at_stations, ductility_findings, source_of
-from cutcover.studies.scoring.findings import Finding
+from cutcover.studies.scoring.findings import NEAR_THING, Finding
 from cutcover.studies.scoring.published import paper_value
 
-# Plastic shear gathers at one end of the column, so its middle is the steadier measure.
-CALIBRATED_ID = "sakai.table2.jma.column_middle.h.mu_q"
+# The paper singles out the tops of the walls. This value was chosen before the calibrated model was scored.
+CALIBRATED_ID = "sakai.table2.jma.hill_wall_top.h.mu_m"
 SHEAR_LIMIT = "shear capacity"
-
-
-def calibrate_shear_stiffness(case: Case, jma: Motion) -> float:
-    """The one factor on every member's shear stiffness that gives the paper's mu_Q at the column's middle."""
-    factor = case.box.shear_stiffness_factor
-    for _ in range(10):
-        trial = Analysis(case.replace({"box.shear_stiffness_factor": factor}), "dynamic", jma)
-        ratio = at_stations(run_analyses({0: trial})[0], "peak_mu_q")["column_middle"] / paper_value(CALIBRATED_ID)
-        if abs(ratio - 1) < 0.01:
-            return factor
-        factor = float(f"{factor / ratio**0.8:.3g}")  # mu_Q grows a little faster than the factor
-    raise AnalysisError("The shear stiffness factor did not settle in ten runs.")
+_NEAR_MS = 10  # two events that are closer than this could change places on another mesh
 
 
 def first_passages(response: Response) -> pd.DataFrame:
     """When each member first reaches each limit anywhere along it; infinite if it never does."""
     return pd.DataFrame(response.data["first_passage_s"].to_pandas()).groupby(response.data["member"].values).min()
+
+
+def _by_milliseconds(gaps: Sequence[float]) -> str:
+    """A remark, if any of these times between two events is very short."""
+    closest = 1000 * min((abs(gap) for gap in gaps if np.isfinite(gap)), default=np.inf)
+    return (
+        f"; this is {NEAR_THING}, with as little as {closest:.0f} ms between the events" if closest < _NEAR_MS else ""
+    )
 
 
 def _claims(runs: Runs) -> dict[str, tuple[bool, str]]:
@@ -48,15 +42,21 @@ def _claims(runs: Runs) -> dict[str, tuple[bool, str]]:
     column = [first_passages(run).loc["partition_1"] for run in both]
     cracks = [t["cracking"] < np.inf for t in column]
     before = [t[SHEAR_LIMIT] < t["cracking"] < np.inf for t in column]
+    foot_leads = [t["column_top"] - t["column_foot"] for t in along if t.min() < np.inf]
+    shear_leads = [t["cracking"] - t[SHEAR_LIMIT] for t in column if t["cracking"] < np.inf]
     ends = mu_m.loc[["column_top", "column_foot"]].to_numpy()
     worse = np.array([mu_q.loc[f"{side}_wall_top"] > mu_q.loc[f"{side}_wall_foot"] for side in ("sea", "hill")])
     roof = max(float(run.data["peak_mu_q"][run.data["member"].str.startswith("roof")].max()) for run in runs.values())
     return {
         "column_first": (first.all(), f"the column is first in {first.sum()} of {len(first)} runs"),
-        "foot_first": (all(foot_first), f"the foot is first in {sum(foot_first)} of {len(both)} runs"),
+        "foot_first": (
+            all(foot_first),
+            f"the foot is first in {sum(foot_first)} of {len(both)} runs{_by_milliseconds(foot_leads)}",
+        ),
         "shear_before_cracking": (
             all(before),
-            f"the column cracks in {sum(cracks)} of {len(both)} runs, and shear comes first in {sum(before)} of those",
+            f"the column cracks in {sum(cracks)} of {len(both)} runs, and shear comes first in {sum(before)} of those"
+            f"{_by_milliseconds(shear_leads)}",
         ),
         "column_unyielded": (
             ((ends >= 1) & (ends < 2)).all(),
@@ -67,13 +67,17 @@ def _claims(runs: Runs) -> dict[str, tuple[bool, str]]:
     }
 
 
+def table_findings(runs: Runs) -> list[Finding]:
+    """Table 2. One value is marked as calibrated, if the runs' case has a factor on its walls' backbones."""
+    found = ductility_findings("table2", runs)
+    if all(run.case.box.wall.backbone_factor == 1 for run in runs.values()):
+        return found
+    note = "the factor on the backbones of walls and slabs is fitted to this, on the real record"
+    return [replace(one, role="calibrated", note=note) if one.id == CALIBRATED_ID else one for one in found]
+
+
 def findings(runs: Runs) -> list[Finding]:
-    fitted = "the members' shear stiffness is fitted to this, on the real record"
-    table = [
-        replace(f, role="calibrated", note=fitted) if f.id == CALIBRATED_ID else f
-        for f in ductility_findings("table2", runs)
-    ]
-    return table + claim_findings(runs)
+    return table_findings(runs) + claim_findings(runs)
 
 
 def claim_findings(runs: Runs) -> list[Finding]:
@@ -81,52 +85,25 @@ def claim_findings(runs: Runs) -> list[Finding]:
     return [Finding(f"sakai.claim.{name}", holds, source_of(runs), note) for name, (holds, note) in claims]
 
 
-def sensitivity(case: Case, jma: Motion) -> pd.DataFrame:
-    """JMA, H again, with one assumption changed at a time, beside the paper."""
+def beside_paper(runs: Mapping[str, Response]) -> pd.DataFrame:
+    """The column and the hill wall in variants of the run under JMA, H, below the paper's values.
 
-    def shell(**values: float) -> dict[str, float]:
-        return {f"box.{member}.{name}": value for member in ("roof", "base", "wall") for name, value in values.items()}
-
-    variants: dict[str, dict] = {
-        "as analysed": {},
-        "iterating solver": {"analysis.iterate": True},
-        "walls and slabs at tested strengths": shell(
-            concrete_strength_mpa=40, concrete_modulus_mpa=31000, steel_strength_mpa=306
-        ),
-        "beams half as long": {"analysis.member_element_m": case.analysis.member_element_m / 2},
-        "3 % steel in walls and slabs": shell(steel_ratio=0.03),
-        "half the stirrups": shell(stirrup_ratio=case.box.wall.stirrup_ratio / 2),
-        "no cyclic loss of shear capacity": {"box.shear_cyclic_factor": 1.0},
-        "uncracked shear stiffness": {"box.shear_stiffness_factor": 1.0},
-        "a quarter of the stiffness damping": {"analysis.stiffness_damping": 0.25},
-        "clay twice as strong": {"ground.layers.3.cohesion_kpa": 2 * (case.ground.layers[3].cohesion_kpa or 0)},
+    The lead is the time by which the column reaches its shear capacity before it cracks. It is negative if it cracks
+    first, and blank if one of the two never happens.
+    """
+    shown = {
+        "column foot mu_Q": ("column_foot", "mu_q"),
+        "column foot mu_M": ("column_foot", "mu_m"),
+        "wall top mu_Q": ("hill_wall_top", "mu_q"),
+        "wall foot mu_Q": ("hill_wall_foot", "mu_q"),
+        "wall top mu_M": ("hill_wall_top", "mu_m"),
     }
-    runs = run_analyses({name: Analysis(case.replace(changes), "dynamic", jma) for name, changes in variants.items()})
-    shown = [
-        (place, index) for index in ("mu_q", "mu_m") for place in ("column_foot", "hill_wall_top", "hill_roof_at_wall")
-    ]
-    rows = {"paper": {f"{i} {p}": paper_value(f"sakai.table2.jma.{p}.h.{i}") for p, i in shown}}
+    printed = {label: paper_value(f"sakai.table2.jma.{place}.h.{index}") for label, (place, index) in shown.items()}
+    rows = {"the paper": printed}
     for name, run in runs.items():
-        rows[name] = {f"{i} {p}": at_stations(run, f"peak_{i}")[p] for p, i in shown}
-        rows[name]["racking (cm)"] = 100 * float(run.data["racking_m"])
-        rows[name]["surface displacement (cm)"] = 100 * float(run.data["surface_displacement_m"][0])
-    return pd.DataFrame(rows).T.rename(columns=lambda name: name.replace("_", " ").replace("mu ", "mu_"))
-
-
-def equilibrium_checks(response: Response) -> dict[str, float]:
-    """What the paper's JMA, H indices would mean on the backbones computed here."""
-    positive = Response(response.data.sel(side="positive"))  # the sections are symmetric
-    curvatures, moments = (at_stations(positive, f"backbone_{name}") for name in ("curvature_per_m", "moment_knm"))
-    lengths = response.data["ends_m"].diff("end").sel(axis="y").squeeze().where(~response.data["rigid"], 0)
-    column, wall = (float(lengths[response.data["member"] == name].sum()) for name in ("partition_1", "right_wall"))
-
-    def implied(table: pd.DataFrame, member: str) -> float:
-        indices = [paper_value(f"sakai.table2.jma.{member}_{end}.h.mu_m") for end in ("top", "foot")]
-        return float(np.interp(indices, [0, 1, 2, 3], [0, *table.loc[f"{member}_top"]]).sum())
-
-    capacity = at_stations(response, "shear_capacity_kn")["column_foot"]
-    return {
-        "shear_for_paper_moments": implied(moments, "column") / column / capacity,
-        "shear_for_cracking": 2 * moments.loc["column_top", "cracking"] / column / capacity,
-        "wall_bending_drift_m": implied(curvatures, "hill_wall") * wall**2 / 12,
-    }
+        rows[name] = {label: at_stations(run, f"peak_{index}")[place] for label, (place, index) in shown.items()}
+        overload = at_stations(run, "peak_shear_kn") / at_stations(run, "shear_capacity_kn")
+        rows[name]["column's shear over capacity"] = overload["column_foot"]
+        times = first_passages(run).loc["partition_1"].replace(np.inf, np.nan)
+        rows[name]["shear's lead (ms)"] = round(1000 * (times["cracking"] - times[SHEAR_LIMIT]), 1)
+    return pd.DataFrame.from_dict(rows, orient="index")

@@ -14,7 +14,9 @@ from cutcover.studies.sakai.daikai import (
     run_pairs,
     source_of,
 )
+from cutcover.studies.sakai.kobe_motions import LABELS
 from cutcover.studies.scoring.findings import Finding
+from cutcover.studies.scoring.published import paper_value
 
 STRONG_VERTICAL, PORT_ISLAND = ("jma", "fit_tkt"), ("idt_pi", "fit_pi")
 CRITICAL_PLACES = [place for place in STATIONS if place.endswith("wall_top") or "roof_at" in place]
@@ -31,6 +33,26 @@ def gains(runs: Runs, variable: str = "peak_shear_strain") -> pd.DataFrame:
     return pd.DataFrame(
         {n: 100 * (at_stations(runs[n, "hv"], variable) / at_stations(runs[n, "h"], variable) - 1) for n in names}
     )
+
+
+def printed_gains(motion: str) -> pd.Series:
+    """Table 3's gains in shear strain under one motion, in percent, by place."""
+    return pd.Series({place: paper_value(f"sakai.table3.{motion}.{place}.hv.shear_strain_gain") for place in STATIONS})
+
+
+def gains_beside_paper(runs: Runs) -> pd.DataFrame:
+    """The gains in shear strain under JMA and under FIT-TKT apart: their means, and how alike their patterns are."""
+    rows = {}
+    for motion in STRONG_VERTICAL:
+        ours, printed = gains(runs)[motion], printed_gains(motion)
+        rows[LABELS[motion]] = {
+            "all places, paper (%)": printed.mean(),
+            "all places, here (%)": ours.mean(),
+            "wall tops and roof ends, paper (%)": printed[CRITICAL_PLACES].mean(),
+            "wall tops and roof ends, here (%)": ours[CRITICAL_PLACES].mean(),
+            "correlation (-)": ours.corr(printed) if ours.std() > 0 else np.nan,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def mean_gain(runs: Runs) -> float:
@@ -73,7 +95,8 @@ def surface_findings(runs: Runs) -> list[Finding]:
     ]
 
 
-def findings(runs: Runs) -> list[Finding]:
+def table_findings(runs: Runs) -> list[Finding]:
+    """Tables 3 and 4."""
     found = ductility_findings("table3", runs)
     for gain, variable in (
         ("shear_strain_gain", "peak_shear_strain"),
@@ -81,7 +104,11 @@ def findings(runs: Runs) -> list[Finding]:
     ):
         for (place, motion), value in gains(runs, variable).stack().items():
             found.append(Finding(f"sakai.table3.{motion}.{place}.hv.{gain}", value, source_of(runs, motion)))
-    return found + surface_findings(runs) + claim_findings(runs)
+    return found + surface_findings(runs)
+
+
+def findings(runs: Runs) -> list[Finding]:
+    return table_findings(runs) + claim_findings(runs)
 
 
 def explanations(case: Case, motions: MotionPairs, runs: Runs) -> pd.DataFrame:

@@ -10,13 +10,20 @@ from matplotlib.figure import Figure
 from cutcover.figures.style import BLUE, PAPER, SKY, VERMILION, legend_above, panels
 
 _AIM_PERCENT = 80
+_MODELS = "assumed model", "recovered model"
 
 
 def against_paper_figure(
-    rows: pd.DataFrame, motions: Mapping[str, str], quantities: Mapping[str, str], recovered: pd.DataFrame | None = None
+    rows: pd.DataFrame,
+    motions: Mapping[str, str],
+    quantities: Mapping[str, str],
+    recovered: pd.DataFrame | None = None,
+    *,
+    labels: tuple[str, str] = _MODELS,
 ) -> Figure:
     """Scorecard rows of Table 2 or 3: a line of panels for each motion, and a column for each quantity,
-    named by the end of its id (`hv.mu_q`). The `recovered` model's rows go beside them."""
+    named by the end of its id (`hv.mu_q`). A second model's rows, `recovered`, go beside them, and `labels` name
+    the two."""
     figure, axes = panels(
         len(motions), len(quantities), 1 + 2.9 * len(motions), sharey=True, sharex="col", squeeze=False
     )
@@ -24,7 +31,7 @@ def against_paper_figure(
         for panel, (quantity, label) in zip(line, quantities.items(), strict=True):
             chosen = rows[rows.index.str.contains(f".{motion}.", regex=False) & rows.index.str.endswith(f".{quantity}")]
             places = np.arange(len(chosen))
-            _beside_paper(panel, chosen, recovered)
+            _beside_paper(panel, chosen, recovered, labels)
             panel.set(title=f"{title} ({chosen['motion'].iloc[0]})")
             panel.set_yticks(places, [name.split(".")[3].replace("_", " ") for name in chosen.index], fontsize="small")
             panel.set_xlabel(label if motion == list(motions)[-1] else "")
@@ -32,7 +39,9 @@ def against_paper_figure(
     return figure
 
 
-def values_figure(rows: pd.DataFrame, recovered: pd.DataFrame | None = None) -> Figure:
+def values_figure(
+    rows: pd.DataFrame, recovered: pd.DataFrame | None = None, *, labels: tuple[str, str] = _MODELS
+) -> Figure:
     """Any scorecard rows beside the paper's values, with a panel for each unit."""
     groups = dict(list(rows.groupby("unit", sort=False)))
     sizes = [len(group) + 1 for group in groups.values()]
@@ -40,7 +49,7 @@ def values_figure(rows: pd.DataFrame, recovered: pd.DataFrame | None = None) -> 
         len(groups), 1, 0.8 + 0.5 * len(sizes) + 0.19 * sum(sizes), height_ratios=sizes, squeeze=False
     )
     for panel, (unit, group) in zip(axes[:, 0], groups.items(), strict=True):
-        _beside_paper(panel, group, recovered)
+        _beside_paper(panel, group, recovered, labels)
         names = [" ".join(name.split(".")[2:]).replace("_", " ") for name in group.index]
         fitted = [" (calibrated)" * (role == "calibrated") for role in group["role"]]
         panel.set_yticks(range(len(group)), np.char.add(names, fitted), fontsize="small")
@@ -49,20 +58,23 @@ def values_figure(rows: pd.DataFrame, recovered: pd.DataFrame | None = None) -> 
     return figure
 
 
-def _beside_paper(panel: Any, rows: pd.DataFrame, recovered: pd.DataFrame | None) -> None:
+def _beside_paper(panel: Any, rows: pd.DataFrame, recovered: pd.DataFrame | None, labels: tuple[str, str]) -> None:
     places = np.arange(len(rows))
     panel.errorbar(
         rows["paper_value"], places, xerr=rows["tolerance"], elinewidth=0.7, label="paper, with tolerance", **PAPER
     )
-    panel.plot(rows["value"], places, "o", markersize=5, label="computed" if recovered is None else "assumed model")
+    panel.plot(rows["value"], places, "o", markersize=5, label="computed" if recovered is None else labels[0])
     if recovered is not None:
         values, fitted = (
             recovered.loc[rows.index, "value"],
             (recovered.loc[rows.index, "role"] == "calibrated").to_numpy(),
         )
         look = {"color": VERMILION, "markersize": 4.5}
-        panel.plot(values[~fitted], places[~fitted], "s", label="recovered model", **look)
-        panel.plot(values[fitted], places[fitted], "s", markerfacecolor="none", label="the same, fitted to it", **look)
+        panel.plot(values[~fitted], places[~fitted], "s", label=labels[1], **look)
+        if (recovered["role"] == "calibrated").any():
+            panel.plot(
+                values[fitted], places[fitted], "s", markerfacecolor="none", label="the same, fitted to it", **look
+            )
     panel.set_ylim(len(rows) - 0.5, -0.5)
 
 

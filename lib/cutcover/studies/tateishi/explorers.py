@@ -51,4 +51,4 @@ def yielding_explorer(duct: Case, motion: Motion) -> Explorer:
             duct.replace(ratios | {"box.bending": "takeda"}), motion.scaled(level), ("acceleration", "springs")
         )
 
-    return Explorer(draw, {"level": SHAKING_LEVEL, "steel": Slider("steel (%)", (0.4, 0.6, 0.9, 1.2, 1.8), 0.6)})
+    return Explorer(draw, {"level": SHAKING_LEVEL, "steel": Slider("steel (%)", (0.4, 0.7, 0.9, 1.2, 1.8), 0.7)})

@@ -21,6 +21,8 @@ FEM_METHODS = ("acceleration", "ground_response", "fem_displacement", "fem_sprin
 _CASES: dict[int, dict] = {1: {}, 2: {"box.bending": "takeda"}, 3: {"box.bending": "takeda", "contact.bonded": False}}
 _FACES = ["roof", "left_wall", "right_wall"]
 SLIP_M = 1e-4  # less than this does not count as slip
+_SLIPPING_SHARE = 0.25  # of a face's joints; fewer could be a local effect
+_EACH = " (dynamic, acceleration, springs)"
 
 
 def paper_case(duct: Case, number: int) -> Case:
@@ -126,6 +128,61 @@ def steel_study(duct: Case, motion: Motion) -> pd.DataFrame:
     return pd.DataFrame(rows).T[["racking_m", "storey_shear_kn", "roof_shear_kn", "wall_force_kn", "ductility"]]
 
 
+def _away_from_corners(response: Response, face: str) -> pd.DataFrame:
+    """The joints of a face, without the two at its corners, where the ground's stress is singular."""
+    data = response.data
+    joints = pd.DataFrame(
+        {
+            "slipped": data["peak_slip_m"] > SLIP_M,
+            "separated": data["least_pressure_kpa"] <= 0,
+            "depth": -data["joint_m"].sel(axis="y"),
+        }
+    )
+    return joints[data["face"].values == face].iloc[1:-1]
+
+
+def _slip_everywhere(runs: Runs) -> tuple[bool, str]:
+    least = min(_away_from_corners(runs[3, method], face)["slipped"].mean() for method in COMPARED for face in _FACES)
+    return least >= _SLIPPING_SHARE, f"on the face that slips least, {least:.0%} of the joints between the corners do"
+
+
+def _separation_needs_continuum(runs: Runs) -> tuple[bool, str]:
+    """The paper's walls both open in finite element ground, mainly low down, and neither does on springs."""
+    box = runs[3, "springs"].case.box
+    middle = box.roof_depth + box.height_m / 2
+    opened, opened_low = {}, {}
+    for method in COMPARED:
+        walls = [_away_from_corners(runs[3, method], face).query("separated") for face in _FACES[1:]]
+        opened[method] = sum(len(wall) > 0 for wall in walls)
+        opened_low[method] = sum((wall["depth"] > middle).any() for wall in walls)
+    holds = opened_low["dynamic"] == opened_low["acceleration"] == 2 and opened["springs"] == 0
+    evidence = "between the corners, {}, {}, {} of the two walls open".format(*opened.values())
+    return holds, evidence + ", and {}, {}, {} in their lower halves".format(*opened_low.values()) + _EACH
+
+
+def _springs_lose_shear(table: pd.DataFrame) -> tuple[bool, str]:
+    """The paper's mechanism has three parts. The roof loses shear, a continuum gives more of it back to the walls than
+    springs do, and so the storey shear falls most with springs."""
+    change = (table.loc[3] - table.loc[2]).loc[list(COMPARED)]
+    regained, lost = change["wall_force_kn"], -change["storey_shear_kn"]
+    holds = (change["roof_shear_kn"] < 0).all() and regained.idxmin() == lost.idxmax() == "springs"
+    evidence = "the walls gain {:.0f}, {:.0f}, {:.0f} kN, and the storey shear falls {:.0f}, {:.0f}, {:.0f} kN"
+    return holds, evidence.format(*regained, *lost) + _EACH
+
+
+def _ductility_about_two(runs: Runs) -> tuple[bool, str]:
+    largest = max(float(abs(runs[2, method].data["racked_ductility"]).max()) for method in COMPARED)
+    return 1.5 <= largest <= 2.5, f"the largest ductility is {largest:.2f}"
+
+
+def _yield_stiffness(response: Response) -> tuple[bool, str]:
+    stations = response.at_stations()
+    secant = stations["backbone_moment_knm"] / stations["backbone_curvature_per_m"]
+    softening = secant.sel(point="cracking") / secant.sel(point="yield")
+    least, most = float(softening.min()), float(softening.max())
+    return least >= 5 and most <= 10, f"it is 1/{least:.1f} to 1/{most:.1f} of the initial stiffness"
+
+
 def _claims(runs: Runs, surface: Motion, equal: pd.DataFrame) -> dict[str, tuple[bool, str]]:
     table = pd.DataFrame({key: run.summary() for key, run in runs.items()}).T
     shear, racking = table["storey_shear_kn"], table["racking_m"]
@@ -136,27 +193,22 @@ def _claims(runs: Runs, surface: Motion, equal: pd.DataFrame) -> dict[str, tuple
     ductility = pd.DataFrame({m: at_corners(runs[2, m], "racked_ductility") for m in COMPARED}).query("dynamic > 1")
     bending = np.abs(ductility[list(STATIC)].div(ductility["dynamic"], axis=0).to_numpy() - 1).max(initial=0)
     drift = max(abs(racking[2, m] / racking[2, "dynamic"] - 1) for m in STATIC)
-    shares = {m: contact_shares(runs[3, m]) for m in COMPARED}
-    slipped = min(share.loc[_FACES, "slipped"].min() for share in shares.values())
-    opened = [shares[m].loc[_FACES[1:], "separated"].mean() for m in COMPARED]
-    lost = [shear[2, m] - shear[3, m] for m in COMPARED]
     walls = [at_corners(runs[3, m], "racked_ductility").filter(like="wall").max() for m in ("springs", "dynamic")]
     apart = equal.loc["horizontal"].loc[list(FEM_METHODS)].filter(like="differ").abs().max()
-    linear, each = [shear[1, m] for m in COMPARED], " (dynamic, acceleration, springs)"
+    linear = [shear[1, m] for m in COMPARED]
     return {
         "follows_ground": (follows <= 0.15, f"the peaks differ by up to {follows:.0%}"),
-        "linear_order": (linear[0] < linear[1] < linear[2], "it is {:.0f}, {:.0f}, {:.0f} kN".format(*linear) + each),
+        "linear_order": (linear[0] < linear[1] < linear[2], "it is {:.0f}, {:.0f}, {:.0f} kN".format(*linear) + _EACH),
         "moments_saturate": (saturation <= 0.1, f"they differ by up to {saturation:.0%}"),
         "static_within_20": (
             max(drift, bending) <= 0.2 and len(ductility) > 0,
             f"racking differs by up to {drift:.0%}, and ductility by {bending:.0%} at {len(ductility)} yielded ends",
         ),
-        "slip_everywhere": (slipped > 0, f"on the face that slips least, {slipped:.0%} of the joints do"),
-        "separation_needs_continuum": (
-            min(opened[:2]) > 0 == opened[2],
-            "{:.0%}, {:.0%}, {:.0%} of the walls open".format(*opened) + each,
-        ),
-        "springs_lose_shear": (lost[2] > max(lost[:2]), "it falls {:.0f}, {:.0f}, {:.0f} kN".format(*lost) + each),
+        "ductility_about_two": _ductility_about_two(runs),
+        "yield_stiffness": _yield_stiffness(runs[2, "dynamic"]),
+        "slip_everywhere": _slip_everywhere(runs),
+        "separation_needs_continuum": _separation_needs_continuum(runs),
+        "springs_lose_shear": _springs_lose_shear(table),
         "springs_unsafe_walls": (
             walls[0] < walls[1],
             "their ductility is {:.2f} with springs, {:.2f} dynamic".format(*walls),

@@ -24,7 +24,7 @@ _UNUSED = ["_sources", "locales", "*.map", ".buildinfo", "objects.inv"]
 _UNUSED += ["*webpack-macros.html", "file.png", "plus.png", "minus.png"]  # of the themes' own files
 _MANUAL = (  # the order of its chapters
     "notebooks cases logs soils records methods assumptions collapse results calibration batch performance"
-    " architecture glossary references"
+    " upgrading architecture glossary references"
 )
 
 

@@ -11,6 +11,7 @@ from cutcover.figures.style import to_png
 from cutcover.motions.catalogue import stand_in_note
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.figures import agreement_figure
+from cutcover.studies.scoring.findings import NEAR_THING
 from cutcover.studies.scoring.published import claim_statements, published_claims
 from cutcover.text.tables import as_markdown_text
 from cutcover.workbook.book import chapters
@@ -38,7 +39,11 @@ PAPERS = {
 def _headlines(rows: pd.DataFrame) -> str:
     claims, items = scorecard.claims(rows).join(claim_statements()).query("headline"), []
     for verdict, label in ("agrees", "Confirmed"), ("differs", "Not confirmed"):
-        if statements := list(claims.loc[claims["verdict"] == verdict, "statement"]):
+        statements = [
+            f"{claim.statement} ({NEAR_THING.capitalize()}.)" if NEAR_THING in claim.note else claim.statement
+            for claim in claims[claims["verdict"] == verdict].itertuples()
+        ]
+        if statements:
             items.append(f"- *{label}:* {' '.join(statements)}")
     return "\n".join(items)
 

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from cutcover.studies.back_analysis import Readings
+
 MISSING_INPUT, DEFINITION = "an input that we lack", "a difference of definition"
 ERROR, UNDETERMINED = "a likely error in the paper", "undetermined"
 MENDED, BROKEN, MISSED = "recovery mends it", "recovery breaks it", "both models miss it"
-Readings = Mapping[str, Mapping[str, pd.DataFrame]]  # Table 4's rows, relative to the base or the input, by model
 
 
 class Cause(NamedTuple):

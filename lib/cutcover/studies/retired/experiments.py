@@ -9,11 +9,12 @@ import pandas as pd
 from cutcover.cases import Case
 from cutcover.motions import Motion, high_pass
 from cutcover.runs import Analysis, run_analyses
-from cutcover.studies.back_analysis import Duct, station_fit
+from cutcover.studies.back_analysis import station_fit
 from cutcover.studies.back_analysis.recovery import Recovery
 from cutcover.studies.sakai import daikai, daikai_collapse, vertical_motion
 from cutcover.studies.scoring.published import paper_value, published_values
 from cutcover.studies.tateishi import duct_free_field, static_vs_dynamic
+from cutcover.studies.tateishi.reading import Duct
 
 # Each of Daikai's doubtful claims, and the ends of the intervals that should favour it.
 _FAVOURING = {
@@ -26,19 +27,13 @@ _FAVOURING = {
 }
 
 
-def _printed_gains(name: str) -> pd.Series:
-    return pd.Series(
-        {place: paper_value(f"sakai.table3.{name}.{place}.hv.shear_strain_gain") for place in daikai.STATIONS}
-    )
-
-
 def _gain_row(runs: daikai.Runs, name: str) -> dict[str, float]:
     gains, alone, both = vertical_motion.gains(runs)[name], runs[name, "h"].data, runs[name, "hv"].data
     return {
         "surface, H (cm)": 100 * float(alone["surface_displacement_m"][0]),
         "racking added by V (%)": 100 * (float(both["racking_m"] / alone["racking_m"]) - 1),
         "mean gain (%)": gains.mean(),
-        "correlation of the gains": gains.corr(_printed_gains(name)),
+        "correlation of the gains": gains.corr(vertical_motion.printed_gains(name)),
     }
 
 
@@ -66,7 +61,10 @@ def ground_and_timing(restored: Case, motions: daikai.MotionPairs) -> pd.DataFra
     runs, rows = run_analyses(analyses), {}
     for name in vertical_motion.STRONG_VERTICAL:
         surface = paper_value(f"sakai.table4.{name}.h.displacement_horizontal")
-        rows[name, "the paper"] = {"surface, H (cm)": surface, "mean gain (%)": _printed_gains(name).mean()}
+        rows[name, "the paper"] = {
+            "surface, H (cm)": surface,
+            "mean gain (%)": vertical_motion.printed_gains(name).mean(),
+        }
         for trial in (trial for trial in trials if trial[0] == name):
             rows[trial] = _gain_row({key: run for (own, key), run in runs.items() if own == trial}, name)
     return pd.DataFrame.from_dict(rows, orient="index").rename({"jma": "JMA", "fit_tkt": "FIT-TKT"}, level=0)

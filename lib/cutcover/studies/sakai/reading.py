@@ -1,0 +1,95 @@
+"""How we read Sakai and Kiyomiya's model out of their text, and its one calibrated input."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import pandas as pd
+from scipy.optimize import brentq
+
+from cutcover.cases import Case
+from cutcover.errors import AnalysisError
+from cutcover.motions import Motion
+from cutcover.runs import Analysis, run_analyses
+from cutcover.studies.sakai import daikai_collapse, vertical_motion
+from cutcover.studies.sakai.daikai import SHELL, MotionPairs, at_stations, run_pairs, with_backbone_factor
+from cutcover.studies.scoring import choices
+from cutcover.studies.scoring.choices import Choice
+from cutcover.studies.scoring.findings import Finding
+from cutcover.studies.scoring.published import paper_value
+
+_COUNTED = "roof", "wall", "partition"  # the base is divided as the roof is
+_FACTOR_RANGE = 1.0, 5.0
+_TABLE_4 = Choice("Table 4 is relative to the input motion", "calibrated", {"analysis.surface_relative_to": "base"})
+CHOICES = (
+    Choice("the backfill goes down to 17.5 m", "paper", {"ground.backfill.depth_m": None}),
+    _TABLE_4,
+    Choice(
+        "four beams to a member, read at their midpoints",
+        "midpoints derived, four calibrated",
+        {"analysis.read_members_at": "faces", "analysis.member_element_m": 0.8}
+        | {f"box.{member}.beams": None for member in _COUNTED},
+    ),
+    Choice("displacement-based beams", "derived", {"box.beam": "force_based"}),
+    Choice(
+        "one factor on the backbones of walls and slabs",
+        "calibrated",
+        {f"box.{member}.backbone_factor": None for member in SHELL},
+    ),
+)
+
+
+def beams_to_a_member(count: int) -> dict[str, int]:
+    """The changes to a case that divide each of its members into so many beams."""
+    return {f"box.{member}.beams": count for member in _COUNTED}
+
+
+def calibrate_backbone_factor(original: Case, jma: Motion) -> float:
+    """Find the factor on the backbones of walls and slabs that gives the paper's mu_M at the top of the hill wall.
+
+    Parameters
+    ----------
+    original : Case
+        The original section.
+    jma : Motion
+        JMA's horizontal record.
+
+    Returns
+    -------
+    float
+        The factor, to two decimals.
+
+    Raises
+    ------
+    AnalysisError
+        If no factor from 1 to 5 gives the paper's value.
+    """
+
+    @cache
+    def excess(factor: float) -> float:
+        trial = Analysis(with_backbone_factor(original, round(factor, 3)), "dynamic", jma)
+        bending = at_stations(run_analyses({0: trial})[0], "peak_mu_m")
+        return bending["hill_wall_top"] - paper_value(daikai_collapse.CALIBRATED_ID)
+
+    least, most = _FACTOR_RANGE
+    if excess(least) * excess(most) > 0:
+        raise AnalysisError(f"No factor from {least:g} to {most:g} on the backbones gives the paper's mu_M.")
+    return round(brentq(excess, least, most, xtol=0.005), 2)
+
+
+def table_findings(original: Case, restored: Case | None, motions: MotionPairs) -> list[Finding]:
+    """Table 2, and with a `restored` section Tables 3 and 4, under JMA and FIT-TKT. Port Island may be a stand-in."""
+    found = daikai_collapse.table_findings(run_pairs(original, {"jma": motions["jma"]}))
+    if restored:
+        pairs = {name: motions[name] for name in vertical_motion.STRONG_VERTICAL}
+        found += vertical_motion.table_findings(run_pairs(restored, pairs))
+    return found
+
+
+def agreement_by_choice(original: Case, restored: Case | None, motions: MotionPairs) -> pd.DataFrame:
+    """Count the `table_findings` that agree with the paper, after each of the `CHOICES`."""
+
+    def findings_before(unmade: Sequence[Choice]) -> list[Finding]:
+        return table_findings(choices.before(original, unmade), restored and choices.before(restored, unmade), motions)
+
+    that_matter = [choice for choice in CHOICES if restored or choice is not _TABLE_4]
+    return choices.agreement_by_choice(that_matter, findings_before)
