@@ -51,8 +51,10 @@ $(BIN)/pip:
 	touch $@
 
 # The extra `ags` goes in alone: python-ags4 asks for an older pandas than the lock's, but its reader imports none.
+# scrapbook stays off the path, since pandas would store text differently if it found pyarrow.
 .venv/peers: .venv/installed
 	$(INSTALL) --constraint requirements.lock --editable ".[peers,obspy]"
 	$(INSTALL) --no-deps "python-ags4>=1.0"
+	$(INSTALL) --no-deps --upgrade --target .venv/scrapbook scrapbook==0.5.0 pyarrow
 	$(BIN)/python -c "import openseespy.opensees, pystrata" || (echo "OpenSeesPy needs libblas3 and liblapack3."; false)
 	touch $@

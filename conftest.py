@@ -36,12 +36,6 @@ def _turn(item):
 
 def pytest_collection_modifyitems(items):
     items.sort(key=_turn)
-    if any((Path(__file__).parent / "data" / "records").glob("*")):
-        for item in items:
-            if item.path.suffix == ".ipynb":
-                item.add_marker(
-                    pytest.mark.skip(reason="the pinned headlines are for stand-ins, but data/records has records")
-                )
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Notebooks that we did not ship: their parameters, `cutcover run` and `cutcover batch`, and the user's own folder."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -194,3 +195,35 @@ def test_a_terminal_gets_one_line_that_counts_a_notebooks_runs(capsys, monkeypat
             steps.refresh()
     shown = capsys.readouterr().err
     assert "fragility, run 1 of 8" in shown and "\n" not in shown
+
+
+def test_a_tuple_arrives_as_numbers(cutcover, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = write_notebook(
+        Path("a.ipynb"), "depths = (1, 2)\nsizes = [(1, 2)]", "print('sum', sum(depths) + sum(sizes[0]))"
+    )
+    assert cutcover("run", path, "-p", "depths", "[3,4]", "-p", "sizes", "[(10, 20)]").exit_code == 0
+    assert "sum 37" in Path("reports/latest/a.html").read_text()
+
+
+SLIDERS = (
+    "import matplotlib.pyplot as plt\nfrom ipywidgets import interact",
+    "@interact(cover=(1.0, 6.0))\ndef good(cover=3.0):\n    print('is', 19 * cover)\n    plt.plot([0, cover])\n    plt.show()",  # noqa: E501
+    "@interact(cover=(1.0, 6.0))\ndef bad(cover=3.0):\n    print(unit_weight * cover)",
+)
+
+
+def test_a_sliders_first_figure_reaches_the_page_and_its_error_is_named(cutcover, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CUTCOVER_WORKERS", "1")
+    failure = "widget's function failed in cell {}. NameError: name 'unit_weight' is not defined"
+    assert failure.format(4) in cutcover("run", write_notebook(Path("a.ipynb"), "x = 1", *SLIDERS)).stderr
+    Path("sweep.toml").write_text('format_version = 1\nnotebook = "a.ipynb"\n[grid]\nx = [2]')
+    assert cutcover("batch", "sweep.toml", "--out", "out").exit_code == 0
+    assert failure.format(5) in pd.read_csv("out/results.csv")["warnings"][0]
+    for path in "reports/latest/a.html", "out/runs/00001/a.html":
+        page = Path(path).read_text()
+        assert "is 57.0" in page
+        assert re.search(r'<img[^>]*src="(_images/|data:image/png)', page)
+        assert "NameError" in page
+        assert "interactive(children" not in page

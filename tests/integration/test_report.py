@@ -222,11 +222,28 @@ def test_the_quick_report_claims_no_more_than_it_computed(report):
 
 @pytest.mark.skipif((ROOT / "data" / "records").exists(), reason="the pinned headlines are for stand-ins")
 @pytest.mark.parametrize("name", NAMES)
-def test_regression_the_headlines_are_those_pinned_in_the_notebook(report, name):
-    def printed(notebook):
-        return "".join(chapters.read_cells(notebook)[-1]["outputs"][0]["text"])
+def test_regression_the_headlines_are_those_that_are_pinned(report, name):
+    printed = "".join(chapters.read_cells(report / f"{name}.ipynb")[-1]["outputs"][0]["text"])
+    assert printed.splitlines() == json.loads((ROOT / "tests" / "stored" / "headlines.json").read_text())[name]
 
-    assert printed(report / f"{name}.ipynb") == printed(shipped_notebooks()[name])
+
+@pytest.mark.parametrize("name", NAMES)
+def test_on_stand_ins_every_condition_holds_and_no_passage_of_the_default_run_is_shown(report, name):
+    assert json.loads((report / "manifest.json").read_text())["notebooks"][name]["withheld"] == []
+    page = words(report / f"{name}.html")
+    assert "This is not the default run. It is a quick run" in page
+    assert "edited or new" not in page
+    assert not re.search(r"†|\{\{|\{%|%%prose", page)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_chapter_says_where_its_assumptions_live_and_its_links_lead_to_files(report, name):
+    cells = chapters.read_cells(report / f"{name}.ipynb")
+    (box,) = (cell["source"] for cell in cells if "Where the assumptions live" in cell["source"])
+    targets = re.findall(r"\]\(\.\./([^)#]*)", box)
+    assert any(target.startswith("lib/") for target in targets)
+    assert [target for target in targets if not (ROOT / target).is_file()] == []
+    assert 'href="manual/source/' in (report / f"{name}.html").read_text()
 
 
 def test_the_book_reads_from_disk_with_no_network(report, browser):

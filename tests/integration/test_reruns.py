@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from cutcover.runs.cluster import WorkerLostError
 from cutcover.workbook import book
 from cutcover.workbook.batches import batch_notebooks
 from cutcover.workbook.running import reuse
-from cutcover.workbook.running.notebooks import Notebook, find_notebook, parameters_for
+from cutcover.workbook.running.notebooks import Notebook, find_notebook, own_data, parameters_for
 
 UNCHANGED = "unchanged, so taken from the cache"
 
@@ -77,6 +78,7 @@ def write_record(path, peak=1.5):
 
 def test_the_checksums_are_those_of_the_shipped_notebooks():
     assert all(Notebook(path).is_unedited for path in NOTEBOOK_DIR.glob("*.ipynb")), "Run make checksums."
+    assert not own_data(None), "Run make checksums."
 
 
 def test_a_users_notebook_runs_every_time_however_it_reads(cutcover, no_book):
@@ -144,6 +146,9 @@ def test_every_kind_of_input_of_a_chapter_is_compared_by_content(cutcover, monke
         (0, lambda: rewrite_unnoticed("data/logs/log.csv", "200", "300")),
         (0, lambda: rewrite_unnoticed("data/logs/lab/curves.csv", "0.3,", "0.1,")),
         (1, lambda: rewrite_unnoticed("data/cases/daikai_original.toml", "cover_m = 4", "cover_m = 5")),
+        (1, lambda: rewrite_unnoticed("data/papers/sakai.csv", "1.71", "1.72")),
+        (1, lambda: rewrite_unnoticed("data/port_island.toml", "170", "180")),
+        (1, lambda: rewrite_unnoticed("data/profiles/kiknet_FKSH11.csv", "1", "2")),
         (1, lambda: rewrite_unnoticed("suite/one.csv", "1.5", "1.4")),
         (1, lambda: write_record("suite/two.csv")),
         (1, lambda: write_record("recs/port_island_ns.txt")),
@@ -243,6 +248,8 @@ def test_a_batch_resumes_only_if_it_did_not_finish(cutcover, tmp_path, monkeypat
     assert run(cut_off=True) == ("1", False)
     assert run("--fresh", cut_off=True) == ("1", False)
     assert run() == ("2", True)
+    assert list(pd.read_csv("reports/batch/sweep/results.csv")["resumed"]) == [True, False]
+    assert json.loads(Path("reports/batch/sweep/batch.json").read_text())["resumed_runs"] == [1]
     assert run() == ("12", False)  # the last one finished, although a run of it failed
     assert list(pd.read_csv("reports/batch/sweep/results.csv")["status"]) == ["ok", "failed"]
 
@@ -302,3 +309,82 @@ def test_an_error_of_the_runner_is_not_blamed_on_memory(cutcover, monkeypatch):
     write_notebook("mine.ipynb", "")
     result = cutcover("run", "mine.ipynb")
     assert result.exit_code == 1 and "can't start new thread" in result.stderr and "memory" not in result.stderr
+
+
+def test_a_fresh_batch_needs_no_right_to_delete_from_the_cache(cutcover, monkeypatch):
+    fixed = 'case = "duct"\nmethod = "springs"\nmotion = "ec8:ground=A,ag=0.1"\nanalysis.max_frequency_hz = 5'
+    write("sweep.toml", f"format_version = 1\n[fixed]\n{fixed}")
+    assert cutcover("batch", "sweep.toml").exit_code == 0
+
+    def refusing(change):
+        def guarded(path, *arguments, **options):
+            if Path(path).absolute().is_relative_to(Path("cache").absolute()):
+                raise PermissionError(13, "Permission denied", str(path))
+            return change(path, *arguments, **options)
+
+        return guarded
+
+    for name in "unlink", "write_bytes":  # the tests may run as root, whom no permission stops
+        monkeypatch.setattr(Path, name, refusing(getattr(Path, name)))
+    result = cutcover("batch", "sweep.toml", "--fresh")
+    assert result.exit_code == 0
+    assert "cannot be written" in result.stderr
+
+
+EDITING_SESSION = r"""
+import importlib, json, warnings
+from pathlib import Path
+import cutcover as cc
+from cutcover._support import store
+from cutcover.methods import springs
+from cutcover.runs import Analysis, run_analyses
+from cutcover.workbook.running import manifest
+from cutcover.workbook.running.notebooks import find_notebook, parameters_for
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+def keys():
+    store.code_version.cache_clear()
+    notebook = find_notebook("validation")
+    entry = manifest.entry(notebook, parameters_for([notebook], {})["validation"])
+    return entry["code_sha256"], entry["inputs_sha256"]
+
+def rackings():
+    analysis = Analysis(cc.load_case("duct").refined(0.3), "springs", cc.named_motion("ec8:ground=A,ag=0.1"))
+    responses = cc.analyze(analysis.case, "springs", analysis.motion), run_analyses({0: analysis})[0]
+    return [float(response.data["racking_m"]) for response in responses]
+
+found = {"before": rackings()}
+edit(Path(springs.__file__), "1.7 *", "0.7 *")
+for name, function in list(vars(springs).items()):  # as %autoreload does
+    if getattr(function, "__module__", "") == springs.__name__ and hasattr(function, "__code__"):
+        found.setdefault("functions", {})[name] = function
+importlib.reload(springs)
+for name, function in found.pop("functions").items():
+    function.__code__ = getattr(springs, name).__code__
+with warnings.catch_warnings(record=True) as caught:
+    found["after"] = rackings()
+found["said"] = [str(one.message) for one in caught]
+
+first = keys()
+edit(Path("data/profiles/kiknet_FKSH11.csv"), "\n", "\n\n")
+second = keys()
+edit(Path("lib/cutcover/studies/tateishi/stiffness_reduction.py"), "0.5 <= c", "0.1 <= c")
+found["noticed"] = [second[1] != first[1], keys()[0] != second[0]]
+print(json.dumps(found))
+"""
+
+
+def test_an_edit_of_a_module_a_data_file_or_a_claims_limit_is_noticed(monkeypatch):
+    root = DATA_DIR.parent
+    for name in "lib", "data", "notebooks":
+        shutil.copytree(root / name, name, symlinks=True, ignore=shutil.ignore_patterns("records"))
+    monkeypatch.setenv("CUTCOVER_WORKERS", "2")
+    monkeypatch.setenv("PYTHONPATH", str(Path("lib").absolute()))
+    found = json.loads(subprocess.check_output([sys.executable, "-c", EDITING_SESSION]))
+    assert found["after"][0] != pytest.approx(found["before"][0], rel=0.05)
+    assert found["after"][1] == pytest.approx(found["after"][0])
+    assert any("springs.py has been edited" in line for line in found["said"])
+    assert found["noticed"] == [True, True]

@@ -49,7 +49,9 @@ def explorer_alone(name):
     """The notebook with only the statements that its sliders need. The report's test runs the others."""
     notebook, needed = nbformat.read(notebook_path(name), as_version=4), set()
     for cell in reversed(notebook.cells):
-        if cell.cell_type == "code" and "parameters" not in cell.metadata.get("tags", []):
+        if cell.source.startswith("%%prose"):
+            cell.source = ""
+        elif cell.cell_type == "code" and "parameters" not in cell.metadata.get("tags", []):
             kept = []
             for statement in reversed(ast.parse(cell.source).body):
                 inner = [node.target for node in ast.walk(statement) if isinstance(node, ast.comprehension)]
@@ -147,4 +149,27 @@ def test_every_slider_changes_its_figure(lab, name):
             handle.press("ArrowRight" if float(handle.get_attribute("aria-valuenow")) == 0 else "ArrowLeft")
             expect(image).not_to_have_attribute("src", source, timeout=120_000)
             assert image.evaluate(DIGEST) != before
+        page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+
+
+def test_a_saved_notebook_reopens_with_its_slider_and_no_kernel(lab):
+    browser, folder, url, token = lab
+    nbformat.write(explorer_alone("site_response"), folder / "saved.ipynb")
+    with browser.new_page(viewport={"width": 1400, "height": 1100}) as page:
+        page.set_default_timeout(180_000)
+        page.goto(f"{url}lab/workspaces/first/tree/saved.ipynb?token={token}")
+        status = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
+        page.wait_for_function(f"{status} === 'idle'")
+        page.evaluate("() => window.jupyterapp.commands.execute('notebook:run-all-cells')")
+        page.locator(".cutcover-explorer img").wait_for()
+        expect(page.locator("blockquote", has_text="Files read")).to_contain_text("duct.toml")
+        page.evaluate("() => window.jupyterapp.shell.currentWidget.context.save()")
+        page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    with browser.new_page(viewport={"width": 1400, "height": 1100}) as page:
+        page.set_default_timeout(180_000)
+        page.goto(f"{url}lab/workspaces/second/tree/saved.ipynb?token={token}")
+        picture, lost = page.locator(".cutcover-explorer img"), page.get_by_text("model not found")
+        picture.or_(lost).first.wait_for()
+        assert not lost.count()
+        page.wait_for_function("document.querySelector('.cutcover-explorer img').naturalWidth > 0")
         page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")

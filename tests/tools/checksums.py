@@ -1,9 +1,10 @@
-"""`make checksums`: mark the notebooks as they now are as the shipped ones, which a rerun may take from the cache."""
+"""`make checksums`: mark the notebooks and the data, as they now are, as the shipped ones."""
 
 import json
 
-from cutcover._support.paths import NOTEBOOK_DIR
-from cutcover.workbook.running.notebooks import CHECKSUMS, Notebook
+from cutcover._support.paths import DATA_DIR, NOTEBOOK_DIR, data_files
+from cutcover.workbook.running.notebooks import CHECKSUMS, Notebook, data_checksum
 
 checksums = {path.name: Notebook(path).checksum for path in sorted(NOTEBOOK_DIR.glob("*.ipynb"))}
+checksums |= {name: data_checksum(path) for name, path in data_files(DATA_DIR).items()}
 CHECKSUMS.write_text(json.dumps(checksums, indent=1) + "\n", encoding="utf-8")

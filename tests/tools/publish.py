@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cutcover._support.paths import DATA_DIR
-from cutcover._support.store import code_version
+from cutcover._support.store import OTHER_CODE, code_version
 from cutcover.errors import InputError
 from cutcover.workbook.book import summary
 from cutcover.workbook.running import manifest
@@ -17,7 +17,9 @@ from cutcover.workbook.running.notebooks import Notebook, shipped_notebooks
 
 def _commit(entries: Mapping[str, Any]) -> str:
     """The commit that the report is from, which must be the one that is checked out."""
-    if any(e["code_sha256"] != code_version() or e["inputs_sha256"] != _inputs(n, e) for n, e in entries.items()):
+    if any(
+        e["code_sha256"] != code_version(*OTHER_CODE) or e["inputs_sha256"] != _inputs(n, e) for n, e in entries.items()
+    ):
         raise InputError("The code, the data or a notebook has changed since the report was made. Make it again.")
     try:
         changed = subprocess.check_output(
@@ -42,6 +44,8 @@ def publish(latest: Path, published: Path) -> None:
         e["parameters"]["quick"] or not e["records_sha256"] for e in entries.values()
     ):
         raise InputError(f"{latest}: only a full run of every notebook, on real records, is published.")
+    if withheld := {name: entry["withheld"] for name, entry in entries.items() if entry.get("withheld")}:
+        raise InputError(f"This run does not bear out these passages, so rewrite them first: {withheld}")
     commit = _commit(entries)
     defaults = {name: Notebook(path).defaults() for name, path in shipped_notebooks().items()}
     changed = {k: v for n, e in entries.items() for k, v in e["parameters"].items() if v != defaults[n][k]}

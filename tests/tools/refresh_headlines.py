@@ -1,20 +1,22 @@
-"""Pin each notebook's headline numbers anew (quick, on stand-ins), and clear every other output."""
+"""Pin the chapters' headline numbers anew, quick and on stand-ins. They are a regression test, and no more."""
 
+import json
 import os
 import sys
+import tempfile
+from pathlib import Path
 
-import nbformat
-from nbclient import NotebookClient
+from cutcover.workbook.book import chapters
+from cutcover.workbook.book.runner import run_notebooks
+from cutcover.workbook.running import manifest
 
-from cutcover.workbook.running.notebooks import shipped_notebooks
+PINNED = Path(__file__).parents[1] / "stored" / "headlines.json"
 
-os.environ["CUTCOVER_QUICK"] = "1"
 os.environ.pop("CUTCOVER_RECORDS", None)
-for path in (shipped_notebooks()[name] for name in sys.argv[1:] or shipped_notebooks()):
-    notebook = nbformat.read(path, as_version=4)
-    executed = NotebookClient(nbformat.read(path, as_version=4)).execute()
-    for cell, ran in zip(notebook.cells, executed.cells, strict=True):
-        if cell.cell_type == "code":
-            pinned = "nbval-check-output" in cell.metadata.get("tags", [])
-            cell.outputs, cell.execution_count = (ran.outputs, ran.execution_count) if pinned else ([], None)
-    nbformat.write(notebook, path)
+pinned = json.loads(PINNED.read_text())
+with tempfile.TemporaryDirectory() as folder:
+    run_notebooks(sys.argv[1:], {"quick": True}, Path(folder))
+    for name in manifest.read_entries(Path(folder)):
+        last_cell = chapters.read_cells(Path(folder, f"{name}.ipynb"))[-1]
+        pinned[name] = "".join(last_cell["outputs"][0]["text"]).splitlines()
+PINNED.write_text(json.dumps(pinned, indent=1) + "\n")

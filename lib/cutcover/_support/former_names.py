@@ -83,6 +83,7 @@ _NAME_MOVES = {
     ("runs.cache", "_support.retired"): "cached",
     ("runs.executors", "_support.retired"): "KEEP_MEMORY SHARE",
     ("runs.parallel", "_support.retired"): "fill_cache",
+    ("studies.as_built", "studies.retired.as_built_variants"): "varied experiments",
     ("studies.back_analysis.station_fit", "_support.retired"): "own_backbone",
     ("studies.sakai.daikai_collapse", "studies.retired.soft_shear"): "calibrate_shear_stiffness equilibrium_checks "
     "sensitivity",
@@ -91,6 +92,7 @@ _NAME_MOVES = {
     ("studies.verification.figures", "studies.your_tunnel.figures"): "indices_figure",
     ("_support.retired", "workbook.book.runner"): "compiling_ahead",
     ("workbook.book.runner", "_support.retired"): "plan",
+    ("workbook.book.summary", "_support.retired"): "PAPERS Paper",
     ("workbook.book.summary", "studies.scoring.scorecard"): "claims_in_words counts_in_words tally_in_words",
     ("workbook.commands.options", "_support.retired"): "motion_option",
     ("workbook.running.manifest", "_support.retired"): "provenance",
@@ -117,6 +119,7 @@ _RENAMINGS = {
     "text.plausibility": "Slip=UnitMistake doubtful=unit_mistakes likely_slip=likely_unit_mistake",
     "workbook.book": "write_index=write_book",
     "workbook.running.folders": "drafting=staging",
+    "workbook.running.notebooks": "own_cases=own_data",
 }
 _NAME_MOVES |= {(module, module): names for module, names in _RENAMINGS.items()}
 _NAMES = {

@@ -1,6 +1,7 @@
 """Where the shipped data and notebooks are, where the user's own are, and where computed results are kept."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from platformdirs import user_cache_path, user_data_path
@@ -13,6 +14,9 @@ NOTEBOOK_DIR = _ROOT / "notebooks"
 MANUAL_DIR = _ROOT / "docs"
 PUBLISHED_DIR = _ROOT / "reports" / "published"
 RECORDS_DIR = (user_data_path("cutcover") if _ROOT.name == "_bundled" else DATA_DIR) / "records"
+# The data that `cutcover init` copies. The user's copy of such a file comes before the shipped one.
+EDITABLE_DATA = "cases/*.toml", "papers/*.csv", "profiles/*.csv", "port_island.toml"
+FILES_READ: dict[Path, None] = {}  # the input files that this process has read, in that order
 
 
 def own_folder(inside: str | Path = "") -> Path | None:
@@ -25,11 +29,21 @@ def own_folder(inside: str | Path = "") -> Path | None:
     return None
 
 
+def data_files(inside: str | Path = "", patterns: Sequence[str] = EDITABLE_DATA) -> dict[str, Path]:
+    """The data files by their paths from `data`, such as `cases/duct.toml`. The user's own replace the shipped ones."""
+    own = own_folder(inside)
+    found = {}
+    for folder in [DATA_DIR, own / "data"] if own else [DATA_DIR]:
+        for pattern in patterns:
+            for path in sorted(folder.glob(pattern)):
+                if not path.name.startswith((".", "~$")):  # the helper files of macOS and Excel
+                    found[path.relative_to(folder).as_posix()] = path
+    return found
+
+
 def named_cases(inside: str | Path = "") -> dict[str, Path]:
     """The files of the cases that have a name. The user's own come before the shipped ones."""
-    own = own_folder(inside)
-    folders = [DATA_DIR, own / "data"] if own else [DATA_DIR]
-    return {path.stem: path for folder in folders for path in sorted((folder / "cases").glob("*.toml"))}
+    return {path.stem: path for path in data_files(inside, ["cases/*.toml"]).values()}
 
 
 def cache_dir() -> Path:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -85,3 +85,18 @@ def cached(path: Path) -> Response | None:
 motion_option = click.option(
     "--motion", required=True, metavar="FILE", help="The record, at the top of the half-space."
 )
+
+
+class Paper(NamedTuple):
+    authors: str
+    subject: str
+    notebooks: tuple[str, ...]
+
+
+PAPERS = {
+    "sakai": Paper("Sakai and Kiyomiya", "why Daikai station collapsed", ("daikai_collapse", "vertical_motion")),
+    "tateishi": Paper(
+        "Tateishi and Oka", "static methods of design", ("site_response", "stiffness_reduction", "static_vs_dynamic")
+    ),
+    "matsuo": Paper("Matsuo et al.", "the modal inertia method", ("modal_inertia",)),
+}

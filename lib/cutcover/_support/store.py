@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from cutcover._support.cache_size import prune, size_limit
-from cutcover._support.paths import PACKAGE_DIR, cache_dir, with_plain_newlines
+from cutcover._support.paths import DATA_DIR, PACKAGE_DIR, cache_dir, with_plain_newlines
 from cutcover.errors import warn_of
 from cutcover.units import Floats
 
@@ -34,6 +34,29 @@ _COMPUTING = (
 OTHER_CODE = "runs", "fitting", "peers", "studies", "figures", "workbook"  # what a notebook rests on besides
 _CHECKSUM_BYTES = 32
 _ALLOWANCE: dict[tuple[Path, int], int] = {}
+_DIGESTED: set[Path] = set()  # the source files on which this process has based a key
+_CATALOGUES = DATA_DIR / "motions.toml", DATA_DIR / "datasets.toml"  # a process reads these once, as it does code
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+_STAMPS_AT_START = {path: _stamp(path) for path in [*PACKAGE_DIR.rglob("*.py"), *_CATALOGUES]}
+
+
+def code_was_edited() -> bool:
+    """Whether a source file has been saved since this process began. Nobody then knows which version it runs."""
+    code_version()
+    edited = sorted(path for path in [*_DIGESTED, *_CATALOGUES] if _stamp(path) != _STAMPS_AT_START.get(path))
+    if edited:
+        cause = f"{edited[0].name} has been edited since Python started, so the cache and the other cores are not used."
+        warn_of([f"{cause} Restart the kernel, to be sure that the edit takes effect."])
+    return bool(edited)
 
 
 @cache
@@ -41,6 +64,7 @@ def code_version(*folders: str) -> str:
     """A digest of the computing code, of any further `folders` of the package, and of the numerical libraries."""
     paths = sorted(PACKAGE_DIR.glob("*.py"))
     paths += [path for folder in (*_COMPUTING, *folders) for path in sorted((PACKAGE_DIR / folder).rglob("*.py"))]
+    _DIGESTED.update(paths)
     libraries = repr([version(name) for name in ("numpy", "scipy", "numba")])
     return hashlib.sha256(b"".join(map(with_plain_newlines, paths)) + libraries.encode()).hexdigest()
 
@@ -77,7 +101,7 @@ def _make_room(path: Path, size: int, limit: int) -> None:
 def put(path: Path, payload: bytes) -> bool:
     """Whether it was stored. A cache that cannot be written costs only time, and draws a warning."""
     size, limit = len(payload) + _CHECKSUM_BYTES, size_limit()
-    if size > limit:
+    if size > limit or code_was_edited():
         return False
     _make_room(path, size, limit)
     try:
@@ -101,7 +125,9 @@ def _write(path: Path, payload: bytes) -> None:
 
 
 def get(path: Path) -> bytes | None:
-    """None if the entry is missing or damaged."""
+    """None if the entry is missing or damaged, or may be of other code than this process runs."""
+    if code_was_edited():
+        return None
     try:
         content = path.read_bytes()
     except OSError:

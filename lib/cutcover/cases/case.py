@@ -14,6 +14,7 @@ from cutcover._support.paths import named_cases
 from cutcover._support.showing import Shown
 from cutcover._support.store import atomic_write
 from cutcover.cases.box import Box
+from cutcover.cases.inheritance import base_file, changes_to_base, displaced_steel
 from cutcover.cases.site import Ground
 from cutcover.errors import InputError
 from cutcover.ground.soil_elements import MOST_DRAINED_K0, hysteretic_rayleigh_hz
@@ -195,6 +196,27 @@ class Case(Table, Shown):
                     values["acknowledged"] = [pattern for pattern in known if not fnmatchcase(path, pattern)]
         return validated(Case, values, self.name or "The case")
 
+    def override(self, changes: Mapping[str, Any]) -> "Case":
+        """Apply a notebook's parameters, or a study's variant, on top of the case file.
+
+        Parameters
+        ----------
+        changes : mapping of str to value
+            By dotted field, as for `replace`. But None is a parameter that was not given, and leaves the file's value.
+            And a `steel_ratio` or a `stirrup_ratio` takes the place of the member's drawn bars or stirrups.
+
+        Returns
+        -------
+        Case
+
+        Examples
+        --------
+        >>> cc.load_case("duct").override({"box.cover_m": None}).box.cover_m
+        4.2
+        """
+        given = {path: value for path, value in changes.items() if value is not None}
+        return self.replace(dict.fromkeys(displaced_steel(self.stated(), given)) | given)
+
     def save(self, path: str | Path) -> None:
         """Write a case file, whole or not at all. It holds what was stated, and stands alone."""
         with atomic_write(path) as partial:
@@ -275,7 +297,7 @@ def load_case(source: str | Path) -> Case:
     """Read a case file, or take a case by name: `daikai_original`, `daikai_restored`, `daikai_as_built`, `duct`,
     `layered_duct`, `two_storey_station` or `underpass`; or as recovered from the papers' tables,
     `daikai_original_recovered`, `daikai_restored_recovered` or `duct_recovered`. Inside a folder that `cutcover init`
-    made, a name means that folder's file.
+    made, a name means that folder's file. A file may be `based_on` another, and state only what differs.
 
     >>> cc.load_case("duct").box.spans_m
     (5.0, 5.0)
@@ -283,5 +305,20 @@ def load_case(source: str | Path) -> Case:
     named = named_cases()
     if str(source) not in named and not Path(source).suffix and not Path(source).exists():
         raise InputError(f"{source}: is neither a file nor one of the cases {', '.join(sorted(named))}.")
-    path = Path(named.get(str(source), source))
-    return validated(Case, read_toml(path), str(source), path.parent)
+    return _read_case(Path(named.get(str(source), source)), str(source))
+
+
+def _read_case(path: Path, label: str, dependants: tuple[Path, ...] = ()) -> Case:
+    """`label` names the file in messages. `dependants` are the files that are based on this one."""
+    if path.resolve() in dependants:
+        raise InputError(f"{path}: is based on itself. Correct its based_on.")
+    values = read_toml(path)
+    if "based_on" not in values:
+        return validated(Case, values, label, path.parent)
+    base_path = base_file(values["based_on"], path)
+    base = _read_case(base_path, str(base_path), (*dependants, path.resolve()))
+    changes = changes_to_base(base.stated(), base.model_dump()["origins"], values, path)
+    try:
+        return base.replace(changes)
+    except InputError as error:
+        raise InputError(f"{label}, which is based on {error}") from None

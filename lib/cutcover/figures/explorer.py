@@ -53,6 +53,8 @@ class Explorer:
                 image.value = to_png(figure, label)
             except CutcoverError as error:
                 status.value = f"The figure is unchanged. {error}"
+            except Exception as error:  # JupyterLab would only log it, and leave the status at "Computing..."
+                status.value = f"The figure is unchanged, since its function raised {type(error).__name__}: {error}"
 
         for control in controls.values():
             control.observe(redraw, "value")

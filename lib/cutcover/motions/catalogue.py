@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cutcover._support.paths import DATA_DIR, RECORDS_DIR
+from cutcover._support.paths import DATA_DIR, FILES_READ, RECORDS_DIR
 from cutcover.errors import InputError, warn_of
 from cutcover.motions.design_spectra import FORMS, HIGHWAY, is_spectrum
 from cutcover.motions.matching import match_spectrum
@@ -23,6 +23,7 @@ from cutcover.text.textfiles import read_toml
 from cutcover.units import GAL, Floats
 
 STAND_INS_USED: set[str] = set()  # the motions that this process asked for, and found no record of
+DATASETS_MISSING: set[str] = set()  # the same for the datasets
 
 
 @cache
@@ -60,7 +61,9 @@ def dataset_files(name: str, records: str | Path | None = None) -> dict[str, Pat
     paths = {entry["file"]: (record_path(entry, records), entry) for entry in datasets()[name]["files"]}
     found = {file: (path, entry) for file, (path, entry) in paths.items() if path}
     if len(found) < len(paths):
+        DATASETS_MISSING.add(name)
         return {}
+    FILES_READ.update(dict.fromkeys(path for path, _ in found.values()))
     return {file: path for file, (path, entry) in found.items() if verified_checksum(path, entry)}
 
 
@@ -112,6 +115,23 @@ def stand_in(name: str, seed: int) -> Motion:
     return match_spectrum(motion, target, keep_long_periods=False)
 
 
+def _read_record(path: Path, entry: dict[str, Any]) -> Motion:
+    try:
+        return read_motion(path, unit=entry.get("unit"), kind=entry.get("kind", "outcrop"))
+    except InputError as error:
+        cause, option, _ = str(error).partition("Give --")  # a notebook has no such option to give
+        remedy = "Save it as two columns under the heading `time (s), acceleration (gal)`, with your own unit."
+        raise InputError(cause + remedy if option else cause) from None
+
+
+def check_own_records(records: str | Path | None = None) -> None:
+    """Read the records that have no known copy, so that a fault in one shows before anything is computed."""
+    for entry in entries().values():
+        path = record_path(entry, records)
+        if path and "sha256" not in entry:
+            _read_record(path, entry)
+
+
 def catalogue_motion(name: str, *, records: str | Path | None = None, seed: int = 0) -> Motion:
     """The strong-motion window of a named record, from `records`, CUTCOVER_RECORDS or data/records."""
     motions = entries()
@@ -124,7 +144,7 @@ def catalogue_motion(name: str, *, records: str | Path | None = None, seed: int 
         STAND_INS_USED.add(name)
         return replace(stand_in(name, seed), direction=direction)
     verified_checksum(path, entry)
-    motion = read_motion(path, unit=entry.get("unit"), kind=entry.get("kind", "outcrop"))
+    motion = _read_record(path, entry)
     if "sha256" in entry:  # the window is known only for the catalogue's own copy of a record
         motion = trim(motion, *entry["window_s"], taper=0.5)
     return replace(motion, name=name, source=entry.get("source", "real"), direction=direction)

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 from loky import cpu_count, get_reusable_executor
 
+from cutcover._support.store import code_was_edited
 from cutcover.errors import InputError
 from cutcover.runs.cluster import ClusterExecutor
 
@@ -19,7 +20,7 @@ def worker_count() -> int:
     text = os.environ.get("CUTCOVER_WORKERS") or str(min(cpu_count(), 8))
     if not (text.isdecimal() and 1 <= int(text) <= 1024):
         raise InputError(f"CUTCOVER_WORKERS must be a whole number from 1 to 1024, not {text!r}.")
-    return int(text)
+    return 1 if code_was_edited() else int(text)  # other processes would not run the code that this one does
 
 
 @contextmanager

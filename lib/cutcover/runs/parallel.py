@@ -70,13 +70,13 @@ def _tasks(missing: Mapping[Path, Analysis]) -> dict[tuple[Path, ...], Task]:
 
 
 def _outcomes(
-    analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Response], Kept], is_local: bool
+    analyses: Mapping[Key, Analysis], pool: Pool, keep: Callable[[Response], Kept], is_local: bool, fresh: bool = False
 ) -> dict[Key, Any]:
     paths = {key: cache_path(analysis) for key, analysis in analyses.items()}
     found: dict[Key, Any] = {}
     waiting: dict[Path, list[Key]] = {}
     for key, path in paths.items():
-        if payload := store.get(path):
+        if not fresh and (payload := store.get(path)):
             found[key] = keep(result_in(payload, analyses[key].case, analyses[key].motion))
         else:
             waiting.setdefault(path, []).append(key)
@@ -109,13 +109,14 @@ def run_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response]:
 
 
 def run_batch(
-    analyses: Mapping[Key, Analysis], keep: Callable[[Any], Kept], *, scheduler: str = ""
+    analyses: Mapping[Key, Analysis], keep: Callable[[Any], Kept], *, scheduler: str = "", fresh: bool = False
 ) -> dict[Key, Kept | Exception]:
     """Run many analyses on Dask, and give what `keep` takes from each response, or else the analysis's error.
 
     Without a `scheduler` this starts processes, so a script must call it under `if __name__ == "__main__":`.
+    With `fresh`, nothing is taken from the cache.
     """
-    return _outcomes(analyses, partial(dask_cluster, scheduler), keep, is_local=not scheduler)
+    return _outcomes(analyses, partial(dask_cluster, scheduler), keep, is_local=not scheduler, fresh=fresh)
 
 
 def batch_table(

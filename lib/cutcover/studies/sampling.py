@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from cutcover.cases import Case
+from cutcover.cases.inheritance import displaced_steel
 
 # The modulus of concrete rises with its strength, so the two share one draw.
 _TIED = {"box.*.concrete_modulus_mpa": "box.*.concrete_strength_mpa"}
@@ -24,8 +25,10 @@ def left_out(statistic: str, count: int) -> str:
 
 def uncertain_inputs(case: Case) -> dict[str, tuple[str, tuple[float, float]]]:
     """For each field whose origin has a range: the name of its draw, and that range."""
-    found = {}
-    for path in case.stated():
+    found, stated = {}, case.stated()
+    for path in stated:
+        if displaced_steel(stated, [path]):  # the steel is known from a drawing
+            continue
         pattern = next((pattern for pattern in case.origins if fnmatchcase(path, pattern)), None)
         if pattern and (limits := case.origins[pattern].range) and path not in _NUMERICAL:
             found[path] = _TIED.get(pattern, pattern), limits

@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from cutcover._support.paths import FILES_READ
 from cutcover.errors import CutcoverWarning, InputError
 from cutcover.text.filekinds import other_kind, refuse_delivered_log
 
@@ -23,6 +24,8 @@ _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 # A cell of digits and separators, between quotes, semicolons or tabs; or a line that is one such cell.
 _CELL = re.compile(r"""(?<=[";\t])[-+]?\d[\d.,' ]{2,24}(?=[";\t]|$)|^[-+]?\d[\d.,' ]{2,24}(?=[;\t])""", re.MULTILINE)
 _LONE_CELL = re.compile(r"^ *[-+]?\d[\d.,']{2,24} *$", re.MULTILINE)
+_KEY_PART = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')"""
+_ENDLESS_KEY = re.compile(rf"(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{50}}", re.MULTILINE)
 _QUOTED = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#.*)""")
 
 
@@ -30,6 +33,7 @@ def read_bytes(path: str | Path) -> bytes:
     try:
         with Path(path).open("rb") as file:
             if Path(path).stat().st_size <= MAX_FILE_BYTES >= len(raw := file.read(MAX_FILE_BYTES + 1)):
+                FILES_READ[Path(path)] = None
                 return raw
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}). Check the path.") from error
@@ -172,6 +176,8 @@ def read_toml(path: str | Path) -> dict[str, Any]:
     refuse_delivered_log(raw := read_bytes(path), path)
     text = _decode(raw, path)
     _warn_of_code_page(raw, text, path)
+    if _ENDLESS_KEY.search(text):  # the parser's memory grows with the square of their number
+        raise InputError(f"{path}: has a key of more than 50 dotted parts, which names no field.")
     try:
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)

@@ -1,7 +1,8 @@
 """Where each static method can stand in for dynamic analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,8 +27,18 @@ STATIC = [method for method in METHODS if method != "dynamic"]
 CELL = ["contact", "cover (m)", "pgv (m/s)", "inertia factor"]
 QUANTITIES = ["racking", "moment"]
 UNSAFE_PERCENT = -10.0
-_GRID = ("bonded", "slip"), (1.5, 4.2, 9.0), (0.08, 0.2, 0.35), (0.02, 0.1, 0.5, 2.5)
-_QUICK_GRID = ("bonded", "slip"), (4.2,), (0.2,), (0.1, 2.5)
+
+
+class Grid(NamedTuple):
+    """The cells of the maps are all the combinations of these."""
+
+    covers_m: Sequence[float] = (1.5, 4.2, 9.0)
+    velocities_m_s: Sequence[float] = (0.08, 0.2, 0.35)
+    inertia_factors: Sequence[float] = (0.02, 0.1, 0.5, 2.5)
+
+
+def _usual_grid(quick: bool) -> Grid:
+    return Grid((4.2,), (0.2,), (0.1, 2.5)) if quick else Grid()
 
 
 def cell_case(duct: Case, contact: str, cover: float, factor: float, cohesion: float) -> Case:
@@ -46,12 +57,18 @@ def _measures(response: Response) -> dict[str, float]:
 
 
 def survey(
-    duct: Case, suite: Mapping[str, Motion], cohesion: float, *, quick: bool = False, scheduler: str = ""
+    duct: Case,
+    suite: Mapping[str, Motion],
+    cohesion: float,
+    *,
+    quick: bool = False,
+    scheduler: str = "",
+    grid: Grid | None = None,
 ) -> pd.DataFrame:
     """Racking, the largest seismic moment and Gs/Gg, by cell, motion and method. A failed run has its `error`."""
     analyses: dict[tuple, Analysis] = {}
     ratios = []
-    for contact, cover, level, factor in product(*(_QUICK_GRID if quick else _GRID)):
+    for contact, cover, level, factor in product(("bonded", "slip"), *(grid or _usual_grid(quick))):
         case = cell_case(duct, contact, cover, factor, cohesion)
         stiffness = shear_stiffness(case)
         for name, motion in suite.items():
@@ -83,13 +100,16 @@ def against_hysteretic_soil(
     )
 
 
-def damping_bias(duct: Case, suite: Mapping[str, Motion], *, quick: bool = False) -> pd.DataFrame:
+def damping_bias(
+    duct: Case, suite: Mapping[str, Motion], *, quick: bool = False, grid: Grid | None = None
+) -> pd.DataFrame:
     """The static methods' free-field racking against the dynamic analysis's own, in percent, with no box at all.
 
     The first damps every frequency alike, and the second by Rayleigh's rule. The mean over the motions is given by
     cover (rows) and peak velocity (columns).
     """
-    (_, covers, levels, _), found = _QUICK_GRID if quick else _GRID, {}
+    covers, levels, _ = grid or _usual_grid(quick)
+    found = {}
     for cover, level, name in product(covers, levels, suite):
         case, motion = duct.replace({"box.cover_m": cover}), suite[name].scaled(level / suite[name].pgv)
         snapshot, slabs = quiet_free_field(case, motion), [case.box.roof_depth, case.box.base_depth]

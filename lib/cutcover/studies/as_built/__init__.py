@@ -49,16 +49,6 @@ _TUNNEL: dict[str, Any] = {
     "box.partition.stirrup_ratio": 0.00061,
 }
 EVENTS = {"fails in shear": "shear failure (s)", "loses its load": "axial failure (s)"}  # of the column
-_EXPERIMENTS: dict[str, dict[str, Any]] = {
-    "as built": {},
-    "design strengths": {"box.concrete_strength_mpa": 23.5, "box.steel_strength_mpa": 235},
-    "clay 1.5 times as strong": {"ground.layers.3.cohesion_kpa": 141.2},
-    "friction in effective stress": {"ground.strength_stress": "effective"},
-    "a plasticity index of 40": {f"ground.layers.{index}.plasticity_index": 40 for index in (0, 3)},
-    "Vucetic and Dobry's curves": {"ground.curves": "vucetic_dobry"},
-    "a fifth of the soil's viscosity": {"analysis.stiffness_damping": 0.2},
-    "bars that do not slip": {f"box.{name}.bar_diameter_mm": 0 for name in ("roof", "base", "wall", "partition")},
-}
 
 
 def station(section: str = "original", *, coarse: bool = False) -> Case:
@@ -68,13 +58,13 @@ def station(section: str = "original", *, coarse: bool = False) -> Case:
     if section == "running tunnel":
         origins = {path: {"origin": "assumed", "note": "recalled for the tunnel, not checked"} for path in _TUNNEL}
         origins |= {path: origin.model_dump() for path, origin in case.origins.items() if path not in origins}
-        case = case.replace(_TUNNEL | {"name": "The running tunnel next to Daikai", "origins": origins})
+        case = case.override(_TUNNEL | {"name": "The running tunnel next to Daikai", "origins": origins})
     if section == "restored":
         box = load_case("daikai_restored").box
         kept = {"thickness_m", "width_m", "steel_ratio", "bar_cover_m", "stirrup_ratio", "steel_cased"}
         changes = {f"box.partition.{name}": getattr(box.partition, name) for name in sorted(kept)}
         changes |= {f"box.{name}.stirrup_ratio": getattr(box, name).stirrup_ratio for name in ("roof", "base", "wall")}
-        case = case.replace(changes | {"name": "Daikai station, as restored", "box.partition.bar_diameter_mm": 0})
+        case = case.override(changes | {"name": "Daikai station, as restored", "box.partition.bar_diameter_mm": 0})
         case = case.replace({"acknowledged": [*case.acknowledged, "box.partition.stirrup_ratio"]})
     return case.refined(0.5).replace(QUICK) if coarse else case
 
@@ -155,11 +145,6 @@ def _short_runs(cases: Mapping[tuple, Case], motions: Pairs, names: list[str], s
     return batch_table(analyses, outcome, [*names, "motion"], scheduler)
 
 
-def varied(case: Case) -> dict[str, Case]:
-    """The case as it is, and with one assumption changed at a time."""
-    return {name: case.replace(changes) for name, changes in _EXPERIMENTS.items()}
-
-
 def _places(
     shaken: Mapping[tuple[str, str], Shaken], levels: Floats, scheduler: str
 ) -> dict[tuple[str, str], int | None]:
@@ -175,12 +160,6 @@ def collapse_velocities(cases: Mapping[str, Case], motions: Pairs, levels: Float
     shaken = {(name, motion): (case, *pair) for name, case in cases.items() for motion, pair in motions.items()}
     places = _places(shaken, levels, scheduler)
     return pd.Series({key: as_velocity(levels, place) for key, place in places.items()}).unstack(sort=False)
-
-
-def experiments(case: Case, motions: Pairs, scheduler: str = "") -> pd.DataFrame:
-    """The column's shear over its strength, with one assumption changed at a time. At 1 it fails."""
-    cases = {(name,): one for name, one in varied(case).items()}
-    return _short_runs(cases, motions, ["change"], scheduler)[RATIO].unstack(sort=False)
 
 
 def sampled_runs(
@@ -212,7 +191,9 @@ def chances(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(flags).groupby(["formula", "motion"], sort=False).sum()
 
 
-def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = "") -> pd.DataFrame:
+def strengthened(
+    case: Case, motions: Pairs, every: int = 1, scheduler: str = "", changes: Mapping[str, tuple] = CHANGES
+) -> pd.DataFrame:
     """Under how many of the motions the column loses its load or the roof comes down, for each change, in an ordinary
     column and in a weak one.
 
@@ -221,8 +202,8 @@ def strengthened(case: Case, motions: Pairs, every: int = 1, scheduler: str = ""
     ordinary = with_formula(case, "Sezen-Moehle")
     columns = {"ordinary column": ordinary, "weak column": with_capacities(ordinary, WEAK, WEAK)}
     cases = {
-        (name, round(factor * value, 4), kind): column.replace({path: value})
-        for name, (path, factor, values) in CHANGES.items()
+        (name, round(factor * value, 4), kind): column.override({path: value})
+        for name, (path, factor, values) in changes.items()
         for value in values[::-every][::-1]
         for kind, column in columns.items()
     }

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cutcover._support.paths import DATA_DIR
+from cutcover._support.paths import data_files
 from cutcover.cases.site import Ground
 from cutcover.ground import recover_outcrop
 from cutcover.motions import Motion, catalogue_motion, low_pass, match_spectrum, rotate
@@ -24,7 +24,7 @@ def kobe_motions(
     station = {"jma": "jma", "idt_pi": "port_island", "fit_pi": "port_island", "fit_tkt": "takatori"}[name]
     horizontal = record(f"{station}_ns")
     if name == "idt_pi":
-        path = DATA_DIR / "port_island.toml"
+        path = data_files()["port_island.toml"]
         site = validated(Ground, read_toml(path)["ground"], str(path)).profile().subdivided(1.0)
         north = rotate(horizontal, record("port_island_ew"), rotation_deg)
         horizontal = low_pass(recover_outcrop(site, north), 20.0)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cutcover.cases import Case
+from cutcover.cases.inheritance import displaced_steel
 from cutcover.errors import ignoring_warnings
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
@@ -24,7 +25,7 @@ class Choice(NamedTuple):
 def before(case: Case, choices: Sequence[Choice]) -> Case:
     """The case with these choices taken back, the last one first."""
     for choice in reversed(choices):
-        case = case.replace(choice.without)
+        case = case.replace(dict.fromkeys(displaced_steel(case.stated(), choice.without)) | dict(choice.without))
     return case
 
 

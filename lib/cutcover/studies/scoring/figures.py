@@ -50,7 +50,7 @@ def values_figure(
     )
     for panel, (unit, group) in zip(axes[:, 0], groups.items(), strict=True):
         _beside_paper(panel, group, recovered, labels)
-        names = [" ".join(name.split(".")[2:]).replace("_", " ") for name in group.index]
+        names = [" ".join(name.split(".")[2:] or name.split(".")[-1:]).replace("_", " ") for name in group.index]
         fitted = [" (calibrated)" * (role == "calibrated") for role in group["role"]]
         panel.set_yticks(range(len(group)), np.char.add(names, fitted), fontsize="small")
         panel.set_xlabel(f"value ({unit})")

@@ -1,5 +1,6 @@
 """Tateishi and Oka's ground without the duct, and the amplitude of its motion."""
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import product
 
@@ -52,10 +53,15 @@ def findings(case: Case, snapshot: FreeFieldSnapshot) -> list[Finding]:
     ]
 
 
-def layering_study(case: Case, motion: Motion) -> pd.DataFrame:
+def layering_study(
+    case: Case,
+    motion: Motion,
+    sublayers: Sequence[float] = (1.0, 2.0, 3.0, 6.0),
+    strain_ratios: Sequence[float] = (0.5, 0.65),
+) -> pd.DataFrame:
     """The same motion, with other sublayers and strain ratios."""
     rows = []
-    for sublayer, ratio in product((1.0, 2.0, 3.0, 6.0), (0.5, 0.65)):
+    for sublayer, ratio in product(sublayers, strain_ratios):
         snapshot = quiet_free_field(
             case.replace({"analysis.sublayer_m": sublayer, "analysis.strain_ratio": ratio}), motion
         )

@@ -11,8 +11,12 @@ from cutcover.motions import Motion
 from cutcover.stages.free_field import free_field
 from cutcover.studies.tateishi.stiffness_reduction import softened
 
-_COVER = Slider("cover (m)", (1.0, 2.0, 3.0, 4.2, 6.0, 8.0, 12.0), 4.2)
 _COARSE = {"analysis.max_frequency_hz": 7.0, "analysis.member_element_m": 0.8, "analysis.side_width_m": 25.0}
+
+
+def _cover_slider(duct: Case) -> Slider:
+    own = duct.box.cover_m
+    return Slider("cover (m)", sorted({1.0, 2.0, 3.0, own, 6.0, 8.0, 12.0}), own)
 
 
 def free_field_explorer(duct: Case, motion: Motion) -> Explorer:
@@ -23,7 +27,7 @@ def free_field_explorer(duct: Case, motion: Motion) -> Explorer:
         figure.axes[0].set_title(f"racking {100 * abs(snapshot.racking):.2f} cm")
         return figure
 
-    return Explorer(draw, {"level": SHAKING_LEVEL, "cover": _COVER})
+    return Explorer(draw, {"level": SHAKING_LEVEL, "cover": _cover_slider(duct)})
 
 
 def _moments(case: Case, motion: Motion, methods: tuple[str, str]) -> Figure:
@@ -41,14 +45,14 @@ def stiffness_explorer(duct: Case, motion: Motion) -> Explorer:
         return _moments(case, motion.scaled(level), ("springs", "fem_springs"))
 
     steps = Slider("hinges softened, times", (1, 2, 5, 10, 20, 50, 100, 1000), 1)
-    return Explorer(draw, {"step": steps, "cover": _COVER, "level": SHAKING_LEVEL})
+    return Explorer(draw, {"step": steps, "cover": _cover_slider(duct), "level": SHAKING_LEVEL})
 
 
 def yielding_explorer(duct: Case, motion: Motion) -> Explorer:
     def draw(level: float, steel: float) -> Figure:
         ratios = {f"box.{member}.steel_ratio": steel / 100 for member in ("roof", "base", "wall", "partition")}
         return _moments(
-            duct.replace(ratios | {"box.bending": "takeda"}), motion.scaled(level), ("acceleration", "springs")
+            duct.override(ratios | {"box.bending": "takeda"}), motion.scaled(level), ("acceleration", "springs")
         )
 
     return Explorer(draw, {"level": SHAKING_LEVEL, "steel": Slider("steel (%)", (0.4, 0.7, 0.9, 1.2, 1.8), 0.7)})

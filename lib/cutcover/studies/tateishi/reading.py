@@ -7,7 +7,7 @@ import pandas as pd
 
 from cutcover.cases import Case
 from cutcover.errors import ignoring_warnings
-from cutcover.motions import Motion, catalogue_motion
+from cutcover.motions import Motion
 from cutcover.sections.rectangle import STEEL_MODULUS
 from cutcover.studies.scoring import choices
 from cutcover.studies.scoring.choices import Choice
@@ -56,7 +56,7 @@ def with_derived_steel(duct: Case, cover: float) -> Case:
         excess = member.inertia_m4 - thickness**3 / 12
         ratio = excess / ((modular_ratio - 1) * thickness * (thickness / 2 - cover) ** 2)
         changes[f"box.{name}.steel_ratio"] = round(ratio, 5)
-    return duct.replace(changes)
+    return duct.override(changes)
 
 
 def _calibrated(case: Case, wave: Motion) -> Motion:
@@ -98,10 +98,7 @@ def agreement_by_choice(duct: Case, wave: Motion, study: Study = all_findings) -
     return choices.agreement_by_choice(CHOICES, findings_before)
 
 
-def reruns(duct: Case, wave: Motion, study: Study, *, records: str = "", seed: int = 0) -> Mapping[str, list[Finding]]:
-    """A `study` again on a finer mesh, and under two other waves. The paper's own mesh and wave are unknown."""
-    trials = {"a finer mesh": (duct.refined(1.5), wave)}
-    for label, name in ("JMA's wave", "jma_ns"), ("Takatori's wave", "takatori_ns"):
-        trials[label] = duct, catalogue_motion(name, records=records, seed=seed)
-    with ignoring_warnings():  # the first run gave them
-        return {label: study(*trial) for label, trial in trials.items()}
+@ignoring_warnings()  # the first run gave them
+def reruns(study: Study, trials: Mapping[str, tuple[Case, Motion]]) -> dict[str, list[Finding]]:
+    """A `study` again, for each of the `trials`, which is a duct and a wave."""
+    return {label: study(*trial) for label, trial in trials.items()}

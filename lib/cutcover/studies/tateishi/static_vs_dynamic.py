@@ -1,6 +1,6 @@
 """Tateishi and Oka, 3 and the appendix: static methods against dynamic FEM."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -97,12 +97,11 @@ def differences(runs: Mapping[tuple[str, str], Response]) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def contact_stiffness_study(duct: Case, motion: Motion, stiffest_spring: float) -> pd.DataFrame:
-    """Case 3 with springs, as the contact springs grow from one to a thousand times the stiffest ground spring."""
-    cases = {
-        r: paper_case(duct, 3).replace({"contact.stiffness_kn_m3": r * stiffest_spring})
-        for r in (1, 3, 10, 30, 100, 1000)
-    }
+def contact_stiffness_study(
+    duct: Case, motion: Motion, stiffest_spring: float, ratios: Sequence[float] = (1, 3, 10, 30, 100, 1000)
+) -> pd.DataFrame:
+    """Case 3 with springs, with contact springs of these `ratios` to the stiffest ground spring."""
+    cases = {r: paper_case(duct, 3).replace({"contact.stiffness_kn_m3": r * stiffest_spring}) for r in sorted(ratios)}
     runs = run_analyses({ratio: Analysis(case, "springs", motion) for ratio, case in cases.items()})
     table = pd.DataFrame({ratio: run.summary() for ratio, run in runs.items()}).T.rename_axis("stiffness ratio")
     table = table[["racking_m", "storey_shear_kn", "roof_shear_kn"]]

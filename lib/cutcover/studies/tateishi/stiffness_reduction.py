@@ -64,9 +64,9 @@ def analyses(case: Case, motion: Motion, steps: Sequence[int]) -> dict[tuple[str
     return {(method, step): Analysis(softened(case, step), method, motion) for method, step in keys}
 
 
-def sweep(case: Case, motion: Motion, ground_modulus: float) -> pd.DataFrame:
-    """Every scalar result by method and step, with the steps 50 and 100 added to fill the paper's gap."""
-    return tabulate(case, run_analyses(analyses(case, motion, sorted({*STEPS, 50, 100}))), ground_modulus)
+def sweep(case: Case, motion: Motion, ground_modulus: float, added_steps: Sequence[int] = (50, 100)) -> pd.DataFrame:
+    """Every scalar result by method and step. The `added_steps` fill the gap among the paper's."""
+    return tabulate(case, run_analyses(analyses(case, motion, sorted({*STEPS, *added_steps}))), ground_modulus)
 
 
 def tabulate(case: Case, runs: Mapping[tuple[str, int], Response], ground_modulus: float) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.integrate import cumulative_trapezoid
 
 from cutcover._support import store
-from cutcover._support.paths import DATA_DIR
+from cutcover._support.paths import data_files
 from cutcover.errors import AnalysisError, ignoring_warnings
 from cutcover.ground import Profile, equivalent_linear, nonlinear_column, read_profile
 from cutcover.motions import Motion, high_pass, resample, response_spectrum
@@ -55,7 +55,7 @@ def _converged_surface(ground: Profile, borehole: Motion) -> Motion:
 @ignoring_warnings()  # these soils are tried past their ranges on purpose
 def _scores(path: Path) -> pd.DataFrame:
     (borehole, recorded), station = _read_pair(path), path.name[:6]
-    log = DATA_DIR / "profiles" / f"kiknet_{station}.csv"
+    log = data_files()[f"profiles/kiknet_{station}.csv"]
     ground = read_profile(log, water_table_m=_WATER_TABLES[station], curves="darendeli").resolving(RESOLVED_HZ)
 
     def score(surface: Motion) -> list[float]:

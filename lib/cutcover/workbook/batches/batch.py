@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cutcover import __version__
-from cutcover._support.store import code_version
+from cutcover._support.store import OTHER_CODE, code_version
 from cutcover.errors import CutcoverError, InputError
 from cutcover.text.tables import write_csv
 from cutcover.workbook.batches.batch_analyses import AnalysisRuns
@@ -66,6 +66,9 @@ def run_sweep(
     print(runs.whose_files(), file=sys.stderr)
     outcomes |= runs.run(prepared, scheduler)
     table = pd.DataFrame([_row(wanted[n], outcomes[n]) for n in wanted], pd.Index(list(wanted), name="run"))
+    resumed = runs.resumed if sweep.notebook else []
+    if resumed:
+        table["resumed"] = table.index.isin(resumed)
     last = [name for name in ("warnings", "error") if name in table]
     table = table[
         list(dict.fromkeys([*(key for values in wanted.values() for key in values), *table.drop(columns=last), *last]))
@@ -76,7 +79,8 @@ def run_sweep(
         links = {n: runs.save(prepared[n], draft / "runs" / f"{n:05}").relative_to(draft).as_posix() for n in saved}
         write_csv(table, draft / "results.csv")
         write_batch_index(draft, sweep.name or Path(path).stem, table, links)
-        about = {"format_version": FORMAT_VERSION, "cutcover": __version__, "code_sha256": code_version()}
+        about = {"format_version": FORMAT_VERSION, "cutcover": __version__, "code_sha256": code_version(*OTHER_CODE)}
+        about["resumed_runs"] = resumed
         about["sweep"] = sweep.model_dump(mode="json")
         (draft / "batch.json").write_text(json.dumps(about, indent=2), encoding="utf-8")
     if sweep.notebook:

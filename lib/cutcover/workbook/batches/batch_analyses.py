@@ -16,7 +16,7 @@ from cutcover.motions.motion import MotionKind
 from cutcover.results import Collapse, Response, out_of_range
 from cutcover.results.checks import UNCHECKED, check_rows
 from cutcover.runs import Analysis, run_batch, try_analyses
-from cutcover.runs.cache import COLLAPSE, cache_path
+from cutcover.runs.cache import COLLAPSE
 from cutcover.text.validation import Table, validated
 from cutcover.workbook.batches.sweep import beside
 from cutcover.workbook.running.notebooks import whose_files
@@ -96,10 +96,7 @@ class AnalysisRuns:
         return Analysis(self._changed[key], run.method, *motions)
 
     def run(self, prepared: Mapping[int, Analysis], scheduler: str) -> Mapping[int, dict[str, Any] | Exception]:
-        if self._fresh:
-            for analysis in prepared.values():
-                cache_path(analysis).unlink(missing_ok=True)
-        return run_batch(prepared, _results, scheduler=scheduler)
+        return run_batch(prepared, _results, scheduler=scheduler, fresh=self._fresh)
 
     def save(self, analysis: Analysis, folder: Path) -> Path:
         folder.mkdir(parents=True)

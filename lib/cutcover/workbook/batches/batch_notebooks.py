@@ -6,6 +6,7 @@ import sys
 import tempfile
 import uuid
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any
 from cutcover._support import store
 from cutcover._support.paths import DATA_DIR
 from cutcover.errors import InputError
-from cutcover.motions.catalogue import STAND_INS_USED, present_files
+from cutcover.motions.catalogue import STAND_INS_USED, check_own_records, present_files
 from cutcover.runs.cluster import WorkerLostError
 from cutcover.runs.executors import dask_cluster
 from cutcover.runs.parallel import Task, computed
@@ -27,6 +28,7 @@ from cutcover.workbook.running import manifest, reuse
 from cutcover.workbook.running.execution import execute
 from cutcover.workbook.running.named_files import files_in, is_file, with_paths
 from cutcover.workbook.running.notebooks import find_notebook, parameters_for, whose_files
+from cutcover.workbook.running.pages import warning_lines
 
 _SCRATCH = "<scratch>"
 _UNCHANGED = "{kept} of {total} runs are unchanged, so taken from the cache."
@@ -72,7 +74,13 @@ def _work(job: _Job, version: str) -> list[bytes | Exception]:
             RELAY: str(scratch / "progress"),
         }
         values = job.values | {key: path.replace(_SCRATCH, name) for key, path in job.paths.items()}
-        headlines = execute(job.name, source, values, out, environment=environment, cwd=source.parent)
+        said: list[str] = []
+        headlines: dict[str, Any] = execute(
+            job.name, source, values, out, environment=environment, cwd=source.parent, say=said.append
+        )
+        sys.stderr.writelines(f"{line}\n" for line in said)
+        if warnings := warning_lines("\n".join(dict.fromkeys(said))):
+            headlines["warnings"] = " ".join(line.removeprefix("Warning: ") for line in warnings)
         written = {
             path.relative_to(folder): path
             for folder in (source.parent, out)
@@ -102,6 +110,7 @@ class NotebookRuns:
         self._token = (not fresh and store.get(self._token_entry)) or uuid.uuid4().bytes
         self._outputs = tempfile.TemporaryDirectory()
         self._was_cut_off = False
+        self.resumed: list[int] = []  # the runs that are kept from a batch that did not finish
         self._placed = cache(lambda text: placed({path: path for path in files_in(text)}))
         self._files = files_of_notebook(notebook, listed_files(files, folder))
         modules = [self._read(path) for path in self._files.values() if path.suffix == ".py"]
@@ -126,7 +135,9 @@ class NotebookRuns:
             files |= self._placed(text)
         paths = {key: with_paths(text, _path_on_worker) for key, text in local.items()}
         if self._may_read_records:
-            present = present_files(parameters.records if reports and takes_records else records)
+            folder = parameters.records if reports and takes_records else records
+            check_own_records(folder)
+            present = present_files(folder)
             files |= {f"records/{name}": path for name, path in present.items()}
             if reports and takes_records:
                 paths["records"] = f"{_SCRATCH}/records" if present else ""
@@ -153,6 +164,8 @@ class NotebookRuns:
                 rows[entry] = self._row(entry, payload)
             else:
                 tasks[entry,] = partial(_work, job, version)
+        if not self._notebook.is_unedited:
+            self.resumed = [number for number, job in prepared.items() if job.entry in rows]
         if rows:
             message = _UNCHANGED if self._notebook.is_unedited else _RESUMING
             print(message.format(kept=len(rows), total=len(jobs)), file=sys.stderr)
@@ -172,5 +185,6 @@ class NotebookRuns:
     def finish(self) -> None:
         """Call it once the results are written. A run that failed by itself has still had its turn."""
         self._outputs.cleanup()
-        if not self._was_cut_off and self._token_entry.exists():
-            self._token_entry.unlink(missing_ok=True)
+        if not self._was_cut_off:
+            with suppress(OSError):  # it is absent, or the cache is read-only and has been warned of
+                self._token_entry.unlink()

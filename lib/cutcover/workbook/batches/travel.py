@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from cutcover._support.paths import named_cases
+from cutcover._support.paths import data_files
 from cutcover.errors import InputError
 from cutcover.workbook.running.named_files import companions, files_of_code
 from cutcover.workbook.running.notebooks import Notebook
@@ -40,10 +40,10 @@ def listed_files(patterns: Iterable[str], folder: Path) -> dict[str, Path]:
 
 
 def files_of_notebook(notebook: Notebook, listed: Mapping[str, Path]) -> dict[str, Path]:
-    """What every run takes, by its path on the worker: the notebook, the named cases, what its code names, and the
+    """What every run takes, by its path on the worker: the notebook, the editable data, what its code names, and the
     `listed` files. One that the code names by its absolute path is left to be read from the worker's own disk."""
     by_name = {**listed, **files_of_code(notebook.sources, notebook.path.parent)}
     # A run works in the notebook's folder, so a name that was found from another folder has to hold from there too.
     as_named = {notebook.path.parent / name: path for name, path in by_name.items() if not Path(name).is_absolute()}
-    as_they_lie = [*listed.values(), *named_cases(notebook.folder or "").values(), notebook.path]
+    as_they_lie = [*listed.values(), *data_files(notebook.folder or "").values(), notebook.path]
     return placed(as_named) | placed({path: path for path in as_they_lie})

@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 import cutcover
-from cutcover._support.paths import MANUAL_DIR, PUBLISHED_DIR
+from cutcover._support.paths import MANUAL_DIR, PACKAGE_DIR, PUBLISHED_DIR
 from cutcover.errors import AnalysisError
 from cutcover.workbook.book import chapters, summary
 from cutcover.workbook.running import manifest, reuse
@@ -23,7 +23,7 @@ _SETTINGS = Path(__file__).parents[1] / "templates" / "sphinx"
 _UNUSED = ["_sources", "locales", "*.map", ".buildinfo", "objects.inv"]
 _UNUSED += ["*webpack-macros.html", "file.png", "plus.png", "minus.png"]  # of the themes' own files
 _MANUAL = (  # the order of its chapters
-    "notebooks cases logs soils records methods assumptions collapse results calibration batch performance"
+    "notebooks papers cases logs soils records methods assumptions collapse results calibration batch performance"
     " upgrading architecture glossary references"
 )
 
@@ -71,10 +71,22 @@ def _build(folder: Path, scratch: Path) -> tuple[list[Path], list[str]]:
     return needed, said.splitlines()
 
 
+def _copy_linked_sources(folder: Path) -> None:
+    """The library's files that the chapters link to, so that the book needs no checkout."""
+    for notebook in folder.glob("*.ipynb"):
+        for cell in chapters.read_cells(notebook):
+            for _, name in chapters.SOURCE_LINK.findall(cell["source"]):
+                if (PACKAGE_DIR / name).is_file():
+                    copy = folder / chapters.SOURCES / f"{name}.txt"
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(PACKAGE_DIR / name, copy)
+
+
 def write_book(folder: Path) -> list[str]:
     """From the notebooks, the scorecard and the manifest in `folder`, into it. Gives Sphinx's warnings."""
     read = [*folder.glob("*.ipynb"), *folder.glob("*.json"), *folder.glob("*.csv"), *folder.glob("*/conclusions.md")]
     read += [
+        *folder.glob(f"*/{manifest.DESCRIPTIONS}"),
         *MANUAL_DIR.glob("*.md"),
         *PUBLISHED_DIR.glob("scorecard.csv"),
         *filter(Path.is_file, _SETTINGS.parent.rglob("*")),
@@ -84,6 +96,7 @@ def write_book(folder: Path) -> list[str]:
     for stale in "_static", "_images", "manual":
         shutil.rmtree(folder / stale, ignore_errors=True)
     (folder / "findings.html").unlink(missing_ok=True)
+    _copy_linked_sources(folder)
     if (said := reuse.restore(entry, folder)) is not None:
         return said
     with tempfile.TemporaryDirectory() as scratch:

@@ -10,16 +10,18 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from cutcover.workbook.running.pages import ANSWER_FOLD, SAVED_AS, SOLUTION, warning_lines
+from cutcover.workbook.running.pages import ANSWER_FOLD, SAVED_AS, SOLUTION, as_read, warning_lines
+from cutcover.workbook.running.widgets import VIEW, with_caught_outputs
 
 Cell = dict[str, Any]
 _CAPTION = "**Figure"
-_WIDGET = "application/vnd.jupyter.widget-view+json"
+SOURCE_LINK = re.compile(r"\[([^\]]*)\]\(\.\./lib/cutcover/([\w/]+\.py)\)")
+SOURCES = "manual/source"  # the book's copies of the files that its chapters link to
 
 
 def read_cells(notebook: Path) -> list[Cell]:
-    cells = json.loads(notebook.read_bytes())["cells"]
-    return [cell | {"source": "".join(cell["source"])} for cell in cells]
+    cells = with_caught_outputs(json.loads(notebook.read_bytes()))
+    return [as_read(cell | {"source": "".join(cell["source"])}) for cell in cells]
 
 
 def _heading(cells: list[Cell]) -> str | None:
@@ -66,7 +68,7 @@ def _for_the_page(output: dict[str, Any], name: str, described: dict[str, str]) 
         words = re.match(r"\*\*Figure\W*(.*?)\*\*", described.get(file, ""))
         address, alt = quote(f"{name}/{file}"), escape(words[1] if words else file)
         return _html(f'<a href="{address}"><img src="{address}" alt="{alt}"></a>')
-    output.get("data", {}).pop(_WIDGET, None)  # it would need scripts from the web
+    output.get("data", {}).pop(VIEW, None)  # it would need scripts from the web
     return output
 
 
@@ -97,6 +99,8 @@ def relinked(markdown: str, names: Collection[str]) -> str:
         return f"[{found[1]}]({found[2]}.ipynb{found[3]})" if found[2] in names else found[1]
 
     markdown = markdown.replace("](../docs/", "](manual/")
+    markdown = SOURCE_LINK.sub(rf'<a href="{SOURCES}/\2.txt">\1</a>', markdown)  # a browser shows a .txt file
+    markdown = re.sub(r"\[([^\]]*)\]\(\.\./data/[^)]*\)", r"\1", markdown)
     return re.sub(r"\[([^\]]*)\]\((?:\d\d_)?([\w-]+)\.ipynb((?:#[\w-]*)?)\)", link, markdown)
 
 

@@ -17,7 +17,7 @@ import pandas as pd
 
 from cutcover._support.compiled_code import is_compiled
 from cutcover.errors import CutcoverError, InputError
-from cutcover.motions.catalogue import STAND_INS_USED
+from cutcover.motions.catalogue import STAND_INS_USED, check_own_records
 from cutcover.runs.executors import WORKER_SETTINGS, worker_count
 from cutcover.runs.progress import RELAY, Steps, stepping
 from cutcover.studies.scoring import scorecard
@@ -80,7 +80,7 @@ def _execute(job: _Job, folder: Path, steps: Steps, workers: int) -> tuple[dict[
 
     with steps.step(notebook.name):
         headlines = run_kernel(notebook.path, executed, job.given, environment, say)
-    found = {"headlines": headlines, "stand_ins": manifest.stand_ins(files), "seconds": round(time.monotonic() - began)}
+    found = {"headlines": headlines, **manifest.about_the_run(files), "seconds": round(time.monotonic() - began)}
     return found, said
 
 
@@ -165,6 +165,8 @@ def run_notebooks(names: Sequence[str], overrides: Mapping[str, Any], out: Path,
     notebooks, out = chosen_notebooks(names), out.resolve()
     planned = parameters_for(notebooks, overrides)
     inputs = {notebook.name: manifest.entry(notebook, planned[notebook.name]) for notebook in notebooks}
+    for records in {planned[notebook.name].records for notebook in notebooks if notebook.report_name}:
+        check_own_records(records)
     manifest.read_entries(out)
     check_writable(out)
     jobs = []

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -12,32 +12,47 @@ from cutcover.motions.catalogue import stand_in_note
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.figures import agreement_figure
 from cutcover.studies.scoring.findings import NEAR_THING
-from cutcover.studies.scoring.published import claim_statements, published_claims
+from cutcover.studies.scoring.paper_table import CLAIM
 from cutcover.text.tables import as_markdown_text
 from cutcover.workbook.book import chapters
 from cutcover.workbook.running import manifest
+from cutcover.workbook.running.notebooks import shipped_notebooks
 from cutcover.workbook.running.pages import TEMPLATES, markdown_table
 
 AGREEMENT = "agreement.png"
 
 
-class Paper(NamedTuple):
-    authors: str
-    subject: str
-    notebooks: tuple[str, ...]
+def _anchor(title: str) -> str:
+    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
 
 
-PAPERS = {
-    "sakai": Paper("Sakai and Kiyomiya", "why Daikai station collapsed", ("daikai_collapse", "vertical_motion")),
-    "tateishi": Paper(
-        "Tateishi and Oka", "static methods of design", ("site_response", "stiffness_reduction", "static_vs_dynamic")
-    ),
-    "matsuo": Paper("Matsuo et al.", "the modal inertia method", ("modal_inertia",)),
-}
+def _read_rows(path: Path) -> pd.DataFrame:
+    text = dict.fromkeys(["id", "note", *scorecard.DESCRIPTIONS], str) | {"headline": bool}
+    return pd.read_csv(path, dtype=text, keep_default_na=False).set_index("id")
+
+
+def _read_scorecard(folder: Path) -> pd.DataFrame:
+    """With each row described as it was when it was scored. A row that no table describes has been withdrawn."""
+    kept = [_read_rows(path) for path in sorted(folder.glob(f"*/{manifest.DESCRIPTIONS}"))]
+    rows = scorecard.described(_read_rows(folder / "scorecard.csv"), pd.concat(kept) if kept else None)
+    return rows[rows["paper"] != ""]
+
+
+def _published_scorecard() -> pd.DataFrame:
+    """Of the full run on real records. It is empty if it was deleted."""
+    if not (PUBLISHED_DIR / "scorecard.csv").exists():
+        return scorecard.described(scorecard.score([]))
+    return _read_scorecard(PUBLISHED_DIR)
+
+
+def _by_paper(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The paper with the most rows comes first."""
+    return {paper: rows[rows["paper"] == paper] for paper in rows["paper"].value_counts().index}
 
 
 def _headlines(rows: pd.DataFrame) -> str:
-    claims, items = scorecard.claims(rows).join(claim_statements()).query("headline"), []
+    claims = rows[(rows["unit"] == CLAIM) & rows["headline"].astype(bool)]
+    items = []
     for verdict, label in ("agrees", "Confirmed"), ("differs", "Not confirmed"):
         statements = [
             f"{claim.statement} ({NEAR_THING.capitalize()}.)" if NEAR_THING in claim.note else claim.statement
@@ -48,21 +63,30 @@ def _headlines(rows: pd.DataFrame) -> str:
     return "\n".join(items)
 
 
-def _read_scorecard(folder: Path) -> pd.DataFrame:
-    return pd.read_csv(folder / "scorecard.csv", index_col="id", keep_default_na=False)
+def _in_brief(rows: pd.DataFrame) -> dict[str, Any]:
+    """What the front page says of one paper."""
+    first = rows.iloc[0]
+    return {
+        "name": first["paper"],
+        "authors": first["authors"],
+        "title": ", on ".join(filter(None, [first["authors"], first["subject"]])),
+        "anchor": _anchor(first["authors"]),
+        "headlines": _headlines(rows),
+        "counts": scorecard.counts_in_words(rows),
+    }
 
 
-def _by_paper(rows: pd.DataFrame) -> dict[Paper, pd.DataFrame]:
-    parts = {paper: rows.loc[[name.startswith(prefix) for name in rows.index]] for prefix, paper in PAPERS.items()}
-    return {paper: own for paper, own in parts.items() if len(own)}
-
-
-def _published_scorecard() -> pd.DataFrame:
-    """Of the full run on real records, less any claim that has been withdrawn since. It is empty if it was deleted."""
-    if not (PUBLISHED_DIR / "scorecard.csv").exists():
-        return scorecard.score([])
-    rows = _read_scorecard(PUBLISHED_DIR)
-    return rows[(rows["unit"] != "holds") | rows.index.isin(published_claims().index)]
+def _in_full(rows: pd.DataFrame, scored_by: dict[str, pd.Index]) -> dict[str, Any]:
+    """What the findings say of it. `scored_by` has the ids that each notebook scored."""
+    calibrated = rows.loc[rows["role"] == "calibrated", ["paper_value", "value", "unit", "note", "statement"]]
+    return _in_brief(rows) | {
+        "caveat": rows["caveat"].iloc[0],
+        "notebooks": [name for name, ids in scored_by.items() if rows.index.isin(ids).any()],
+        "claims": scorecard.claims_in_words(rows),
+        "tally": markdown_table(scorecard.tally_in_words(rows)),
+        "conditions": markdown_table(scorecard.claims(rows)[["condition", "verdict"]]),
+        "calibrated": markdown_table(scorecard.readable(calibrated).rename_axis("result")),
+    }
 
 
 def _trial(rows: pd.DataFrame) -> dict[str, Any] | None:
@@ -73,22 +97,19 @@ def _trial(rows: pd.DataFrame) -> dict[str, Any] | None:
     lacks_records = (rows["motion"] == "stand-in") & (same_rows["motion"] != "stand-in")
     if not (lacks_records.any() or any(note.endswith("quick run") for note in rows["note"])):
         return None
-    differing = rows[(same_rows["unit"] == "holds") & (rows["verdict"] != same_rows["verdict"])]
+    compared = rows[same_rows["unit"] == CLAIM]
+    differing = compared[compared["verdict"] != same_rows.loc[compared.index, "verdict"]]
     return {
-        "published": [
-            paper._asdict() | {"headlines": _headlines(own), "counts": scorecard.counts_in_words(own)}
-            for paper, own in _by_paper(published).items()
-            if paper in _by_paper(rows)
-        ],
-        "claims": int((rows["unit"] == "holds").sum()),
-        "differing": {scorecard.in_words(name): verdict == "agrees" for name, verdict in differing["verdict"].items()},
+        "published": {name: _in_brief(own) for name, own in _by_paper(published).items() if name in _by_paper(rows)},
+        "claims": len(compared),
+        "differing": {claim.statement: claim.verdict == "agrees" for claim in differing.itertuples()},
     }
 
 
 def draw_agreement(folder: Path) -> None:
     (folder / AGREEMENT).unlink(missing_ok=True)
     papers = _by_paper(_read_scorecard(folder))
-    tallies = {paper.authors: scorecard.tally_in_words(rows) for paper, rows in papers.items()}
+    tallies = {rows["authors"].iloc[0]: scorecard.tally_in_words(rows) for rows in papers.values()}
     if tallies := {name: table for name, table in tallies.items() if len(table)}:
         table = pd.concat(tallies, names=["paper"]).reset_index().rename(columns={"within tolerance": "agree"})
         counts = table.groupby(
@@ -104,7 +125,7 @@ def _study(folder: Path, name: str) -> dict[str, Any]:
     captions, title = chapters.captions(cells), chapters.title(cells, name)
     return {
         "title": title,
-        "anchor": re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-"),
+        "anchor": _anchor(title),
         "conclusions": conclusions.read_text(encoding="utf-8") if conclusions.exists() else "",
         "figures": {image: captions.get(image, "") for image in images},
     }
@@ -113,30 +134,19 @@ def _study(folder: Path, name: str) -> dict[str, Any]:
 def findings(folder: Path) -> dict[str, Any]:
     """All that the templates say of a report."""
     entries, scored = manifest.read_entries(folder), _read_scorecard(folder)
-    papers = [
-        paper._asdict()
-        | {
-            "headlines": _headlines(rows),
-            "counts": scorecard.counts_in_words(rows),
-            "claims": scorecard.claims_in_words(rows),
-            "tally": markdown_table(scorecard.tally_in_words(rows)),
-            "conditions": markdown_table(scorecard.claims(rows)[["condition", "verdict"]]),
-            "calibrated": markdown_table(
-                rows.loc[rows["role"] == "calibrated", ["paper_value", "value", "unit", "note"]]
-                .pipe(scorecard.readable)
-                .rename_axis("result")
-            ),
-        }
-        for paper, rows in _by_paper(scored).items()
-    ]
+    cards = {name: folder / name / "scorecard.csv" for name in entries}
+    scored_by = {name: _read_rows(path).index for name, path in cards.items() if path.exists()}
     own = dict.fromkeys(name for entry in entries.values() for name in entry.get("edited", []))
+    changed = dict.fromkeys(line for entry in entries.values() for line in entry.get("changed_parameters", []))
     return {
-        "papers": papers,
+        "papers": [_in_full(rows, scored_by) for rows in _by_paper(scored).values()],
+        "has_replications": any(len(ids) for name, ids in scored_by.items() if name in shipped_notebooks()),
         "trial": _trial(scored),
         "studies": {name: _study(folder, name) for name in entries if (folder / f"{name}.ipynb").exists()},
         "quick": [name for name, entry in entries.items() if entry["parameters"].get("quick") is True],
         "stand_ins": stand_in_note({name for entry in entries.values() for name in entry.get("stand_ins", [])}),
         "edited": as_markdown_text(", ".join(own)),
+        "changed_parameters": as_markdown_text(", ".join(changed)),
         "agreement": AGREEMENT if (folder / AGREEMENT).exists() else "",
     }
 

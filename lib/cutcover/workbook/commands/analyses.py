@@ -25,7 +25,7 @@ from cutcover.results.exports import SUFFIXES, check_target, export, write_workb
 from cutcover.text.tables import number
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import motion_options, reading_options, say_how_read, show
-from cutcover.workbook.running.notebooks import own_cases
+from cutcover.workbook.running.notebooks import own_data
 
 _OUT_HELP = "To .xlsx, .csv, .nc, .vtu or .vtk, or to .py for an OpenSeesPy script. May be repeated."
 _SITE_HZ = 25  # the highest frequency that the column of hysteretic soil resolves
@@ -39,7 +39,7 @@ def _motions(names: tuple[str, ...], scale: float, **options: Any) -> list[Motio
 
 
 def _case(source: str) -> Case:
-    if (path := named_cases().get(source)) in own_cases(own_folder()):
+    if (path := named_cases().get(source)) in own_data(own_folder()):
         click.echo(f"Using your own case, {path}.", err=True)
     return load_case(source)
 

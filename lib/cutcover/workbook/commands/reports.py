@@ -1,11 +1,12 @@
 """`cutcover run`, `cutcover batch` and `cutcover init`. Their slow imports wait until they are called."""
 
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
-from cutcover._support.paths import DATA_DIR, MANUAL_DIR, NOTEBOOK_DIR
+from cutcover._support.paths import DATA_DIR, MANUAL_DIR, NOTEBOOK_DIR, PACKAGE_DIR
 from cutcover.errors import AnalysisError, InputError
 from cutcover.workbook.commands.options import records_option
 
@@ -66,7 +67,7 @@ def batch(
 @click.command()
 @click.argument("folder", type=Path, metavar="DIR")
 def init(folder: Path) -> None:
-    """Copy the notebooks, a template, the manual and the example cases, profiles and sweeps into DIR.
+    """Copy the notebooks, a template, the manual, the cases, the papers' tables and the other data into DIR.
 
     Nothing is overwritten. Inside DIR, the other commands then use those copies.
     """
@@ -74,8 +75,9 @@ def init(folder: Path) -> None:
     # JupyterLab cannot leave the folder that it was started in, so it looks there for a link to ../docs.
     for manual in folder / "docs", folder / "notebooks" / "docs":
         copies |= {manual / path.name: path for path in MANUAL_DIR.glob("*.md")}
-    for kind in "cases", "profiles", "sweeps":
+    for kind in "cases", "papers", "profiles", "sweeps":
         copies |= {folder / "data" / kind / path.name: path for path in (DATA_DIR / kind).iterdir()}
+    copies[folder / "data" / "port_island.toml"] = DATA_DIR / "port_island.toml"
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
     for target, source in copies.items():
@@ -84,7 +86,11 @@ def init(folder: Path) -> None:
             shutil.copyfile(source, target)
         elif target.read_bytes() != source.read_bytes():
             click.echo(f"Warning: {target} differs from the shipped one, and was kept.", err=True)
+    # The chapters link to the library's source. A copy would mislead, since editing it would change nothing.
+    with suppress(OSError):  # it is there already, or Windows allows no link
+        (folder / "lib").mkdir(exist_ok=True)
+        (folder / "lib" / "cutcover").symlink_to(PACKAGE_DIR, target_is_directory=True)
     click.echo(
-        f"Open {folder / 'notebooks'} in JupyterLab, and begin with start_here, or copy template for your own study.\n"
+        f"Start JupyterLab in {folder}, and open start_here in notebooks, or copy template for your own study.\n"
         f"Run cutcover inside {folder}, and it uses the notebooks and cases there."
     )

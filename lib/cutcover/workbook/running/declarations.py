@@ -23,6 +23,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, create_model
 from cutcover.errors import InputError
 from cutcover.text.validation import Table, validated
 
+PROSE = "prose"  # the cell magic of a cell whose text follows the run
 NOT_LITERAL: Any = object()  # the default of a parameter that only its notebook can compute
 _TYPES: dict[str, Any] = {kind.__name__: kind for kind in (bool, int, float, str, list, tuple, dict)}
 _TYPES |= {name: getattr(typing, name) for name in ("Any", "Dict", "List", "Literal", "Optional", "Union")}
@@ -103,6 +104,8 @@ class Parameter:
 
 def statements(source: str) -> list[ast.stmt]:
     """Of a cell, less its lines for IPython. A cell that is not Python has none."""
+    if source.startswith(f"%%{PROSE}"):
+        return []
     with suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
         return ast.parse(re.sub(r"^[%!].*", "", source, flags=re.MULTILINE)).body
     return []

@@ -22,6 +22,7 @@ from cutcover._support.compiled import COMPILING
 from cutcover.errors import AnalysisError, InputError
 from cutcover.workbook.running import pages
 from cutcover.workbook.running.live_parameters import OUTPUT
+from cutcover.workbook.running.widgets import widget_failures
 
 _LOG = "kernel.log"
 _KILLED = -9  # the exit code after SIGKILL
@@ -101,6 +102,13 @@ def _without_fields(path: Path) -> str:
     return str(path).replace("{", "{{").replace("}", "}}")
 
 
+def _with_lists(value: Any) -> Any:
+    """papermill would pass a tuple as text."""
+    if isinstance(value, dict):
+        return {key: _with_lists(inner) for key, inner in value.items()}
+    return [_with_lists(inner) for inner in value] if isinstance(value, list | tuple | set) else value
+
+
 def run_kernel(
     source: Path,
     notebook: Path,
@@ -114,10 +122,10 @@ def run_kernel(
     started: list[Popen] = []
     with tempfile.TemporaryDirectory() as sockets:
         try:
-            papermill.execute_notebook(
+            executed = papermill.execute_notebook(
                 _without_fields(source),
                 _without_fields(notebook),
-                dict(values),
+                _with_lists(dict(values)),
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
@@ -129,6 +137,8 @@ def run_kernel(
             raise _cell_failure(name, error, stderr.last) from None
         except RuntimeError as error:
             raise _kernel_failure(name, error, started, Path(sockets) / _LOG) from None
+    for line in widget_failures(executed):
+        say(f"{line} (in {name})")
     return json.loads((files / "headlines.json").read_bytes()) if (files / "headlines.json").exists() else {}
 
 
@@ -140,9 +150,10 @@ def execute(
     *,
     environment: Mapping[str, str] | None = None,
     cwd: Path | None = None,
+    say: Callable[[str], None] | None = None,
 ) -> dict[str, float]:
     """Write NAME.ipynb, NAME/ and a page NAME.html that stands alone into `folder`. Gives the headline numbers."""
     notebook = folder / f"{name}.ipynb"
-    headlines = run_kernel(source, notebook, values, environment or {}, partial(print, file=sys.stderr), cwd)
+    headlines = run_kernel(source, notebook, values, environment or {}, say or partial(print, file=sys.stderr), cwd)
     pages.write_notebook_page(notebook)
     return headlines

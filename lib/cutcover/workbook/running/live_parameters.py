@@ -6,7 +6,7 @@ from inspect import formatannotation
 from itertools import pairwise
 from typing import Any
 
-from cutcover.workbook.running.declarations import Common, check, declared_in
+from cutcover.workbook.running.declarations import Common, Parameter, check, declared_in
 from cutcover.workbook.running.notebooks import inherited
 
 OUTPUT = "CUTCOVER_OUTPUT"  # tells a report where its files go, whatever its notebook declares
@@ -24,13 +24,26 @@ def _is_injected(cell: str, before: str) -> bool:
     return plain and bool(declared_in(before)) and (_has_common_names(before) or not _has_common_names(cell))
 
 
+def _is_rerun_of(cell: str, parameters: str) -> bool:
+    """Whether it is the parameters' cell again, perhaps edited, and not a scratch cell that sets one or two of them."""
+    earlier, now = declared_in(parameters), declared_in(cell)
+    had_types = any(one.annotation for one in earlier.values())
+    has_types = any(one.annotation for one in now.values())
+    return len(earlier.keys() & now.keys()) > len(earlier) / 2 and (has_types or not had_types)
+
+
 def _parameter_cells(history: list[str]) -> tuple[str, str]:
     """The cell that declares them, and any that papermill injected. A kernel knows its cells, but not their tags."""
     earlier = history[:-1]
     if injected := [(before, cell) for before, cell in pairwise(earlier) if _is_injected(cell, before)]:
         return injected[-1]
-    declaring = list(filter(declared_in, earlier))
-    return (list(filter(_has_common_names, declaring))[-1:] or declaring or [""])[0], ""
+    declaring = [cell for cell in earlier if declared_in(cell)]
+    with_common_names = [cell for cell in declaring if _has_common_names(cell)]
+    found = next(iter(with_common_names or declaring), "")
+    for cell in declaring[declaring.index(found) :] if found else []:
+        if _is_rerun_of(cell, found):
+            found = cell
+    return found, ""
 
 
 def _annotated(namespace: Mapping[str, Any]) -> str:
@@ -39,9 +52,14 @@ def _annotated(namespace: Mapping[str, Any]) -> str:
     return "\n".join(f"{key}: {formatannotation(types[key])} = {namespace[key]!r}" for key in types if key in namespace)
 
 
+def declared_live(name: str, namespace: Mapping[str, Any]) -> dict[str, Parameter]:
+    own, _ = _parameter_cells(list(namespace.get("In", [])))
+    return inherited(name, declared_in(own or _annotated(namespace)))
+
+
 def parameters_in(name: str, namespace: Mapping[str, Any]) -> Common:
-    own, injected = _parameter_cells(list(namespace.get("In", [])))
-    declared = inherited(name, declared_in(own or _annotated(namespace)))
+    _, injected = _parameter_cells(list(namespace.get("In", [])))
+    declared = declared_live(name, namespace)
     # papermill only warns of a name that it does not know, so the names that it injected are checked too.
     names = [*Common.model_fields, *declared, *declared_in(injected)]
     values = {key: namespace[key] for key in names if key in namespace and key not in _PAPERMILLS_OWN}

@@ -8,16 +8,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from cutcover._support.paths import DATA_DIR, with_plain_newlines
-from cutcover._support.store import code_version
+from cutcover._support.paths import DATA_DIR, EDITABLE_DATA, with_plain_newlines
+from cutcover._support.store import OTHER_CODE, code_version
 from cutcover.motions import record_checksums
 from cutcover.workbook.running.declarations import Common
 from cutcover.workbook.running.folders import earlier_output
 from cutcover.workbook.running.named_files import companions, files_in
-from cutcover.workbook.running.notebooks import Notebook, edited, own_cases
+from cutcover.workbook.running.notebooks import Notebook, edited, own_data
 
 FORMAT_VERSION = 1
 STAND_INS = "stand_ins.txt"
+DESCRIPTIONS = "descriptions.csv"  # in a notebook's folder: what the papers' tables say of the rows that it scored
+RUN = "run.json"  # in a notebook's folder: how its run differs from the default one, and the prose that it withheld
 _OF_THIS_MACHINE = "records", "output", "scheduler"
 _LIBRARIES = ("cutcover", "numpy", "scipy", "numba", "pandas", "xarray", "matplotlib", "papermill")
 
@@ -33,7 +35,9 @@ def _checksums(paths: Iterable[Path]) -> dict[str, str]:
 
 
 def data_checksums() -> dict[str, str]:
-    return _checksums(sorted([*DATA_DIR.rglob("*.toml"), *DATA_DIR.glob("papers/*.csv"), *DATA_DIR.glob("fits/*")]))
+    """Of every data file that is shipped. The records are not."""
+    patterns = *EDITABLE_DATA, "*.toml", "fits/*", "sweeps/*.toml"
+    return _checksums(sorted({path for pattern in patterns for path in DATA_DIR.glob(pattern)}))
 
 
 def given_files(notebook: Notebook, parameters: Common) -> list[Path]:
@@ -54,13 +58,13 @@ def with_companions(paths: Iterable[Path]) -> list[Path]:
 def entry(notebook: Notebook, parameters: Common) -> dict[str, Any]:
     """What a notebook's run rests on. Folders are left out: checksums say what was read, on any machine."""
     values = parameters.model_dump(mode="json", exclude_unset=True)
-    named = with_companions([*own_cases(notebook.folder), *given_files(notebook, parameters)])
+    named = with_companions([*own_data(notebook.folder), *given_files(notebook, parameters)])
     reports = notebook.report_name is not None
     return {
         "parameters": {key: values[key] for key in values if not (reports and key in _OF_THIS_MACHINE)},
         "records_sha256": record_checksums(parameters.records if reports else None),
         "inputs_sha256": data_checksums() | _checksums([notebook.path]) | {path.name: checksum(path) for path in named},
-        "code_sha256": code_version(),
+        "code_sha256": code_version(*OTHER_CODE),
         "versions": {"python": platform.python_version()} | {library: version(library) for library in _LIBRARIES},
         "edited": edited(notebook),
     }
@@ -69,6 +73,12 @@ def entry(notebook: Notebook, parameters: Common) -> dict[str, Any]:
 def stand_ins(files: Path) -> list[str]:
     """The records that a notebook lacked, from the folder of its report."""
     return (files / STAND_INS).read_text().split() if (files / STAND_INS).exists() else []
+
+
+def about_the_run(files: Path) -> dict[str, Any]:
+    """What a notebook found out about its own run, from the folder of its report."""
+    found = json.loads((files / RUN).read_bytes()) if (files / RUN).exists() else {}
+    return found | {"stand_ins": stand_ins(files)}
 
 
 def read_entries(folder: Path) -> dict[str, Any]:

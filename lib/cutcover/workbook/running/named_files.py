@@ -56,13 +56,19 @@ def _curves_of_log(log: Path) -> list[str]:
     return []
 
 
-def files_of_case(path: Path) -> dict[str, Path]:
-    """The log and the curves that a case file names, and the curves that the log names, by their paths from the case's
-    folder. Any other file names none."""
+def files_of_case(path: Path, dependants: tuple[Path, ...] = ()) -> dict[str, Path]:
+    """The log, the curves and the base that a case file names, and what those name in turn, by their paths from the
+    case's folder. Any other file names none. `dependants` are the cases that are based on this one."""
     names: list[str] = []
+    base = ""
     with suppress(InputError):
-        names = [name for name in _mentioned(read_toml(path)) if is_file(path.parent / name)]
+        values = read_toml(path)
+        names = [name for name in _mentioned(values) if is_file(path.parent / name)]
+        base = f"{str(values.get('based_on', '')).removesuffix('.toml')}.toml"
     names += [str(Path(name).parent / curves) for name in names for curves in _curves_of_log(path.parent / name)]
+    if is_file(path.parent / base) and path.resolve() not in dependants:
+        inherited = files_of_case(path.parent / base, (*dependants, path.resolve()))
+        names += [base, *(str(Path(base).parent / name) for name in inherited)]
     return {name: path.parent / name for name in names if is_file(path.parent / name)}
 
 

@@ -9,12 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cutcover._support.paths import DATA_DIR, NOTEBOOK_DIR, named_cases, own_folder
+from cutcover._support.paths import DATA_DIR, NOTEBOOK_DIR, data_files, own_folder
 from cutcover.errors import InputError, warn_of
 from cutcover.text.textfiles import read_bytes
 from cutcover.workbook.running.declarations import NOT_LITERAL, Common, Parameter, check, declared_in
 
-CHECKSUMS = NOTEBOOK_DIR / "checksums.json"  # of the notebooks as they are shipped; `make checksums` writes it
+CHECKSUMS = NOTEBOOK_DIR / "checksums.json"  # of the notebooks and data as shipped; `make checksums` writes it
 _FLAGS = "quick", "records"
 _NUMBERED = "[0-9][0-9]_*.ipynb"
 _STARTS = re.compile(r"""\bstart\(\s*["']([^"']*)["']\s*,\s*globals\(\)""")
@@ -132,20 +132,25 @@ def all_notebooks() -> list[Notebook]:
     return [Notebook(path, folder) for path in (_notebooks_of(folder, _NUMBERED) or shipped_notebooks()).values()]
 
 
-def own_cases(folder: Path | None) -> list[Path]:
-    """Those of the folder that are not as shipped."""
-    return [path for path in named_cases(folder).values() if _is_own_case(path)] if folder else []
+def data_checksum(path: Path) -> str:
+    return hashlib.sha256(b"\n".join(path.read_bytes().splitlines())).hexdigest()
 
 
-def _is_own_case(path: Path) -> bool:
-    shipped = DATA_DIR / "cases" / path.name
-    return not shipped.is_file() or read_bytes(path).splitlines() != read_bytes(shipped).splitlines()
+def is_as_shipped(name: str, path: Path) -> bool:
+    """Whether a data file, by its `name` from `data`, is unedited. A checkout's own file may be edited too."""
+    return json.loads(CHECKSUMS.read_bytes()).get(name) == data_checksum(path)
+
+
+def own_data(folder: Path | None) -> list[Path]:
+    """The cases, papers and profiles that are used in that folder, as far as they are edited or new."""
+    files = data_files(folder or DATA_DIR)
+    return [path for name, path in files.items() if not is_as_shipped(name, path)]
 
 
 def edited(notebook: Notebook) -> list[str]:
-    """The notebook and its folder's cases, as far as they are not as shipped."""
+    """The notebook and its folder's data, as far as they are not as shipped."""
     own = [] if notebook.is_unedited else [notebook.path]
-    return [path.name for path in own + own_cases(notebook.folder)]
+    return [path.name for path in own + own_data(notebook.folder)]
 
 
 def whose_files(folder: Path | None, notebooks: Iterable[Notebook] = ()) -> str:
@@ -159,7 +164,7 @@ def whose_files(folder: Path | None, notebooks: Iterable[Notebook] = ()) -> str:
             f"`cutcover init` made, or give their paths."
         )
     changed = [notebook.path.name for notebook in notebooks if not notebook.is_unedited]
-    changed += [path.name for path in own_cases(folder)]
+    changed += [path.name for path in own_data(folder)]
     line = f"Using your folder {folder}. Edited or new there: {', '.join(changed) or 'nothing that this run reads'}."
     return line + (f" It has no {', '.join(shipped)}, so the shipped one runs." if shipped else "")
 

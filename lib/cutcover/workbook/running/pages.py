@@ -3,6 +3,7 @@
 import html
 import re
 from pathlib import Path
+from typing import Any
 
 import mistune
 import pandas as pd
@@ -11,8 +12,11 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from cutcover.text.tables import number
+from cutcover.workbook.running.declarations import PROSE
+from cutcover.workbook.running.widgets import with_caught_outputs
 
 SAVED_AS = "cutcover_file"  # in an output's metadata: the file of the report that holds this picture
+SCRAP = "application/scrapbook.scrap.json+json"  # an output that holds a headline for scrapbook, and shows nothing
 SOLUTION = "# Solution"  # the first line of a code cell that solves an exercise
 ANSWER_FOLD = "<details><summary>worked answer</summary>", "</details>"
 TEMPLATES = Environment(
@@ -58,12 +62,23 @@ def markdown(text: str) -> Markup:
     return Markup(_to_html(text))
 
 
+def as_read(cell: dict[str, Any]) -> dict[str, Any]:
+    """A cell of an executed notebook, as a page shows it. A cell of prose is the Markdown that it came to."""
+    if cell["cell_type"] != "code":
+        return cell
+    if cell["source"].startswith(f"%%{PROSE}"):
+        text = "".join("".join(output.get("data", {}).get("text/markdown", "")) for output in cell["outputs"])
+        return {"cell_type": "markdown", "metadata": {}, "source": text}
+    return cell | {"outputs": [output for output in cell["outputs"] if SCRAP not in output.get("data", {})]}
+
+
 def write_notebook_page(notebook: Path) -> None:
     import nbformat  # takes seconds, which a batch of analyses need not wait for
 
-    cells = nbformat.read(notebook, as_version=4).cells
+    executed = nbformat.read(notebook, as_version=4)
+    cells = [nbformat.from_dict(as_read(cell)) for cell in with_caught_outputs(executed)]
     for cell in cells:  # the other notebooks and the manual are not there to link to
-        cell.source = re.sub(r"\[([^\]]*)\]\((?:\w+\.ipynb|\.\./docs/)[^)]*\)", r"\1", cell.source)
+        cell.source = re.sub(r"\[([^\]]*)\]\((?:\w+\.ipynb|\.\./(?:docs|data|lib)/)[^)]*\)", r"\1", cell.source)
     page = TEMPLATES.get_template("notebook.html").render(title=notebook.stem, cells=cells, markdown=markdown)
     notebook.with_suffix(".html").write_text(page, encoding="utf-8")
 

@@ -3,6 +3,7 @@
 import base64
 import html
 import json
+import math
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -10,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from IPython.display import HTML, Markdown, display
+from IPython import get_ipython
+from IPython.display import HTML, DisplayHandle, Markdown, display
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from cutcover.errors import showing_once
+from cutcover.errors import InputError, showing_once
 from cutcover.figures.animation import Animated
 from cutcover.figures.data import figure_data
 from cutcover.figures.explorer import Explorer
@@ -26,10 +28,11 @@ from cutcover.results.variables import VARIABLES
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
 from cutcover.text.tables import number, write_csv
-from cutcover.workbook.running import manifest, pages
-from cutcover.workbook.running.declarations import Common
+from cutcover.workbook.running import manifest, pages, prose
+from cutcover.workbook.running.declarations import PROSE, Common
 from cutcover.workbook.running.live_parameters import parameters_in
 from cutcover.workbook.running.pages import SAVED_AS
+from cutcover.workbook.running.run_inputs import RunInputs
 
 
 class Report:
@@ -39,8 +42,13 @@ class Report:
     next: `real`, `substitute`, `matched` or `stand-in`. What is marked `key` also goes into the report's summary.
     """
 
-    def __init__(self, parameters: Common) -> None:
+    def __init__(self, parameters: Common, inputs: RunInputs | None = None) -> None:
         self.parameters: Any = parameters
+        self.withheld: list[str] = []  # the first words of each passage of prose whose condition failed
+        self._inputs = inputs or RunInputs("", parameters, {})
+        self._has_default_passages = False
+        self._note = ""
+        self._note_on_screen: DisplayHandle | None = None
         self.source = "none"
         self.model = "assumed"  # whose scores `verdicts` and `conclude` show
         self.scorecard, self.recovered_scorecard = scorecard.score([]), scorecard.score([])
@@ -131,6 +139,32 @@ class Report:
         if key:
             self._conclusions.append(markdown)
 
+    def prose(self, text: str, variables: Mapping[str, Any]) -> None:
+        """Show Markdown that follows the run. A cell that begins with `%%prose` calls this.
+
+        Parameters
+        ----------
+        text : str
+            A Jinja template. `{{ x }}` shows a value, and `{% if x > 1 %}...{% endif %}` shows a sentence only while
+            that holds. The condition `default_run` is true only of the default inputs on the real records.
+        variables : mapping
+            What the template may name.
+        """
+        shown = prose.render(text, variables, default_run=not self._inputs.differences())
+        self.withheld += shown.withheld
+        self._has_default_passages |= prose.DEFAULT_RUN in text
+        if shown.markdown:
+            display(Markdown(shown.markdown))
+
+    def show_inputs(self, _cell: object = None) -> None:
+        """Show which files the run has read, and how it differs from the default run. Later calls update that note."""
+        note = self._inputs.in_words(self._has_default_passages)
+        if self._note_on_screen is None:
+            self._note_on_screen = display(Markdown(note), display_id=True)
+        elif note != self._note:
+            self._note_on_screen.update(Markdown(note))
+        self._note = note
+
     def exercise(self, question: str, answer: str) -> None:
         """Both are Markdown. The answer is folded away."""
         display(Markdown(f"**Exercise.** {question}"))
@@ -140,8 +174,27 @@ class Report:
         """Show the answer to an exercise, folded away."""
         display(HTML(str(pages.markdown(markdown)).join(pages.ANSWER_FOLD)))
 
-    def score(self, findings: Iterable[Finding]) -> pd.DataFrame:
-        """Add the findings to the scorecard, and give their rows."""
+    def score(self, findings: Mapping[str, Any] | Iterable[Finding]) -> pd.DataFrame:
+        """Judge results against the papers' tables in `data/papers`, and add them to the scorecard.
+
+        Parameters
+        ----------
+        findings : mapping of str to number, or iterable of Finding
+            Each result by its row's id, in that row's unit. A claim's result is True if it holds. The results of a
+            mapping count as resting on `source`. A `Finding` also has a note, and may be marked as calibrated.
+
+        Returns
+        -------
+        DataFrame
+            Their rows of the scorecard, each with its verdict.
+
+        Raises
+        ------
+        InputError
+            If an id is in no table, a value is no number, or a table is faulty. The message names the row.
+        """
+        if isinstance(findings, Mapping | pd.Series):
+            findings = [Finding(name, value, self.source) for name, value in findings.items()]
         rows = scorecard.score(findings, quick=self.parameters.quick)
         self.scorecard = _with_rows(self.scorecard, rows)
         return rows
@@ -157,6 +210,12 @@ class Report:
     @property
     def _shown_scores(self) -> pd.DataFrame:
         return self.recovered_scorecard if self.model == "recovered" else self.scorecard
+
+    def agrees(self, result_id: str) -> bool:
+        """Whether a claim that has been scored holds, or a value is within its tolerance."""
+        if result_id not in self._shown_scores.index:
+            raise InputError(f"{result_id} has not been scored yet.")
+        return bool(self._shown_scores.loc[result_id, "verdict"] == "agrees")
 
     def verdicts(self) -> None:
         """Show how the scorecard stands: claim by claim, by table and by quantity."""
@@ -179,12 +238,20 @@ class Report:
 
     def finish(self, **headlines: float) -> None:
         """Print the headline numbers, and save them with the scorecard and the key text. In a batch they are the
-        run's row."""
+        run's row. They are also recorded in the notebook, where `scrapbook` reads them."""
         print("\n".join(f"{name} = {value:.3g}" for name, value in headlines.items()))
+        for name, value in headlines.items():
+            _record_scrap(name, float(value))
         if STAND_INS_USED:
             self.say(f"*{stand_in_note(STAND_INS_USED)}*")
         if self._folder:
             self.scorecard.to_csv(self._folder / "scorecard.csv")
+            if len(self.scorecard):
+                descriptions = scorecard.described(self.scorecard)[scorecard.DESCRIPTIONS]
+                descriptions.to_csv(self._folder / manifest.DESCRIPTIONS)
+            about = {"changed_parameters": self._inputs.changed_parameters, "withheld": self.withheld}
+            about["differences"] = [html.unescape(sentence) for sentence in self._inputs.differences()]
+            (self._folder / manifest.RUN).write_text(json.dumps(about, indent=2))
             if len(self.recovered_scorecard):
                 self.recovered_scorecard.to_csv(self._folder / "back_analysis.csv")
             numbers = {name: float(f"{value:.4g}") for name, value in headlines.items()}
@@ -194,6 +261,14 @@ class Report:
             if paragraphs and self.source in MOTION_LABELS:
                 paragraphs.append(f"*Some of this {MOTION_LABELS[self.source]}.*")
             (self._folder / "conclusions.md").write_text("\n\n".join(paragraphs), encoding="utf-8")
+
+
+def _record_scrap(name: str, value: float) -> None:
+    """As `scrapbook.glue` does. JSON has no NaN or infinity, so those are recorded as None."""
+    if get_ipython() is None:
+        return
+    scrap = {"name": name, "data": value if math.isfinite(value) else None, "encoder": "json", "version": 1}
+    display({pages.SCRAP: scrap}, raw=True, metadata={"scrapbook": {"name": name, "data": True, "display": False}})
 
 
 def _with_rows(card: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
@@ -215,15 +290,50 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename(columns=lambda name: re.sub(r"(?<!mu)_", " ", name) if isinstance(name, str) else name)
 
 
-def start(name: str, namespace: Mapping[str, Any]) -> Report:
-    """Check a notebook's parameters, given its `globals()`, and open its report. `name` is for messages.
+def _follow_the_kernel(report: Report, shell: Any) -> None:
+    """Give it the `%%prose` cells, and keep its note of the inputs up to date. An earlier report lets go of both."""
 
+    def show_prose(line: str, cell: str) -> None:
+        report.prose(f"{line}\n{cell}", shell.user_ns)
+
+    shell.register_magic_function(show_prose, "cell", PROSE)
+    for callback in list(shell.events.callbacks["post_run_cell"]):
+        if isinstance(getattr(callback, "__self__", None), Report):
+            shell.events.unregister("post_run_cell", callback)
+    shell.events.register("post_run_cell", report.show_inputs)
+
+
+def start(name: str, namespace: Mapping[str, Any]) -> Report:
+    """Check a notebook's parameters, and open its report.
+
+    Under this cell, the report then says which files the run reads, and how it differs from the default run.
+
+    Parameters
+    ----------
+    name : str
+        The notebook's name.
+    namespace : mapping
+        The notebook's `globals()`.
+
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    InputError
+        If a parameter is misspelt, of the wrong type or out of its range.
+
+    Examples
+    --------
     >>> report = cc.start("my_study", {"seed": "3"})
     >>> report.parameters.seed
     3
     """
-    report = Report(parameters_in(name, namespace))
-    STAND_INS_USED.clear()
+    parameters = parameters_in(name, namespace)
+    report = Report(parameters, RunInputs(name, parameters, namespace))
+    if shell := get_ipython():
+        _follow_the_kernel(report, shell)
     warnings.showwarning = showing_once()
     threadpool_limits(1)  # so that results do not depend on the number of cores
     return report

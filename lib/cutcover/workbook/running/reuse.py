@@ -17,7 +17,7 @@ from typing import Any
 import matplotlib as mpl
 
 from cutcover._support import store
-from cutcover._support.paths import named_cases
+from cutcover._support.paths import data_files
 from cutcover.motions import record_checksums
 from cutcover.workbook.running import manifest
 from cutcover.workbook.running.declarations import Common
@@ -39,8 +39,8 @@ def entry_for(*inputs: object, kind: str = "reports") -> Path:
 
 
 def chapter_entry(notebook: Notebook, parameters: Common) -> Path:
-    """A shipped notebook reads only the catalogue's records, cases by their names, and what its parameters name."""
-    named = [*named_cases(notebook.folder or "").values(), *manifest.given_files(notebook, parameters)]
+    """A shipped notebook reads only the catalogue's records, the editable data, and what its parameters name."""
+    named = [*data_files(notebook.folder or "").values(), *manifest.given_files(notebook, parameters)]
     contents = [(path.name, manifest.checksum(path)) for path in manifest.with_companions(named)]
     return entry_for(notebook.checksum, parameters.model_dump(), record_checksums(parameters.records), contents)
 
