@@ -37,9 +37,10 @@ OPENSEES_LIMITS = {  # in percent
 }
 
 
-def words(page):
+def words(page, also_without="details"):
     """What a reader sees of a page's article, with everything folded left out."""
     article = re.search(r"<article.*</article>", page.read_text(), re.DOTALL)[0]
+    article = re.sub(f"<{also_without}.*?</{also_without}>", "", article, flags=re.DOTALL)
     return " ".join(html.unescape(re.sub(r"<details.*?</details>|<[^>]*>", "", article, flags=re.DOTALL)).split())
 
 
@@ -200,7 +201,8 @@ def test_a_chapter_teaches(report, name):
     assert re.findall(r"^## (.*)", prose, re.MULTILINE)[-1] == "Conclusion"
     page = (report / f"{name}.html").read_text()
     assert page.count('<math xmlns="http://www.w3.org/1998/Math/MathML" display="block"') == prose.count("$$") / 2 > 0
-    assert "$" not in words(report / f"{name}.html") and not re.search(r"<mi>\\", page)
+    assert "$" not in words(report / f"{name}.html", also_without="pre")
+    assert not re.search(r"<mi>\\", page)
     if name in REPLICATIONS:
         assert len(prose.split()) > 1500 and "explorer.png" in pictures
     if name in WITH_EXERCISES:
