@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from cutcover.ground import Layer, Profile, equivalent_linear, natural_modes, nonlinear_column, read_profile  # noqa: F401
     from cutcover.ground.logs import convert_log  # noqa: F401
     from cutcover.motions import Motion, named_motion, read_motion, response_spectrum  # noqa: F401
-    from cutcover.results import Collapse, Response, export, out_of_range  # noqa: F401
+    from cutcover.results import Collapse, Response, Verdict, export, out_of_range  # noqa: F401
     from cutcover.stages.free_field import free_field  # noqa: F401
     from cutcover.workbook.running.exercises import Exercise  # noqa: F401
     from cutcover.workbook.running.report import start  # noqa: F401
@@ -36,7 +36,7 @@ _HOMES = {
     "stages.free_field": ("free_field",),
     "analysis": ("analyze", "analyze_suite", "analyze_collapse", "check_convergence", "METHODS"),
     "fitting": ("calibrate", "Measurement"),
-    "results": ("Response", "Collapse", "out_of_range", "export"),
+    "results": ("Response", "Verdict", "Collapse", "out_of_range", "export"),
     "workbook.running.report": ("start",),
     "workbook.running.exercises": ("Exercise",),
     "errors": ("InputError", "AnalysisError", "CutcoverWarning"),

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 
 class CutcoverError(Exception):
@@ -21,6 +22,20 @@ class AnalysisError(CutcoverError, RuntimeError):
 
 class CutcoverWarning(UserWarning):
     """A result was produced, but it needs care."""
+
+
+class Doubt(NamedTuple):
+    """A way in which an analysis has left what it can represent, and what would settle it.
+
+    `is_unsafe` means that the analysis can only have understated the demand or overstated the capacity.
+    """
+
+    reason: str
+    remedy: str
+    is_unsafe: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.reason} {self.remedy}".strip()
 
 
 def warn_of(messages: Iterable[str]) -> None:

@@ -105,7 +105,7 @@ def cluster(tmp_path_factory):
 
 def test_a_failed_run_is_a_row_and_stops_nothing(cutcover, sweep, tmp_path):
     runs = (
-        '[[runs]]\nbox.cover_m = 3\n[[runs]]\nbox.cover_m = 99\n[[runs]]\nscale = 900\nanalysis.sublayer_m = 2\n'
+        "[[runs]]\nbox.cover_m = 3\n[[runs]]\nbox.cover_m = 99\n[[runs]]\nscale = 900\nanalysis.sublayer_m = 2\n"
         '[[runs]]\ncase = "=<b>x</b>"\n'
     )
     result = cutcover(*sweep(FIXED + '[grid]\nmethod = ["springs", "acceleration"]\n' + runs), "--keep-results")

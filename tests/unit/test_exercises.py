@@ -36,7 +36,7 @@ MISTAKES = [
     ("06", "solved_soil_loop", "2 * np.interp((amplitude - strain) / 2", "np.interp(amplitude - strain"),
     ("06", "solved_soil_loop", "area = 2 * ", "area = "),
     ("07", "solved_surface_peak", "(outcrop - velocity[-1])", "outcrop"),
-    ("08", "solved_crushing_moment", "h / 2 - 0.4 * x", "h / 2 - 0.8 * x"),
+    ("13", "solved_crushing_moment", "h / 2 - 0.4 * x", "h / 2 - 0.8 * x"),
     ("09", "solved_rank_correlation", ".argsort().argsort()", ".argsort()"),
     ("10", "solved_lognormal", "np.log(ratios)", "ratios - 1"),
     ("12", "solved_gauss_newton", "/ (2 * step)", "/ step"),
@@ -97,7 +97,7 @@ def test_every_answer_is_in_a_solution_that_jupyterlab_opens_collapsed(path):
         if chapters.is_solution(cell) or "report.answer(" in cell["source"] or ".verify(" in cell["source"]:
             assert chapters.is_solution(cell), f"Begin this cell with the line '# Solution':\n{cell['source']}"
             assert cell["metadata"].get("jupyter") == {"source_hidden": True}, f"Collapse this cell:\n{cell['source']}"
-    assert path.stem == "template" or sum(map(chapters.is_solution, cells)) >= 2
+    assert path.stem in ("template", "08_your_tunnel") or sum(map(chapters.is_solution, cells)) >= 2
     code = "\n".join(cell["source"] for cell in cells)
     assert code.count("cc.Exercise(") == code.count(".verify("), "Every checked exercise needs a verified solution."
 

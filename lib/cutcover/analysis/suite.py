@@ -14,9 +14,9 @@ from cutcover.cases import Case
 from cutcover.errors import InputError
 from cutcover.motions import Motion
 from cutcover.motions.readers import as_motion
-from cutcover.results.checks import verdict
 from cutcover.results.response import Response
 from cutcover.results.validity import out_of_range
+from cutcover.results.verdict import FAILS, Verdict, judge
 
 Pair = tuple[Motion, Motion | None]
 
@@ -78,9 +78,25 @@ class Suite(Shown):
         motion, direction = divmod(int(ratios.argmax()), ratios.shape[1])
         return motion, self.runs[motion][direction]
 
+    def judge(self) -> Verdict:
+        """Say whether the tunnel holds under every motion, fails, or cannot be judged.
+
+        Returns
+        -------
+        Verdict
+            Its `status` is one of those three, and its `reasons` say why. A motion under which the tunnel surely fails
+            decides it, whatever is in doubt under the others.
+        """
+        each = [judge(run, _worst(tables)) for run, tables in zip(self.runs, self._checks, strict=True)]
+        whole = judge(self.responses, self.checks())
+        failures = [verdict for verdict in each if verdict.status == FAILS]
+        if failures and whole.status != FAILS:
+            return max(failures, key=lambda verdict: verdict.ratio)
+        return whole
+
     def verdict(self) -> str:
-        """Which member governs, and how many fail."""
-        return verdict(self.checks())
+        """The verdict of `judge` in words."""
+        return str(self.judge())
 
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(message for response in self.responses for message in out_of_range(response)))

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cutcover.cases.members import Materials, Member
+from cutcover.cases.members import PLACES, Materials, Member
 from cutcover.text.validation import Derived
 
 __all__ = ["Box", "Floor", "Member"]
@@ -81,6 +81,14 @@ class Box(Materials):
             found |= {f"floors.{index}": floor, f"floors.{index}.wall": floor.wall}
             found[f"floors.{index}.partition"] = floor.partition
         return {field: member for field, member in found.items() if member}
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether it is its own mirror image, so that a push either way gives the same checks."""
+        lengthwise = [self.spans_m, *(slab.thicknesses for _, slab in self.slabs)]
+        partitions = [member for field, member in self.members().items() if field.endswith("partition")]
+        sections = [member.section(0.5, (place,)) for member in partitions for place in PLACES]
+        return all(row == row[::-1] for row in lengthwise) and all(one == one.flipped() for one in sections)
 
     def derived(self) -> Iterator[Derived]:
         for field, member in self.members().items():

@@ -54,7 +54,8 @@ def _idle_in_soil(case: Case, dynamic: bool) -> Idle:
     chosen = f"analysis.soil is '{model}'"
     if not case.analysis.soil_fails:
         failing = f"{chosen}, not 'mohr_coulomb' or 'hysteretic'"
-        yield ["ground.*.cohesion_kpa", "ground.*.friction_angle_deg"], failing
+        checked = f"{failing}. The verdict still compares the ground's stress with that strength"
+        yield ["ground.*.cohesion_kpa", "ground.*.friction_angle_deg"], checked
         if case.ground.strength_stress == "effective":
             yield ["ground.strength_stress"], failing
     elif all(soil.cohesion_kpa is None for soil in soils.values()):

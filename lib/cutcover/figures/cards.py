@@ -12,8 +12,7 @@ from cutcover.cases import Case
 from cutcover.figures.views import motion_label
 from cutcover.ground import ColumnResponse, FreeFieldSnapshot, Profile, SiteResponse, natural_modes
 from cutcover.motions import Motion
-from cutcover.results import Collapse, Response, out_of_range
-from cutcover.results.checks import verdict
+from cutcover.results import Collapse, Response, Verdict, out_of_range
 from cutcover.text.tables import number
 from cutcover.units import GAL
 
@@ -111,12 +110,16 @@ def _response(response: Response) -> Content:
     if "free_field_racking_m" in data:
         values["free field's racking (cm)"] = 100 * float(data["free_field_racking_m"])
     values["storey shear (kN/m)"] = float(data["storey_shear_kn"])
-    values["largest shear index, 1 at capacity"] = float(data["peak_mu_q"].max())
+    values["largest shear index, 1 at capacity"] = float(response.shear_ratios().max())
     values["largest bending index, 2 at yield"] = float(data["peak_mu_m"].max())
-    is_checked = "envelope_moment_knm" in data and not response.case.passes_shear_capacity  # the warnings say why not
-    judged = [verdict(response.checks())] if is_checked else []
     title = f"{response.case.name or 'A case'}, by the method {about['method']}, under {about['motion'] or 'a motion'}"
-    return title, values, judged + out_of_range(response)
+    if "envelope_moment_knm" not in data:  # it was stored without what the checks need
+        return title, values, out_of_range(response)
+    return title, values, _judged(response.judge(), out_of_range(response))
+
+
+def _judged(verdict: Verdict, warnings: Iterable[str]) -> list[str]:
+    return [verdict.heading, *verdict.reasons, *verdict.unsaid(warnings)]
 
 
 @_content.register
@@ -134,7 +137,7 @@ def _collapse(result: Collapse) -> Content:
 @_content.register
 def _suite(suite: Suite) -> Content:
     title = f"The method {suite.responses[0].data.attrs['method']} under {len(suite.runs)} motion(s)"
-    return title, suite.checks().drop(columns="working").head(5), [suite.verdict(), *suite.warnings()]
+    return title, suite.checks().drop(columns="working").head(5), _judged(suite.judge(), suite.warnings())
 
 
 def card(shown: Any) -> str:

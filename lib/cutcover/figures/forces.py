@@ -31,6 +31,13 @@ def _envelope(demands: Sequence[MemberDemand], variable: str) -> Floats:
     return np.array([values[:, 0].max(axis=0), values[:, 1].min(axis=0)])
 
 
+def _governing_limits(demands: Sequence[MemberDemand], variable: str) -> Floats:
+    """Tension makes the shear capacity differ between responses. As in the checks, each place takes its worst one."""
+    limits = np.array([demand.limits(variable) for demand in demands])
+    ratios = np.array([demand.data[f"envelope_{variable}"] for demand in demands]) / limits
+    return np.take_along_axis(limits, ratios.argmax(axis=0)[None], axis=0)[0]
+
+
 def _draw_member(axes: Any, member: MemberDemand, envelope: Floats, limits: Floats, scale: float, banded: bool) -> None:
     line, sections = member.line, member.data["section_m"]
     positive = np.array([1.0, 0.0] if line.axis else [0.0, -1.0])
@@ -87,7 +94,7 @@ def force_figure(responses: Response | Sequence[Response], quantity: str = "mome
     first = responses if isinstance(responses, Response) else responses[0]
     box, banded = first.case.box, quantity != "axial"  # the axial capacity would dwarf the demand
     envelopes = [_envelope(demands, variable) for demands in members]
-    limits = [demands[0].limits(variable) for demands in members]
+    limits = [_governing_limits(demands, variable) for demands in members]
     cell = min(*box.spans_m, *np.diff([level for level, _ in box.slabs]))
     largest = max(np.abs(values).max() for values in (envelopes + limits if banded else envelopes))
     margin = _REACH * cell + 0.06 * max(box.width, box.height_m)

@@ -105,7 +105,8 @@ def damage_figure(responses: Mapping[str, Response]) -> Figure:
             ends, rigid = response.data["ends_m"].values, response.data["rigid"].values
             panel.add_collection(LineCollection(list(ends[rigid]), colors="black", linewidths=5))
             members = LineCollection(list(ends[~rigid]), linewidths=8, **index_colours(bounds))
-            members.set_array(response.data[variable].values[~rigid])
+            values = response.shear_ratios() if variable == "peak_mu_q" else response.data[variable].values
+            members.set_array(values[~rigid])
             panel.add_collection(members)
             panel.autoscale()
             panel.set(aspect="equal", title=name, ylabel="level (m)", xlabel="x (m)")

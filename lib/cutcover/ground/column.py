@@ -20,6 +20,7 @@ from cutcover.ground.soil_elements import (
     longest_frictional_step,
     soil_quads,
 )
+from cutcover.ground.soil_limits import soil_doubts
 from cutcover.ground.soil_warnings import curve_warnings, ramberg_osgood_warnings
 from cutcover.motions import Motion, resample
 from cutcover.motions.readers import as_motion
@@ -228,6 +229,8 @@ def nonlinear_column(
         displacements.append(relative[::stride, 0, :, X].copy())
         stresses.append(shear_stress[::stride].astype(np.float32))
     warn_of(column.warnings())
+    if soil == "hysteretic":  # Mohr-Coulomb soil is chosen in order to see it slide
+        warn_of(doubt.reason for doubt in soil_doubts(profile, column.max_strain, soil))
     across, up = (replace(motion, acceleration=a, dt=dt, kind="within") for a in np.concatenate(surface).T)
     up = replace(up, source=(vertical or motion).source, direction="vertical")
     peaks = column.max_strain, column.max_acceleration

@@ -1,6 +1,7 @@
 """Equivalent-linear multiple-reflection analysis."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -38,10 +39,14 @@ class SiteResponse(Shown):
         """Twice as long as the motion, so that the free vibration after it is included."""
         return fft.irfft(transfer * self.spectrum)
 
+    @cached_property
+    def _max_strain(self) -> Floats:
+        return np.abs(self.histories(self.waves.strain(self.profile.mid_depths))).max(axis=1)
+
     @property
     def max_strain(self) -> Floats:
         """At the middle of each layer."""
-        return np.abs(self.histories(self.waves.strain(self.profile.mid_depths))).max(axis=1)
+        return self._max_strain.copy()  # many analyses share one site response
 
     @property
     def max_acceleration(self) -> Floats:

@@ -4,5 +4,6 @@ from cutcover.results.collapse import Collapse
 from cutcover.results.exports import export
 from cutcover.results.response import Response
 from cutcover.results.validity import out_of_range
+from cutcover.results.verdict import Verdict
 
-__all__ = ["Collapse", "Response", "export", "out_of_range"]
+__all__ = ["Collapse", "Response", "Verdict", "export", "out_of_range"]

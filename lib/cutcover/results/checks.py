@@ -121,12 +121,25 @@ def check_members(data: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["member", "check"]))
 
 
+def governing(checks: pd.DataFrame) -> str:
+    """Which member and check has the largest ratio, in a sentence."""
+    member, check = checks.index[0]
+    worst = checks.iloc[0]
+    place = worst["at"] if worst["at"][0].isdigit() else f"at the {worst['at']}"
+    ratio = worst["ratio"]
+    digits = 3 if round(ratio, 2) == 1 else 2  # 1.00 would not say on which side it is
+    return f"{member} governs: {check}, {place}, with a demand {ratio:.{digits}f} times its capacity."
+
+
+def members_that_fail(checks: pd.DataFrame) -> str:
+    """How many do, in a sentence."""
+    members = len(checks.index.unique("member"))
+    failing = len(checks.index[checks["ratio"] >= 1].unique("member"))
+    return f"{failing} of {members} members FAIL." if failing else f"All {members} members hold."
+
+
 def verdict(checks: pd.DataFrame) -> str:
-    """The table in two sentences."""
+    """The table alone in two sentences. `Response.judge` also says whether the analysis can be trusted."""
     if (checks["verdict"] == UNCHECKED).any():
         return FOR_REPLICATION_ONLY
-    (member, check), worst = checks.index[0], checks.iloc[0]
-    failing, members = checks.index[checks["ratio"] >= 1].unique("member"), checks.index.unique("member")
-    place = worst["at"] if worst["at"][0].isdigit() else f"at the {worst['at']}"
-    outcome = f"{len(failing)} of {len(members)} members FAIL" if len(failing) else f"All {len(members)} members hold"
-    return f"{member} governs: {check}, {place}, with a demand {worst['ratio']:.2f} times its capacity. {outcome}."
+    return f"{governing(checks)} {members_that_fail(checks)}"

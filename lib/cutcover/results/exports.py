@@ -9,9 +9,10 @@ import pandas as pd
 from cutcover._support.store import atomic_write
 from cutcover.errors import InputError
 from cutcover.fem.model import X
-from cutcover.results.checks import NOT_CHECKED, verdict
+from cutcover.results.checks import NOT_CHECKED
 from cutcover.results.response import Response
 from cutcover.results.validity import out_of_range
+from cutcover.results.verdict import Verdict, judge
 from cutcover.text.tables import write_csv
 
 SUFFIXES = ".csv", ".nc", ".vtu", ".vtk", ".xlsx"
@@ -48,14 +49,18 @@ def _write_vtk(response: Response, path: Path) -> None:
         grid.write(partial, file_format=path.suffix[1:].lower())
 
 
-def write_workbook(responses: Sequence[Response], checks: pd.DataFrame, path: str | Path) -> None:
-    """The calculation as sheets: the verdict with its warnings, the `checks` of these responses, and the inputs."""
+def write_workbook(
+    responses: Sequence[Response], checks: pd.DataFrame, path: str | Path, verdict: Verdict | None = None
+) -> None:
+    """The calculation as sheets: the `verdict` with its warnings, the `checks` of these responses, and the inputs."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Alignment, Font
 
     case, method = responses[0].case, responses[0].data.attrs["method"]
-    about = [("case", case.name), ("method", method), ("verdict", verdict(checks)), ("limits", NOT_CHECKED)]
+    verdict = verdict or judge(responses, checks)
+    about = [("case", case.name), ("method", method), ("status", verdict.status), ("verdict", str(verdict))]
+    about += [("limits", NOT_CHECKED), ("cutcover", responses[0].data.attrs["cutcover_version"])]
     about += dict.fromkeys(("motion", f"{one.data.attrs['motion']} ({one.data.attrs['source']})") for one in responses)
     about += dict.fromkeys(("warning", message) for one in responses for message in out_of_range(one))
     tables = {
@@ -104,6 +109,6 @@ def export(response: Response, path: str | Path) -> None:
     elif path.suffix.lower() == ".nc":
         response.save(path)
     elif path.suffix.lower() == ".xlsx":
-        write_workbook([response], response.checks(), path)
+        write_workbook([response], response.checks(), path, response.judge())
     else:
         _write_vtk(response, path)

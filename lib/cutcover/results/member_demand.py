@@ -15,7 +15,7 @@ from cutcover.sections.backbone import balanced_load
 from cutcover.sections.interaction import share_of_capacity
 from cutcover.units import Floats
 
-_LEAST_LOAD = 1e-3  # kN/m, in place of a capacity of nothing
+LEAST_LOAD = 1e-3  # kN/m, in place of a capacity of nothing
 
 
 @lru_cache(maxsize=256)
@@ -53,7 +53,7 @@ class MemberDemand(NamedTuple):
     def balanced_load(self, beam: int) -> float:
         """The compression at which the bars yield just as the concrete crushes, for the weaker way of bending."""
         section = self.section(beam)
-        return max(min(map(balanced_load, (section, section.flipped()))) / self.line.member.spacing_m, _LEAST_LOAD)
+        return max(min(map(balanced_load, (section, section.flipped()))) / self.line.member.spacing_m, LEAST_LOAD)
 
     def pairs(self) -> Floats:
         """Compression and moment at the four instants when either is highest or lowest: (beam, instant, 2)."""
@@ -83,7 +83,7 @@ class MemberDemand(NamedTuple):
             return -np.array([np.sort(self.curve(beam)[:, 0])[[0, -1]] for beam in range(len(self.along))]).T
         if quantity == "shear_kn":
             left = self.data["shear_capacity_kn"] - self.data.get("shear_lost_to_tension_kn", 0.0)
-            return np.outer([1, -1], np.maximum(left, _LEAST_LOAD))
+            return np.outer([1, -1], np.maximum(left, LEAST_LOAD))
         return self.data[f"backbone_{quantity}"][:, :, -1].T * [[1], [-1]]
 
     def place(self, beam: int) -> str:

@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from cutcover.cases.mesh import Mesh, build_mesh
-from cutcover.errors import InputError
+from cutcover.errors import InputError, ignoring_warnings
 from cutcover.results.checks import check_members
 from cutcover.results.files import Result, read_dataset
+from cutcover.results.member_demand import LEAST_LOAD
 from cutcover.results.variables import described
 from cutcover.units import Floats
+
+if TYPE_CHECKING:
+    from cutcover.results.verdict import Verdict
 
 FORMAT_VERSION = 3
 _READABLE = 1, 2, 3  # version 1 was read at the beams' midpoints, and has no `section_m`
@@ -51,6 +56,37 @@ class Response(Result):
     def checks(self) -> pd.DataFrame:
         """Demand over capacity, by member and check, with the governing one first."""
         return check_members(self.data)
+
+    def shear_ratios(self) -> Floats:
+        """Each beam's demand over its capacity in shear, as the checks take it.
+
+        That is `peak_mu_q`, unless tension lowers the capacity. A paper's own beams keep the paper's index.
+        """
+        data = self.data
+        if self.case.passes_shear_capacity:
+            return data["peak_mu_q"].values
+        capacity = (data["shear_capacity_kn"] - data.get("shear_lost_to_tension_kn", 0.0)).values
+        by_force = data["peak_shear_kn"].values / np.maximum(capacity, LEAST_LOAD)
+        return np.maximum(data["peak_mu_q"].values, by_force * ~data["rigid"].values)
+
+    def judge(self) -> "Verdict":
+        """Say whether the tunnel holds, fails or cannot be judged.
+
+        Returns
+        -------
+        Verdict
+            Its `status` is one of those three, and its `reasons` say why.
+        """
+        from cutcover.results.verdict import ONE_WAY, judge  # it builds on this module
+
+        with ignoring_warnings():  # the verdict says why members are not checked
+            verdict = judge([self], self.checks())
+        is_one_way = self.data.attrs["method"] != "dynamic" and not self.case.box.is_symmetric
+        return verdict.doubting([ONE_WAY] if is_one_way else [])
+
+    def verdict(self) -> str:
+        """The verdict of `judge` in words."""
+        return str(self.judge())
 
     def racked_mesh(self) -> tuple[Mesh, Floats]:
         """The mesh of this result, and its displacement at peak racking."""

@@ -1,13 +1,93 @@
-"""Where a method is being used outside the range that it was made for."""
+"""Where an analysis has left what it can represent. Each such doubt comes with what would settle it."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from cutcover.errors import Doubt
+from cutcover.ground.soil_limits import USE_HYSTERETIC, soil_doubts
 from cutcover.results.checks import FOR_REPLICATION_ONLY
-from cutcover.results.response import FORMAT_VERSION, Response
+from cutcover.results.response import Response
 
 _ON_SPRINGS = "springs", "cosine", "derived_springs"
 _SMALL_DRIFT = 0.02
 _UNIFORM = 1.5  # largest ratio of shear wave velocities that passes for one soil
+_ONE_MODE_MISS = 0.2
+_LINEAR_STRAIN = 1e-4  # beyond it, ordinary soils have begun to soften
+_FIRST_SAFE_FORMAT = 3
+_USE_FINITE_ELEMENTS = "To settle it, use the method dynamic or acceleration."
+
+# The warnings of an analysis that are doubts too, by their words, since that is all that a stored result has of them.
+_AMONG_THE_WARNINGS = (
+    Doubt(
+        "Saturated sand may liquefy",
+        "To settle it, have the sand studied. If that rules liquefaction out, or the ground is improved, list those "
+        "fields under `acknowledged` in the case.",
+    ),
+    Doubt("up to which equivalent-linear analysis is trusted", USE_HYSTERETIC),
+    Doubt("equivalent-linear analysis did not converge", USE_HYSTERETIC),
+    Doubt("Ramberg-Osgood soil has no strength", USE_HYSTERETIC),
+    Doubt("Ramberg-Osgood soil is past its fit", USE_HYSTERETIC),
+    Doubt("The energy balance is out", ""),
+    Doubt("The box would float", "To settle it, add weight or anchors, or correct the water table.", True),
+    Doubt("may break at its first crack", "To settle it, add bars.", True),
+)
+
+
+def _in_the_warnings(response: Response) -> Iterator[Doubt]:
+    for message in response.warnings:
+        yield from (doubt._replace(reason=message) for doubt in _AMONG_THE_WARNINGS if doubt.reason in message)
+
+
+def _about_the_ground(response: Response) -> Iterator[Doubt]:
+    case, data = response.case, response.data
+    profile = case.ground.profile()
+    soil = case.analysis.soil if data.attrs["method"] == "dynamic" else "equivalent_linear"
+    if "free_field_strain" in data:
+        strains = data["free_field_strain"].values
+        analysed = profile.sampled(np.r_[0, data["layer_base_m"].values])
+        yield from soil_doubts(analysed, strains, soil, case.analysis.strain_ratio)
+        softens = strains.max() > _LINEAR_STRAIN
+    else:
+        softens = True
+        if soil in ("mohr_coulomb", "hysteretic"):
+            yield Doubt(
+                "This result is from an earlier release, which did not note whether the ground slid.", "Rerun it."
+            )
+    is_meant = case.analysis.soil == "elastic"
+    if soil == "equivalent_linear" and softens and not is_meant and not any(layer.curves for layer in profile.layers):
+        yield Doubt(
+            "No layer has a reference_strain or curves, so this method keeps the ground's small-strain stiffness.",
+            "To settle it, give the layers curves. If their Vs is already softened, set analysis.soil = 'elastic'.",
+            True,
+        )
+
+
+def _about_the_method(response: Response, free_field_racking: float | None) -> Iterator[Doubt]:
+    case, data = response.case, response.data
+    box, method = case.box, data.attrs["method"]
+    profile = case.ground.profile()
+    speeds = profile.values("vs")
+    top, foot = profile.index_at([box.roof_depth, box.base_depth - 1e-3])
+    beside = speeds[top : foot + 1]
+    reasons = []
+    if case.ground.backfill and method in (*_ON_SPRINGS, "fem_springs", "racking_ratio"):
+        reasons.append("The load comes from the natural ground, and ignores the backfill.")
+    if method == "cosine" and speeds.max() > _UNIFORM * speeds.min():
+        reasons.append("The cosine shape is for uniform ground, and these layers differ.")
+    whole = free_field_racking or float(data.get("all_modes_racking_m", 0))
+    if method in ("modal_inertia", "cosine") and whole:
+        miss = abs(float(data["free_field_racking_m"]) / whole - 1)
+        if miss > _ONE_MODE_MISS:
+            reasons.append("One mode misses the free field's racking by more than 20 %.")
+    if method == "racking_ratio" and (box.cover_m < box.height_m or beside.max() > _UNIFORM * beside.min()):
+        reasons.append("The racking ratio is for a box deep in one soil, and this one is shallow or crosses layers.")
+    if method == "racking_ratio" and box.floors:
+        reasons.append("One load at the roof cannot share the racking out among storeys.")
+    yield from (Doubt(reason, _USE_FINITE_ELEMENTS) for reason in reasons)
+    if method in _ON_SPRINGS and (data["peak_mu_m"].values.max() >= 2 or not case.contact.bonded):
+        reason = "Springs lose too much load once the box yields or slips, and can then be unsafe."
+        yield Doubt(reason, _USE_FINITE_ELEMENTS, True)
 
 
 def _haunch_yields(response: Response) -> bool:
@@ -18,59 +98,73 @@ def _haunch_yields(response: Response) -> bool:
     return bool(ratios[haunches].max(initial=0) >= 1)
 
 
-def out_of_range(response: Response, free_field_racking: float | None = None) -> list[str]:
-    """The response's own warnings, and what else speaks against it.
-
-    `free_field_racking` is that of the full free field, against which the one-mode methods are checked.
-
-    >>> response = cc.analyze(cc.load_case("duct").for_checking(), "cosine", cc.named_motion("ec8:ground=A,ag=0.1"))
-    >>> cc.out_of_range(response)
-    ['The cosine shape is for uniform ground, and these layers differ.']
-    """
-    case, data, method = response.case, response.data, response.data.attrs["method"]
-    box, profile, static = case.box, case.ground.profile(), method != "dynamic"
-    speeds, (top, foot) = profile.values("vs"), profile.index_at([box.roof_depth, box.base_depth - 1e-3])
-    beside, mu_m = speeds[top : foot + 1], float(data["peak_mu_m"].values.max())
-    equivalent_linear = static or case.analysis.soil == "equivalent_linear"
-    elastic = box.bending == "elastic" or method == "racking_ratio"
-    one_mode = float(data["free_field_racking_m"]) if method in ("modal_inertia", "cosine") else None
-    drifts = data.get("storey_drift_m", data["racking_m"]).values / np.diff([level for level, _ in box.slabs])
+def _about_the_frame(response: Response) -> Iterator[Doubt]:
+    case, data = response.case, response.data
     version = data.attrs["format_version"]
-    findings = {
-        f"This result is of format version {version}, whose member forces and verdicts can be unsafe. Run its case "
-        "again.": version < FORMAT_VERSION,
-        FOR_REPLICATION_ONLY: case.passes_shear_capacity,
-        "The members are read at the midpoints of their beams, which understates the forces at their faces. For a "
-        "check, set analysis.read_members_at = 'faces'.": (
-            case.analysis.read_members_at == "midpoints" and not case.passes_shear_capacity
-        ),
-        "No layer has a reference_strain or curves, so this method keeps the ground's small-strain stiffness.": (
-            equivalent_linear and not any(layer.curves for layer in profile.layers)
-        ),
-        "The load comes from the natural ground, and ignores the backfill.": (
-            case.ground.backfill and method in (*_ON_SPRINGS, "fem_springs", "racking_ratio")
-        ),
-        "Springs lose too much load once the box yields or slips, and can then be unsafe.": (
-            method in _ON_SPRINGS and (mu_m >= 2 or not case.contact.bonded)
-        ),
-        "The cosine shape is for uniform ground, and these layers differ.": (
-            method == "cosine" and speeds.max() > _UNIFORM * speeds.min()
-        ),
-        "One mode misses the free field's racking by more than 20 %.": (
-            one_mode and free_field_racking and abs(one_mode / free_field_racking - 1) > 0.2
-        ),
-        "The racking ratio is for a box deep in one soil, and this one is shallow or crosses layers.": (
-            method == "racking_ratio" and (box.cover_m < box.height_m or beside.max() > _UNIFORM * beside.min())
-        ),
-        "One load at the roof cannot share the racking out among storeys.": method == "racking_ratio" and box.floors,
-        "Elastic members pass their yield moment. Set box.bending = 'takeda'.": box.bending == "elastic" and mu_m >= 2,
-        "A member passes its shear capacity and goes on carrying load. A real one may not.": (
-            float(data["peak_mu_q"].values.max()) >= 1
-        ),
-        "A member passes crushing, beyond which its backbone is extrapolated.": mu_m >= 3 and not elastic,
-        "A haunch yields in bending, and the checks do not look inside haunches.": _haunch_yields(response),
-        "An elastic member passes its ultimate moment.": mu_m >= 3 and elastic,
-        f"A storey drifts by more than {_SMALL_DRIFT:.0%}, past small-displacement theory.": drifts.max()
-        > _SMALL_DRIFT,
-    }
-    return response.warnings + [message for message, applies in findings.items() if applies]
+    if version < _FIRST_SAFE_FORMAT:
+        reason = f"This result is of format version {version}, whose member forces and verdicts can be unsafe."
+        yield Doubt(f"{reason} Run its case again.", "")
+    if case.passes_shear_capacity:
+        yield Doubt(FOR_REPLICATION_ONLY, "")
+    elif case.analysis.read_members_at == "midpoints":
+        reason = "The members are read at the midpoints of their beams, which understates the forces at their faces."
+        yield Doubt(f"{reason} For a check, set analysis.read_members_at = 'faces'.", "", True)
+    if data["peak_mu_m"].values.max() >= 2:
+        if case.box.bending == "elastic":
+            yield Doubt("Elastic members pass their yield moment. Set box.bending = 'takeda'.", "")
+        elif data.attrs["method"] == "racking_ratio":
+            yield Doubt("The racking ratio is for a linear frame, and this one yields.", _USE_FINITE_ELEMENTS)
+    if _haunch_yields(response):
+        reason = "A haunch yields in bending, and the checks do not look inside haunches."
+        yield Doubt(reason, "To settle it, give the haunch as a list of thicknesses.", True)
+    heights = np.diff([level for level, _ in case.box.slabs])
+    if (data.get("storey_drift_m", data["racking_m"]).values / heights).max() > _SMALL_DRIFT:
+        reason = f"A storey drifts by more than {_SMALL_DRIFT:.0%}, past small-displacement theory."
+        yield Doubt(reason, "To settle it, run a collapse analysis.", True)
+
+
+def doubts(response: Response, free_field_racking: float | None = None) -> list[Doubt]:
+    """Every way in which the analysis has left what it can represent."""
+    return [
+        *_in_the_warnings(response),
+        *_about_the_ground(response),
+        *_about_the_method(response, free_field_racking),
+        *_about_the_frame(response),
+    ]
+
+
+def _after_failure(response: Response) -> Iterator[str]:
+    """These say how little a ratio above 1 means. They cast no doubt on the failure itself."""
+    data = response.data
+    if data["peak_mu_q"].values.max() >= 1:
+        yield "A member passes its shear capacity and goes on carrying load. A real one may not."
+    if data["peak_mu_m"].values.max() < 3:
+        return
+    if response.case.box.bending == "elastic" or data.attrs["method"] == "racking_ratio":
+        yield "An elastic member passes its ultimate moment."
+    else:
+        yield "A member passes crushing, beyond which its backbone is extrapolated."
+
+
+def out_of_range(response: Response, free_field_racking: float | None = None) -> list[str]:
+    """List the response's own warnings, and what else speaks against it.
+
+    Parameters
+    ----------
+    response : Response
+    free_field_racking : float, optional
+        That of the full free field, in m, against which the one-mode methods are checked. Only a result that an earlier
+        release stored needs it.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> response = cc.analyze(cc.load_case("duct").for_checking(), "cosine", cc.named_motion("ec8:ground=A,ag=0.1"))
+    >>> cc.out_of_range(response)[0]
+    'The cosine shape is for uniform ground, and these layers differ.'
+    """
+    reasons = [doubt.reason for doubt in doubts(response, free_field_racking)]
+    return list(dict.fromkeys([*response.warnings, *reasons, *_after_failure(response)]))

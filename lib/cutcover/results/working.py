@@ -71,5 +71,6 @@ def interaction_working(compression: float, moment: float, ratio: float) -> str:
         return "The member carries nothing."
     return (
         f"The demand is N = {compression:.0f} kN/m with M = {abs(moment):.0f} kN m/m. In that proportion, the section "
-        f"crushes at N = {compression / ratio:.0f} with M = {abs(moment) / ratio:.0f}."
+        f"crushes at N = {compression / ratio:.0f} with M = {abs(moment) / ratio:.0f}, so the demand is {ratio:.2f} of "
+        "the way to its interaction curve."
     )

@@ -1,7 +1,7 @@
 """The equivalent-linear free field of a case."""
 
 from collections.abc import Hashable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +56,11 @@ def shared_free_field(case: Case, motion: Motion) -> FreeFieldSnapshot:
     """One site response serves every method and every box. Read its warnings from the `site`."""
     site = _SITES.get((site_key(case), as_motion(motion).digest()), lambda: _site(case, motion))
     return site.snapshot(case.box.roof_depth, case.box.base_depth)
+
+
+def strain_variables(boundaries: Floats, max_strain: Floats) -> dict[str, Any]:
+    """What a result keeps of the free field, so that its verdict can tell whether the soil has passed its limits."""
+    return {"layer_base_m": boundaries[1:].copy(), "free_field_strain": ("layer_base_m", max_strain.copy())}
 
 
 def ground_modulus(case: Case, snapshot: GroundState) -> float:

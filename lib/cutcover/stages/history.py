@@ -11,6 +11,7 @@ from cutcover.fem.solvers.newmark import Recording
 from cutcover.ground.column import HISTORY_STEP
 from cutcover.results.response import Response
 from cutcover.stages.demand import Demand
+from cutcover.stages.free_field import strain_variables
 from cutcover.stages.member_damping import MemberDamping
 from cutcover.stages.shaking import Shaking
 from cutcover.units import GAL, Floats
@@ -86,5 +87,7 @@ class History:
             "viscous_shear_kn": ("beam", self._damping.peaks[:, 0]),
             "viscous_moment_knm": ("beam", self._damping.peaks[:, 1]),
         }
+        column = self.shaking.boundaries.column
+        extra |= strain_variables(self.shaking.rest.mesh.depths, column.max_strain)
         extra |= {name: (("time", "station"), values) for name, values in series.items()}
         return self.demand.response(stepper.displacement_at_peak, extra, [*self.shaking.warnings(), *imbalance])

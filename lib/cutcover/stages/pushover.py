@@ -8,11 +8,12 @@ import numpy as np
 from cutcover.cases import Case
 from cutcover.fem import Model, solve_static
 from cutcover.fem.model import X, Y
+from cutcover.ground import FreeFieldSnapshot
 from cutcover.ground.liquefaction import liquefaction_warnings
 from cutcover.motions import Motion
 from cutcover.results.response import Response
 from cutcover.stages.demand import Demand
-from cutcover.stages.free_field import GroundState, compatible_backfill, shared_free_field
+from cutcover.stages.free_field import GroundState, compatible_backfill, shared_free_field, strain_variables
 from cutcover.stages.gravity import AtRest, shared_gravity, with_linear_soil
 from cutcover.units import Floats
 
@@ -86,5 +87,8 @@ class Pushover:
         extra["free_field_racking_m"] = abs(self.snapshot.racking)
         site, case = self.snapshot.site, rest.mesh.case
         liquefaction = liquefaction_warnings(case.ground, site.motion_at(0).pga, case.acknowledged, case.backfill_depth)
+        if not isinstance(self.snapshot, FreeFieldSnapshot):
+            extra["all_modes_racking_m"] = abs(site.snapshot(case.box.roof_depth, case.box.base_depth).racking)
+        variables = extra | strain_variables(site.profile.boundaries, site.max_strain)
         on_the_mesh = solution.displacement[: len(rest.mesh.directions)]  # springs add nodes of their own
-        return demand.response(on_the_mesh, extra, [*site.warnings, *liquefaction, *notes])
+        return demand.response(on_the_mesh, variables, [*site.warnings, *liquefaction, *notes])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from cutcover.analysis.suite import Pair, directions
 from cutcover.cases import Case
 from cutcover.errors import CutcoverError, ignoring_warnings
 from cutcover.motions import Motion
-from cutcover.results import Response, out_of_range
+from cutcover.results import Response
 from cutcover.results.checks import bending_state, holds_or_fails
+from cutcover.results.verdict import CANNOT_BE_JUDGED
 from cutcover.runs import Analysis, run_analyses, try_analyses
 
 
@@ -30,6 +32,30 @@ class Comparison:
             columns[method] = pd.concat([r.by_member(variable) for r in responses], axis=1).max(axis=1)
         return pd.DataFrame(columns)
 
+    @cached_property
+    def suites(self) -> dict[str, Suite]:
+        return {method: Suite([responses]) for method, responses in self.responses.items()}
+
+    def shear_ratios(self) -> pd.DataFrame:
+        """Each member's demand over capacity in shear (rows), by method, as in its checks."""
+        ratios = {method: suite.checks().xs("shear", level="check")["ratio"] for method, suite in self.suites.items()}
+        return pd.DataFrame(ratios).reindex(self.envelope("peak_mu_q").index)
+
+    def side_by_side(self) -> pd.DataFrame:
+        """What the methods can be compared by. A rigid rotation strains no member, so the distortion leaves it out."""
+        rows = {}
+        for method, suite in self.suites.items():
+            data = max((response.data for response in suite.responses), key=lambda data: float(data["distortion_m"]))
+            verdict = suite.judge()
+            rows[method] = {
+                "racking (cm)": 100 * float(data["racking_m"]),
+                "distortion (cm)": 100 * float(data["distortion_m"]),
+                "rigid rotation (mrad)": 1000 * abs(float(data["rigid_rotation_rad"])),
+                "governing ratio (-)": verdict.ratio,
+                "within its range": "no" if verdict.status == CANNOT_BE_JUDGED else "yes",
+            }
+        return pd.DataFrame.from_dict(rows, orient="index")
+
     def summary(self) -> pd.DataFrame:
         rows = {}
         for method, responses in self.responses.items():
@@ -43,7 +69,7 @@ class Comparison:
                 strict=True,
             ):
                 rows[method] |= {f"storey {storey} drift (%)": 100 * drift, f"storey {storey} shear (kN/m)": shear}
-        largest = {f"largest mu_{i.upper()}": self.envelope(f"peak_mu_{i}").max() for i in "qm"}
+        largest = {"largest mu_Q": self.shear_ratios().max(), "largest mu_M": self.envelope("peak_mu_m").max()}
         return pd.DataFrame(rows).T.assign(**largest)
 
     def member_checks(self, method: str) -> pd.DataFrame:
@@ -56,20 +82,22 @@ class Comparison:
             "peak_mu_m": "mu_M",
         }
         table = pd.DataFrame({label: self.envelope(variable)[method] for variable, label in names.items()})
+        shear = self.suites[method].checks().xs("shear", level="check")
+        table["mu_Q"] = shear["ratio"]
+        by_force = shear[shear["unit"] == "kN/m"]  # the others have slid, and are checked by their strain
+        table.loc[by_force.index, ["shear (kN/m)", "shear capacity (kN/m)"]] = by_force[["demand", "capacity"]].values
         bending = table["mu_M"].map(bending_state).replace("crushed", "CRUSHED")
         return table.assign(shear=table["mu_Q"].map(holds_or_fails), bending=bending)
 
     def warnings(self) -> dict[str, list[str]]:
         """Each message, with the methods that it is about."""
-        full = self.responses.get("acceleration")
-        racking = float(full[0].data["free_field_racking_m"]) if full else None
         found: dict[str, list[str]] = {}
-        for method, responses in self.responses.items():
-            for message in dict.fromkeys(m for response in responses for m in out_of_range(response, racking)):
+        for method, suite in self.suites.items():
+            for message in suite.warnings():
                 found.setdefault(message, []).append(method)
-        rackings = self.summary()["racking (cm)"]
-        for method in rackings.index[rackings < 0.9 * rackings.get("dynamic", 0.0)]:
-            found.setdefault("The racking is more than 10 % below the dynamic analysis's.", []).append(method)
+        distortions = self.side_by_side()["distortion (cm)"]
+        for method in distortions.index[distortions < 0.9 * distortions.get("dynamic", 0.0)]:
+            found.setdefault("The distortion is more than 10 % below the dynamic analysis's.", []).append(method)
         for method, error in self.failures.items():
             found.setdefault(f"The analysis failed: {error}", []).append(method)
         return found
@@ -135,11 +163,14 @@ def by_soil(case: Case, pairs: Sequence[Pair]) -> tuple[pd.DataFrame, list[str]]
         suite = Suite([[response] for response in runs.values()])
         checks = suite.checks()
         failing = len(checks.index[checks["ratio"] >= 1].unique("member"))
+        outcome = f"{failing} member(s) FAIL" if failing else "all members hold"
+        is_in_range = suite.judge().status != CANNOT_BE_JUDGED
         columns[label] = {
-            "verdict": f"{failing} member(s) FAIL" if failing else "all members hold",
+            "verdict": outcome if is_in_range else f"{CANNOT_BE_JUDGED} (as computed, {outcome})",
+            "within its range": "yes" if is_in_range else "no",
             "governing check": ", ".join(checks.index[0]),
             "its demand over capacity (-)": f"{checks['ratio'].iloc[0]:.3f}",
             "racking (cm)": f"{100 * max(float(one.data['racking_m']) for one in suite.responses):.2f}",
         }
         notes += [f"In {label}: {note}" for note in suite.warnings() if not note.startswith("No effect")]
-    return pd.DataFrame(columns).fillna(""), notes
+    return pd.DataFrame(columns).fillna("no result"), notes

@@ -10,7 +10,7 @@ def indices_figure(mu_q: pd.DataFrame, mu_m: pd.DataFrame) -> Figure:
     """Each member's largest indices, by method. The darker a cell, the less safe it is."""
     figure, axes = panels(1, 2, 2.4 + 0.24 * len(mu_q), sharey=True)
     scales = (
-        (mu_q, (0.4, 1.2), 1.0, r"shear $\mu_Q$ (-); boxed: past capacity"),
+        (mu_q, (0.4, 1.2), 1.0, "shear over capacity (-); boxed: fails"),
         (mu_m, (1.4, 3.2), 2.0, r"bending $\mu_M$ (-); boxed: past yield"),
     )
     for panel, (table, (palest, darkest), limit, title) in zip(axes, scales, strict=True):

@@ -69,7 +69,7 @@ def run_sweep(
     resumed = runs.resumed if sweep.notebook else []
     if resumed:
         table["resumed"] = table.index.isin(resumed)
-    last = [name for name in ("warnings", "error") if name in table]
+    last = [name for name in ("reasons", "warnings", "error") if name in table]
     table = table[
         list(dict.fromkeys([*(key for values in wanted.values() for key in values), *table.drop(columns=last), *last]))
     ]

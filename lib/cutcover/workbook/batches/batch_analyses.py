@@ -10,16 +10,20 @@ from pydantic import Field
 from cutcover._support.paths import named_cases, own_folder
 from cutcover.analysis.registry import check_method
 from cutcover.cases import Case, load_case
+from cutcover.errors import ignoring_warnings
 from cutcover.motions import named_motion
 from cutcover.motions.formats.layouts import Layout
 from cutcover.motions.motion import MotionKind
 from cutcover.results import Collapse, Response, out_of_range
-from cutcover.results.checks import UNCHECKED, check_rows
+from cutcover.results.checks import UNCHECKED
+from cutcover.results.verdict import Verdict, judge
 from cutcover.runs import Analysis, run_batch, try_analyses
 from cutcover.runs.cache import COLLAPSE
 from cutcover.text.validation import Table, validated
 from cutcover.workbook.batches.sweep import beside
 from cutcover.workbook.running.notebooks import whose_files
+
+Outcome = dict[str, Any] | Exception
 
 
 class _Run(Table):
@@ -54,13 +58,35 @@ def _results(response: Response | Collapse) -> dict[str, Any]:
     peaks = {name: float(data[name].values.max()) for name in ("peak_mu_q", "peak_mu_m")}
     if "surface_pga_gal" in data:
         peaks["surface_pga_gal"] = float(data["surface_pga_gal"].values[0])
-    place, worst = next(iter(check_rows(data).items()))
+    with ignoring_warnings():  # the row says so if the members are not checked
+        checks = response.checks()
+    verdict = judge([response], checks)
     governing = {
-        "largest_ratio": worst["ratio"],
-        "governing": UNCHECKED if worst["verdict"] == UNCHECKED else " ".join(place),
+        "verdict": verdict,
+        "largest_ratio": verdict.ratio,
+        "governing": " ".join(checks.index[0]) if verdict.governing else UNCHECKED,
     }
     labels = governing | {"motion_source": data.attrs["source"], "warnings": " ".join(out_of_range(response))}
     return response.summary() | peaks | labels
+
+
+def _is_one_way(analysis: Analysis) -> bool:
+    return analysis.method not in ("dynamic", COLLAPSE) and not analysis.case.box.is_symmetric
+
+
+def _pushed_back(analysis: Analysis) -> Analysis:
+    return Analysis(analysis.case, analysis.method, analysis.motion.scaled(-1), analysis.vertical)
+
+
+def _judged(row: Outcome, opposite: Outcome) -> Outcome:
+    """The row, with the verdict of both ways in words. Its other numbers stay those of its own way."""
+    if isinstance(row, Exception) or not isinstance(row["verdict"], Verdict):
+        return row
+    if isinstance(opposite, Exception):
+        return opposite
+    worse, better = sorted([row["verdict"], opposite["verdict"]], key=lambda verdict: -verdict.ratio)
+    verdict = worse.doubting(better.doubts)
+    return row | {"verdict": verdict.status, "reasons": " ".join(verdict.reasons)}
 
 
 class AnalysisRuns:
@@ -95,8 +121,11 @@ class AnalysisRuns:
         ]
         return Analysis(self._changed[key], run.method, *motions)
 
-    def run(self, prepared: Mapping[int, Analysis], scheduler: str) -> Mapping[int, dict[str, Any] | Exception]:
-        return run_batch(prepared, _results, scheduler=scheduler, fresh=self._fresh)
+    def run(self, prepared: Mapping[int, Analysis], scheduler: str) -> Mapping[int, Outcome]:
+        """A box that is not symmetric is also pushed the other way, under the negative of its run's number."""
+        opposite = {-number: _pushed_back(one) for number, one in prepared.items() if _is_one_way(one)}
+        rows = run_batch({**prepared, **opposite}, _results, scheduler=scheduler, fresh=self._fresh)
+        return {number: _judged(rows[number], rows.get(-number, rows[number])) for number in prepared}
 
     def save(self, analysis: Analysis, folder: Path) -> Path:
         folder.mkdir(parents=True)

@@ -159,9 +159,14 @@ def _gather(folder: Path, names: Sequence[str], card: str) -> None:
     rows.to_csv(folder / card, index=False)
 
 
-def run_notebooks(names: Sequence[str], overrides: Mapping[str, Any], out: Path, *, fresh: bool = False) -> None:
-    """Run the notebooks with these names or paths, or all. The report in `out` changes only if all succeed, and keeps
-    the rest. A shipped chapter whose inputs are unchanged is taken from the cache, unless it is to be `fresh`."""
+def run_notebooks(
+    names: Sequence[str], overrides: Mapping[str, Any], out: Path, *, fresh: bool = False
+) -> dict[str, dict[str, Any]]:
+    """Run the notebooks with these names or paths, or all, and give each one's headlines.
+
+    The report in `out` changes only if all succeed, and keeps the rest. A shipped chapter whose inputs are unchanged is
+    taken from the cache, unless it is to be `fresh`.
+    """
     notebooks, out = chosen_notebooks(names), out.resolve()
     planned = parameters_for(notebooks, overrides)
     inputs = {notebook.name: manifest.entry(notebook, planned[notebook.name]) for notebook in notebooks}
@@ -187,3 +192,4 @@ def run_notebooks(names: Sequence[str], overrides: Mapping[str, Any], out: Path,
         manifest.write_entries(draft, entries)
         with steps.step("the book"):
             book.write_book(draft)
+    return {name: about["headlines"] for name, about in found.items()}

@@ -131,6 +131,11 @@ def _study(folder: Path, name: str) -> dict[str, Any]:
     }
 
 
+def _is_of_own_tunnel(entry: dict[str, Any]) -> bool:
+    """Whether the run gives a verdict on other inputs than the example's."""
+    return "verdict" in entry.get("headlines", {}) and bool(entry.get("changed_parameters") or entry.get("edited"))
+
+
 def findings(folder: Path) -> dict[str, Any]:
     """All that the templates say of a report."""
     entries, scored = manifest.read_entries(folder), _read_scorecard(folder)
@@ -143,6 +148,7 @@ def findings(folder: Path) -> dict[str, Any]:
         "has_replications": any(len(ids) for name, ids in scored_by.items() if name in shipped_notebooks()),
         "trial": _trial(scored),
         "studies": {name: _study(folder, name) for name in entries if (folder / f"{name}.ipynb").exists()},
+        "own_tunnels": [name for name, entry in entries.items() if _is_of_own_tunnel(entry)],
         "quick": [name for name, entry in entries.items() if entry["parameters"].get("quick") is True],
         "stand_ins": stand_in_note({name for entry in entries.values() for name in entry.get("stand_ins", [])}),
         "edited": as_markdown_text(", ".join(own)),

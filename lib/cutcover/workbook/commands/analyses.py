@@ -17,6 +17,7 @@ from cutcover.ground import equivalent_linear, nonlinear_column
 from cutcover.ground.deposit import Deposit
 from cutcover.ground.liquefaction import liquefaction_warnings
 from cutcover.ground.profile_file import read_deposit
+from cutcover.ground.soil_limits import soil_doubts
 from cutcover.motions import Motion, least_trusted, named_motions
 from cutcover.motions.motion import motion_warnings
 from cutcover.peers.opensees_script import write_script
@@ -24,7 +25,14 @@ from cutcover.results.checks import NOT_CHECKED
 from cutcover.results.exports import SUFFIXES, check_target, export, write_workbook
 from cutcover.text.tables import number
 from cutcover.units import GAL
-from cutcover.workbook.commands.options import motion_options, reading_options, say_how_read, show
+from cutcover.workbook.commands.options import (
+    exit_unless_all_hold,
+    motion_options,
+    reading_options,
+    say_how_read,
+    show,
+    strict_option,
+)
 from cutcover.workbook.running.notebooks import own_data
 
 _OUT_HELP = "To .xlsx, .csv, .nc, .vtu or .vtk, or to .py for an OpenSeesPy script. May be repeated."
@@ -96,6 +104,7 @@ def site(
         else:
             response = equivalent_linear(ground, one, strain_ratio=strain_ratio)
             peak, strain, converged = response.max_acceleration[0], response.max_strain.max(), response.converged
+            warn_of(doubt.reason for doubt in soil_doubts(ground, response.max_strain, soil, strain_ratio))
         warn_of(liquefaction_warnings(deposit, peak, acknowledged))
         rows.append({"surface_pga_gal": float(peak / GAL), "max_strain": float(strain), "converged": converged})
     table = pd.DataFrame(rows)
@@ -126,6 +135,7 @@ def _numbered(path: str, place: int, count: int) -> Path:
 @click.option("--vertical-component", metavar="NAME", help="As --component, for the vertical record.")
 @click.option("--out", multiple=True, metavar="FILE", help=_OUT_HELP)
 @click.option("--check", is_flag=True, help="Rerun finer, with a shorter step and wider, and say what moved.")
+@strict_option
 @reading_options
 def analyze(
     case: str,
@@ -136,6 +146,7 @@ def analyze(
     out: tuple[str, ...],
     as_json: bool,
     check: bool = False,
+    strict: bool = False,
     **options: Any,
 ) -> None:
     """Analyse CASE.toml, or a shipped case by name, and check its members."""
@@ -145,9 +156,13 @@ def analyze(
     ups = _motions(vertical, **options | {"component": vertical_component, "count": 1})
     suite = analysis.analyze_suite(tunnel, method, motions, ups)
     warn_of(suite.warnings())
+    verdict = suite.judge()
+    checked = analysis.check_convergence(tunnel, method, *paired(motions, ups)[suite.governing()[0]]) if check else None
+    if check and verdict.is_close:
+        verdict = verdict.beside_finer(analysis.analyze_suite(tunnel.refined(2), method, motions, ups).judge())
     for path in out:
         if Path(path).suffix.lower() == ".xlsx":  # it has the verdict, so it must have every motion and direction
-            write_workbook(suite.responses, suite.checks(), path)
+            write_workbook(suite.responses, suite.checks(), path, verdict)
             continue
         for place, (run, pair) in enumerate(zip(suite.runs, paired(motions, ups), strict=True), start=1):
             target = _numbered(path, place, len(motions))
@@ -161,16 +176,20 @@ def analyze(
         tables = {"results": suite.results()} | tables
         whole = tables["results"].xs("", level="place")
         found = whole["envelope"].to_dict() | {name: whole[name].to_dict() for name in ("mean", "envelope")}
-    checked = analysis.check_convergence(tunnel, method, *paired(motions, ups)[suite.governing()[0]]) if check else None
     if as_json:
         found |= {name: _as_records(table) for name, table in tables.items()}
-        found |= {"verdict": suite.verdict()} | _about(motions, ups)
+        found |= {"status": verdict.status, "verdict": str(verdict), "reasons": verdict.reasons} | _about(motions, ups)
         show(found | ({"check": _check_as_json(checked)} if checked else {}), as_json)
-        return
-    show((found if len(motions) == 1 else {}) | _about(motions, ups), as_json)
-    _show_tables(suite, tables, method)
-    if checked:
-        _show_check(checked)
+    else:
+        show((found if len(motions) == 1 else {}) | _about(motions, ups), as_json)
+        _show_tables(suite, tables, method)
+        if checked:
+            _show_check(checked)
+        click.echo("\n".join(["", verdict.heading, *verdict.reasons]))  # last, so that it stays on the screen
+        if verdict.is_close and not check:
+            click.echo("That is within the mesh's error of 1, so run this again with --check.")
+    if strict:
+        exit_unless_all_hold([verdict.status])
 
 
 @click.command()
@@ -220,12 +239,11 @@ def _show_tables(suite: analysis.Suite, tables: dict[str, pd.DataFrame], method:
     if "results" in tables:
         click.echo("\n" + tables["results"].to_string(float_format=number))
     if suite.responses[0].case.passes_shear_capacity:
-        click.echo(f"\n{suite.verdict()}")
         return
     ways = "" if method == "dynamic" else ", pushed both ways"
     checks, formats = tables["checks"], dict.fromkeys(("ratio", "mean ratio", "force ratio"), "{:.2f}".format)
     table = checks.drop(columns="working").to_string(formatters=formats, float_format=number, sparsify=False)
-    click.echo(f"\n{suite.verdict()}\n{NOT_CHECKED}\nThe governing capacity: {checks['working'].iloc[0]}")
+    click.echo(f"\n{NOT_CHECKED}\nThe governing capacity: {checks['working'].iloc[0]}")
     click.echo(f"Demand over capacity, with gravity and no safety factor{ways}:\n{table}")
 
 

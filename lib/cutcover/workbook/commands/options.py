@@ -1,7 +1,7 @@
 """What several commands share."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, get_args
 
 import click
@@ -35,6 +35,16 @@ def say_how_read(motions: Iterable[Motion]) -> None:
 
 records_option = click.option("--records", metavar="DIR", help="The folder of real records.")
 seed_option = click.option("--seed", type=click.IntRange(0), default=0, help="Of matched motions and stand-ins.")
+strict_option = click.option("--strict", is_flag=True, help="Exit with 3 unless the verdict is that the tunnel holds.")
+
+
+def exit_unless_all_hold(statuses: Collection[object]) -> None:
+    """For `--strict`. The codes 1 and 2 mean a failed analysis and bad input."""
+    others = [status for status in statuses if status != "holds"]
+    if others or not statuses:
+        cause = f"{len(others)} of {len(statuses)} verdicts are not 'holds'" if others else "nothing gave a verdict"
+        click.echo(f"With --strict this is a failure: {cause}.", err=True)
+        click.get_current_context().exit(3)
 
 
 def motion_options(command: Callable[..., None]) -> Callable[..., None]:

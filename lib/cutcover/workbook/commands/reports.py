@@ -8,7 +8,7 @@ import click
 
 from cutcover._support.paths import DATA_DIR, MANUAL_DIR, NOTEBOOK_DIR, PACKAGE_DIR
 from cutcover.errors import AnalysisError, InputError
-from cutcover.workbook.commands.options import records_option
+from cutcover.workbook.commands.options import exit_unless_all_hold, records_option, strict_option
 
 
 @click.command()
@@ -18,6 +18,7 @@ from cutcover.workbook.commands.options import records_option
 @records_option
 @click.option("--out", type=Path, default="reports/latest", metavar="DIR", show_default=True)
 @click.option("--fresh", is_flag=True, help="Run the shipped chapters even if their inputs are unchanged.")
+@strict_option
 def run(
     notebooks: tuple[str, ...],
     parameters: tuple[tuple[str, str], ...],
@@ -25,6 +26,7 @@ def run(
     records: str | None,
     out: Path,
     fresh: bool = False,
+    strict: bool = False,
 ) -> None:
     """Execute notebooks, by name or by path, into a report.
 
@@ -34,8 +36,13 @@ def run(
     from cutcover.workbook.book.runner import run_notebooks
 
     flags = {name: value for name, value in (("quick", quick), ("records", records)) if value}
-    run_notebooks(notebooks, dict(parameters) | flags, out, fresh=fresh)
+    headlines = run_notebooks(notebooks, dict(parameters) | flags, out, fresh=fresh)
+    statuses = {name: own["verdict"] for name, own in headlines.items() if "verdict" in own}
+    for name, status in statuses.items():
+        click.echo(f"Verdict of {name}: {status}. Its reasons are in {name}.html.", err=True)
     click.echo(out / "index.html")
+    if strict:
+        exit_unless_all_hold(statuses.values())
 
 
 @click.command()
@@ -45,8 +52,15 @@ def run(
 @click.option("--out", type=Path, metavar="DIR", help="By default reports/batch/ and the sweep file's name.")
 @click.option("--keep-results", is_flag=True, help="Also write each analysis's whole result, as netCDF.")
 @click.option("--fresh", is_flag=True, help="Do every run again, and do not resume a batch that did not finish.")
+@strict_option
 def batch(
-    sweep: str, scheduler: str, records: str | None, out: Path | None, keep_results: bool, fresh: bool = False
+    sweep: str,
+    scheduler: str,
+    records: str | None,
+    out: Path | None,
+    keep_results: bool,
+    fresh: bool = False,
+    strict: bool = False,
 ) -> None:
     """Run the analyses or notebooks of SWEEP.toml.
 
@@ -62,6 +76,8 @@ def batch(
         raise AnalysisError(
             f"{len(failed)} of {len(table)} runs failed. Run {failed.index[0]}: {failed['error'].iloc[0]}"
         )
+    if strict:
+        exit_unless_all_hold(list(table.get("verdict", [])))
 
 
 @click.command()

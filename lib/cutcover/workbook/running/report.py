@@ -236,12 +236,20 @@ class Report:
         self.say(text)
         self._conclusions.insert(0, text)
 
-    def finish(self, **headlines: float) -> None:
-        """Print the headline numbers, and save them with the scorecard and the key text. In a batch they are the
-        run's row. They are also recorded in the notebook, where `scrapbook` reads them."""
-        print("\n".join(f"{name} = {value:.3g}" for name, value in headlines.items()))
+    def finish(self, **headlines: float | str) -> None:
+        """Print the headlines, and save them with the scorecard and the key text.
+
+        Parameters
+        ----------
+        **headlines : float or str
+            In a batch they are the run's row. They are also recorded in the notebook, where `scrapbook` reads them.
+            `--strict` reads the one named `verdict`, which is a `Verdict`'s status.
+        """
+        shown = {name: value if isinstance(value, str) else f"{value:.3g}" for name, value in headlines.items()}
+        print("\n".join(f"{name} = {text}" for name, text in shown.items()))
+        saved = {name: value if isinstance(value, str) else float(f"{value:.4g}") for name, value in headlines.items()}
         for name, value in headlines.items():
-            _record_scrap(name, float(value))
+            _record_scrap(name, value)
         if STAND_INS_USED:
             self.say(f"*{stand_in_note(STAND_INS_USED)}*")
         if self._folder:
@@ -254,8 +262,7 @@ class Report:
             (self._folder / manifest.RUN).write_text(json.dumps(about, indent=2))
             if len(self.recovered_scorecard):
                 self.recovered_scorecard.to_csv(self._folder / "back_analysis.csv")
-            numbers = {name: float(f"{value:.4g}") for name, value in headlines.items()}
-            (self._folder / "headlines.json").write_text(json.dumps(numbers, indent=2))
+            (self._folder / "headlines.json").write_text(json.dumps(saved, indent=2))
             (self._folder / manifest.STAND_INS).write_text("\n".join(sorted(STAND_INS_USED)))
             paragraphs = list(self._conclusions)
             if paragraphs and self.source in MOTION_LABELS:
@@ -263,11 +270,14 @@ class Report:
             (self._folder / "conclusions.md").write_text("\n\n".join(paragraphs), encoding="utf-8")
 
 
-def _record_scrap(name: str, value: float) -> None:
+def _record_scrap(name: str, value: float | str) -> None:
     """As `scrapbook.glue` does. JSON has no NaN or infinity, so those are recorded as None."""
     if get_ipython() is None:
         return
-    scrap = {"name": name, "data": value if math.isfinite(value) else None, "encoder": "json", "version": 1}
+    data: float | str | None = value
+    if not isinstance(value, str):
+        data = float(value) if math.isfinite(value) else None
+    scrap = {"name": name, "data": data, "encoder": "json", "version": 1}
     display({pages.SCRAP: scrap}, raw=True, metadata={"scrapbook": {"name": name, "data": True, "display": False}})
 
 

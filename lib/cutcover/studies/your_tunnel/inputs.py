@@ -1,0 +1,81 @@
+"""A case as a checker reads it: one table for the borehole log, and one for the drawing."""
+
+import numpy as np
+import pandas as pd
+
+from cutcover.cases import Case
+from cutcover.cases.members import FACES, PLACES, Member, Place
+from cutcover.ground.soils import Soil
+
+_NOT_GIVEN = "none"
+_AUTHORS = {"darendeli": "Darendeli", "vucetic_dobry": "Vucetic and Dobry"}
+
+
+def _curves(soil: Soil, case: Case) -> str:
+    chosen = soil.chosen_curves(case.ground.curves)
+    if isinstance(chosen, str):
+        return f"{_AUTHORS[chosen]}, PI {soil.plasticity_index or 0:g}"
+    if chosen:
+        return "a table"
+    return f"half of G0 at {100 * soil.reference_strain:g} %" if soil.reference_strain else _NOT_GIVEN
+
+
+def _strength(soil: Soil) -> str:
+    if soil.cohesion_kpa is None:
+        return _NOT_GIVEN
+    return f"{soil.cohesion_kpa:g} kPa, {soil.friction_angle_deg:g}°"
+
+
+def ground_table(case: Case) -> pd.DataFrame:
+    """A row for each layer, for the half-space, and for each layer of backfill."""
+    rows = {}
+    for field, soils in case.ground.soils().items():
+        depths = np.cumsum([0, *(soil.thickness_m for soil in soils)])
+        for index, soil in enumerate(soils):
+            rows[f"{field}.{index}"] = {
+                "name": soil.name or soil.soil_type or "unnamed",
+                "depth (m)": f"{depths[index]:.4g} to {depths[index + 1]:.4g}",
+                "Vs (m/s)": soil.vs_m_s,
+                "SPT N": _NOT_GIVEN if soil.spt_n is None else f"{soil.spt_n:.3g}",
+                "weight (kN/m3)": soil.unit_weight_kn_m3,
+                "curves": _curves(soil, case),
+                "strength": _strength(soil),
+            }
+        if field == "layers":
+            rock = case.ground.half_space
+            rows["half-space"] = {
+                "name": rock.name or "unnamed",
+                "depth (m)": f"below {depths[-1]:.4g}",
+                "Vs (m/s)": rock.vs_m_s,
+                "SPT N": _NOT_GIVEN if rock.spt_n is None else f"{rock.spt_n:.3g}",
+                "weight (kN/m3)": rock.unit_weight_kn_m3,
+            }
+    return pd.DataFrame.from_dict(rows, orient="index").fillna(_NOT_GIVEN)
+
+
+def _steel(member: Member, place: Place) -> dict[str, str]:
+    section = member.section(0.0 if place == "ends" else 0.5, (place,))
+    steel = {}
+    for face, area in zip(FACES, (section.tension_steel, section.compression_steel), strict=True):
+        drawn = member.bars_at(place, face)
+        steel[f"{face} bars"] = f"{drawn}, {1e6 * area:.0f} mm2" if drawn else f"{1e6 * area:.0f} mm2"
+    ratio = f"{100 * section.stirrup_ratio:.3g} %"
+    drawn = member.stirrups_at(place)
+    return steel | {"stirrups": f"{drawn}, {ratio}" if drawn else ratio}
+
+
+def member_table(case: Case) -> pd.DataFrame:
+    """A row for each kind of member. One whose steel changes along it has a row for its ends and one for its middle."""
+    rows = {}
+    for field, member in case.box.members().items():
+        is_column = member.width_m != member.spacing_m
+        for place in PLACES if member.zoned else PLACES[:1]:
+            rows[f"{field}, {place}" if member.zoned else field] = {
+                "thickness (m)": " to ".join(f"{thickness:g}" for thickness in member.thicknesses),
+                "width (m)": f"{member.width_m:g} at {member.spacing_m:g}" if is_column else f"{member.width_m:g}",
+                **_steel(member, place),
+                "cover (mm)": 1000 * member.bar_cover_m,
+                "fc (MPa)": member.concrete_strength_mpa,
+                "fy (MPa)": member.steel_strength_mpa,
+            }
+    return pd.DataFrame.from_dict(rows, orient="index")
