@@ -1,4 +1,4 @@
-# Kept in step with pyproject.toml by a test. It has not been tried with conda.
+# Kept in step with pyproject.toml by a test. Binder builds from this file, and then runs postBuild.
 name: cutcover
 channels:
   - conda-forge
@@ -47,3 +47,4 @@ dependencies:
       - -e .
       - matplotlib-fontja>=1.1
       - playwright>=1.45
+      - sphinx-revealjs>=3.2,<4

@@ -1,15 +1,26 @@
 """The errors and the warning that cutcover raises on purpose."""
 
 import errno
+import re
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+EXPECTED = "Expected warning: "  # begins one that its notebook discusses, which no command repeats
+_LIBRARY = re.compile(r"[/\\](site-packages|lib[/\\]cutcover|lib[/\\]python[\d.]*)[/\\]")
+
 
 class CutcoverError(Exception):
     """Base of every error whose message is meant for the user."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the traceback: the user's own lines, and then the message."""
+        frames = traceback.extract_tb(self.__traceback__)
+        own = [frame for frame in frames if not _LIBRARY.search(frame.filename)]
+        return [*(f"Line {frame.lineno}: {frame.line}" for frame in own), f"{type(self).__name__}: {self}"]
 
 
 class InputError(CutcoverError, ValueError):
@@ -21,7 +32,9 @@ class AnalysisError(CutcoverError, RuntimeError):
 
 
 class CutcoverWarning(UserWarning):
-    """A result was produced, but it needs care."""
+    """A result was produced, but it needs care. `case` is the name of the case that it is about, if it has one."""
+
+    case = ""
 
 
 class Doubt(NamedTuple):
@@ -38,10 +51,12 @@ class Doubt(NamedTuple):
         return f"{self.reason} {self.remedy}".strip()
 
 
-def warn_of(messages: Iterable[str]) -> None:
+def warn_of(messages: Iterable[str], case: str = "") -> None:
     """Each distinct message, as a warning from the caller's caller."""
     for message in dict.fromkeys(messages):
-        warnings.warn(message, CutcoverWarning, stacklevel=3)
+        warning = CutcoverWarning(message)
+        warning.case = case
+        warnings.warn(warning, stacklevel=3)
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -49,14 +64,14 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
-def showing_once() -> Callable[..., None]:
-    """As `show_warning`, but silent about a message that it has shown."""
+def showing_once(show_new: Callable[[Warning | str], None] = show_warning) -> Callable[..., None]:
+    """For `warnings.showwarning`. It passes each message to `show_new`, unless it has done so before."""
     seen: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in seen:
             seen.add(str(message))
-            show_warning(message)
+            show_new(message)
 
     return show
 

@@ -149,8 +149,10 @@ def test_a_second_run_takes_every_chapter_from_the_cache_and_changes_no_file(cut
 
 def test_the_log_is_quiet_and_ends_with_the_stand_ins(report):
     log = (report.parent / "log.txt").read_bytes().decode()
-    lines = [line for line in log.splitlines() if not line.startswith(("Warning: ", COMPILING))]
-    assert "\r" not in log and len(lines) <= len(NAMES) + 3 and len(set(log.splitlines())) == len(log.splitlines())
+    assert "Warning" not in log
+    assert "Expected warning: Ramberg-Osgood soil" in words(report / "modal_inertia.html")
+    lines = [line for line in log.splitlines() if line != COMPILING]
+    assert "\r" not in log and len(lines) <= len(NAMES) + 4 and len(set(log.splitlines())) == len(log.splitlines())
     if not (ROOT / "data" / "records").exists():
         assert "9 records" in lines[-1] and "6 of them, run `cutcover records fetch`" in lines[-1]
 
@@ -159,7 +161,9 @@ def test_the_front_page_gives_the_published_verdicts_and_calls_its_own_a_trial(r
     rows = pd.read_csv(ROOT / "reports" / "published" / "scorecard.csv", index_col="id")
     front = words(report / "index.html")
     assert "is a trial run" in front and "those of the published report" in front and "This is a quick run" in front
-    assert len(front.split()) < 300 and not re.search(r"(sakai|tateishi)\.", front)
+    assert not re.search(r"(sakai|tateishi)\.", front)
+    assert 'href="published/README.html"' in (report / "index.html").read_text()
+    assert "This report comes from" in words(report / "published" / "README.html")
     parts = re.split("Sakai and Kiyomiya, on|Tateishi and Oka, on|Matsuo et al., on", front)[1:]
     for paper, text in zip(("sakai", "tateishi", "matsuo"), parts, strict=True):
         claims = rows.filter(like=f"{paper}.claim", axis=0).join(claim_statements())
@@ -248,6 +252,79 @@ def test_a_chapter_says_where_its_assumptions_live_and_its_links_lead_to_files(r
     assert 'href="manual/source/' in (report / f"{name}.html").read_text()
 
 
+# The equations and tables that pass the edge of the screen, and have nothing around them that scrolls.
+CUT_OFF = """[...document.querySelectorAll("article math, article table")].filter((shown) => {
+    for (let box = shown; box.tagName !== "ARTICLE"; box = box.parentElement) {
+        const scrolls = ["auto", "scroll"].includes(getComputedStyle(box).overflowX);
+        if (scrolls && box.getBoundingClientRect().right <= innerWidth) return false;
+    }
+    return shown.getBoundingClientRect().right > innerWidth;
+}).map((shown) => shown.textContent.slice(0, 60))"""
+
+
+def test_no_table_shows_a_negative_zero_infinity_a_blank_or_an_escape(report):
+    for name in "index", "findings", *NAMES:
+        cells = re.findall(r"<td[^>]*>(.*?)</td>", (report / f"{name}.html").read_text(), re.DOTALL)
+        texts = {html.unescape(re.sub("<[^>]*>", "", cell)).strip() for cell in cells}
+        assert [text for text in texts if re.fullmatch(r"|-0(\.0*)?|-?inf|nan|None|.*&#\d+;.*", text)] == [], name
+
+
+@pytest.mark.parametrize(("word", "chapter"), [("Takeda", "daikai_collapse"), ("racking", "vertical_motion")])
+def test_a_search_result_has_an_excerpt_and_opens_the_page_at_the_word(report, browser, word, chapter):
+    with browser() as chromium, chromium.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto(f"{(report / 'search.html').as_uri()}?q={word}")
+        result = page.locator("ul.search li", has=page.locator(f'a[href^="{chapter}.html"]')).first
+        expect(result.locator("p.context .highlighted").first).to_have_text(re.compile(word, re.IGNORECASE))
+        excerpt = result.locator("p.context").inner_text()
+        result.locator("a").click()
+        paragraph = page.locator("article p", has_text=excerpt.strip("… ")[:25]).first
+        expect(paragraph.locator(".highlighted").first).to_be_in_viewport()
+        assert page.evaluate("scrollY") > 500
+
+
+@pytest.mark.parametrize("name", NAMES[:7])
+def test_every_slide_of_a_chapter_fits_and_needs_no_network(cutcover, report, browser, tmp_path, name):
+    assert all("slideshow" in cell["metadata"] for cell in chapters.read_cells(shipped_notebooks()[name]))
+    assert cutcover("slides", name, "--report", report, "--out", tmp_path / "s.html").exit_code == 0
+    assert "worked answer" not in (tmp_path / "s.html").read_text()
+    with browser() as chromium, chromium.new_context(offline=True, viewport={"width": 1280, "height": 720}) as context:
+        page, asked_for = context.new_page(), []
+        page.on("request", lambda request: request.url.startswith("data:") or asked_for.append(request.url))
+        page.goto((tmp_path / "s.html").as_uri())
+        page.wait_for_function("Reveal.isReady()")
+        count = page.evaluate("Reveal.getTotalSlides()")
+        assert count > 10
+        for number in range(count):
+            page.evaluate(f"Reveal.slide({number})")
+            body = page.locator("section.present .body")
+            box = body.bounding_box()
+            assert box["y"] + box["height"] <= 720, number
+            assert float(body.evaluate("body => body.style.zoom")) >= 0.7, number
+            if body.inner_text().count("Figure:"):
+                assert body.locator("img").count() == 1, number
+        assert len(asked_for) == 1
+
+
+def test_the_calculation_opens_with_its_verdict_and_then_its_inputs(report, browser):
+    status = json.loads((report / "manifest.json").read_text())["notebooks"]["your_tunnel"]["headlines"]["verdict"]
+    with browser() as chromium, chromium.new_page() as page:
+        page.goto((report / "your_tunnel.html").as_uri())
+        page.emulate_media(media="print")
+        printed = page.locator("article").inner_text()
+    assert re.search(r"Computed on \d{4}-\d\d-\d\d with cutcover \d", printed[:200])
+    assert re.findall(r"Verdict: ([a-z ]+)\.", printed) == [status, status]
+    assert (
+        printed.index("Verdict: ")
+        < printed.index("The inputs")
+        < printed.index("cover (mm)")
+        < printed.index("The checks")
+    )
+    assert "Another seed moves the governing ratio" in printed
+    assert "Which to believe." in printed
+    assert "Exercise" not in printed
+
+
 def test_the_book_reads_from_disk_with_no_network(report, browser):
     with browser() as chromium, chromium.new_context(offline=True, viewport={"width": 1366, "height": 768}) as context:
         page, trouble = context.new_page(), []
@@ -255,7 +332,11 @@ def test_the_book_reads_from_disk_with_no_network(report, browser):
         page.on("requestfailed", lambda request: "ABORTED" in request.failure or trouble.append(request.url))
         page.on("pageerror", lambda error: trouble.append(str(error)))
         page.goto((report / "index.html").as_uri())
-        assert page.locator("article").bounding_box()["height"] < 1.15 * 768
+        assert page.locator("article img").first.bounding_box()["y"] < 768 / 2
+        parts = page.locator("article .toctree-wrapper .caption").all_inner_texts()
+        assert parts == ["The papers", "Further studies", "Your own tunnel", "Manual"]
+        for name in NAMES:
+            expect(page.locator(f'article .contents a[href="{name}.html"]')).to_be_visible()
         page.locator(".bd-sidebar-primary").get_by_role("link", name="Why Daikai station collapsed").click()
         expect(page).to_have_title(re.compile("^Why Daikai station collapsed"))
         page.locator("a.right-next").click()
@@ -273,6 +354,7 @@ def test_the_book_reads_from_disk_with_no_network(report, browser):
         for name in "index", "findings", *NAMES, "manual/cases", "manual/api":
             page.goto((report / f"{name}.html").as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
+            assert page.evaluate(CUT_OFF) == [], name
             assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), name
         page.locator("button.primary-toggle:visible").first.click()
         page.get_by_role("link", name="Start here").first.click()
@@ -293,7 +375,7 @@ def test_a_solution_is_on_the_screen_and_on_paper_only_once_it_is_opened(report,
 
 
 def test_every_figure_has_its_pdf_and_its_data(report):
-    figures = list(report.glob("*/*.png"))
+    figures = [path for name in NAMES for path in (report / name).glob("*.png")]
     assert len(figures) > 50
     for figure in figures:
         assert figure.with_suffix(".pdf").read_bytes().startswith(b"%PDF")

@@ -16,7 +16,7 @@ from cutcover.figures.section import mesh_figure
 from cutcover.figures.style import to_png
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
-from cutcover.text.tables import as_markdown_text, write_csv
+from cutcover.text.tables import as_markdown_text, as_shown, write_csv
 from cutcover.workbook.running import pages
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -31,6 +31,16 @@ def test_environment_and_lock_are_in_step_with_pyproject():
     assert listed == wanted | {"pip", "python" + project["requires-python"]}
     locked = set(re.findall(r"^([\w-]+)==", (ROOT / "requirements.lock").read_text(), re.MULTILINE))
     assert {entry.split(">=")[0] for entry in wanted} <= locked
+
+
+def test_a_table_shows_no_negative_zero_infinity_blank_or_escape():
+    table = pd.DataFrame({"a": [-0.0, np.inf, np.nan], "b": ["left&#95;wall", "", 1234.56], "c": [1, None, 3]})
+    table["c"] = table["c"].astype("Int64")
+    cells, legend = as_shown(table)
+    assert cells.to_numpy().tolist() == [["0", "left_wall", "1"], ["∞", "–", "–"], ["–", "1235", "3"]]
+    assert "A dash means" in legend
+    assert "∞ means" in legend
+    assert as_shown(table.iloc[:1])[1] == ""
 
 
 def test_verdicts_are_computed_and_calibrated_rows_are_not_counted():

@@ -15,7 +15,9 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from cutcover._support.paths import PACKAGE_DIR, compiled_root, with_plain_newlines
+from cutcover._support.paths import PACKAGE_DIR, compiled_root, shared_cache_dir, with_plain_newlines
+from cutcover._support.store import atomic_write
+from cutcover.errors import warn_of
 
 _UNUSED_FOR = 30 * 86_400  # s, after which another installation's code is removed
 _IMPORT = re.compile(rb"^from cutcover\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -53,7 +55,24 @@ def compiled_dir(package: str) -> Path:
 
 
 def is_compiled(package: str) -> bool:
+    writable_compiled_dir(package)
     return any(compiled_dir(package).glob("*/*.nbc"))
+
+
+def _copy_shared_code(folder: Path) -> None:
+    """numba reads only a folder that it can write. So a teacher's code is copied, into a folder that is still empty."""
+    shared = shared_cache_dir()
+    if not shared or any(folder.glob("*/*.nbi")):
+        return
+    if not shared.is_dir():
+        warn_of([f"CUTCOVER_SHARED_CACHE is {shared}, which is no folder. So everything is computed anew."])
+    # An index comes after the code that it lists, since another process may be looking.
+    for pattern in "*/*.nbc", "*/*.nbi":
+        for source in (shared / "compiled" / folder.name).glob(pattern):
+            target = folder / source.parent.name / source.name
+            with suppress(OSError), atomic_write(target) as partial:
+                target.parent.mkdir(exist_ok=True)
+                shutil.copyfile(source, partial)
 
 
 def compiled_folders() -> list[Path]:
@@ -75,6 +94,7 @@ def writable_compiled_dir(package: str) -> Path | None:
         os.utime(folder)
     except OSError:
         return None
+    _copy_shared_code(folder)
     for other in compiled_folders():
         with suppress(OSError):  # another process may be removing it too
             is_superseded = other != folder and other.name[:8] == folder.name[:8]

@@ -51,6 +51,12 @@ def cache_dir() -> Path:
     return Path(os.environ.get("CUTCOVER_CACHE") or user_cache_path("cutcover"))
 
 
+def shared_cache_dir() -> Path | None:
+    """A teacher's cache, which is read after the user's own and never written."""
+    named = os.environ.get("CUTCOVER_SHARED_CACHE")
+    return Path(named) if named else None
+
+
 def compiled_root() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("cutcover") / "compiled").absolute()
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from cutcover._support.cache_size import prune, size_limit
-from cutcover._support.paths import DATA_DIR, PACKAGE_DIR, cache_dir, with_plain_newlines
+from cutcover._support.paths import DATA_DIR, PACKAGE_DIR, cache_dir, shared_cache_dir, with_plain_newlines
 from cutcover.errors import warn_of
 from cutcover.units import Floats
 
@@ -128,12 +128,18 @@ def get(path: Path) -> bytes | None:
     """None if the entry is missing or damaged, or may be of other code than this process runs."""
     if code_was_edited():
         return None
+    with suppress(OSError):  # many disks do not note a reading by themselves
+        os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
+    shared = shared_cache_dir()
+    payload = _read(path)
+    return _read(shared / path.parent.name / path.name) if payload is None and shared else payload
+
+
+def _read(path: Path) -> bytes | None:
     try:
         content = path.read_bytes()
     except OSError:
         return None
-    with suppress(OSError):  # many disks do not note a reading by themselves
-        os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
     payload = content[:-_CHECKSUM_BYTES]
     return payload if hashlib.sha256(payload).digest() == content[-_CHECKSUM_BYTES:] else None
 

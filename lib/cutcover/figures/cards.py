@@ -13,7 +13,7 @@ from cutcover.figures.views import motion_label
 from cutcover.ground import ColumnResponse, FreeFieldSnapshot, Profile, SiteResponse, natural_modes
 from cutcover.motions import Motion
 from cutcover.results import Collapse, Response, Verdict, out_of_range
-from cutcover.text.tables import number
+from cutcover.text.tables import html_table
 from cutcover.units import GAL
 
 Content = tuple[str, Mapping[str, Any] | pd.DataFrame, Iterable[str]]  # a title, values, and sentences under them
@@ -142,10 +142,7 @@ def _suite(suite: Suite) -> Content:
 
 def card(shown: Any) -> str:
     title, values, sentences = _content(shown)
-    if isinstance(values, pd.DataFrame):
-        table = values.to_html(float_format=number, border=0)
-    else:
-        cells = {name: number(value) if isinstance(value, float) else value for name, value in values.items()}
-        table = pd.Series(cells).to_frame().to_html(header=False, border=0)
+    is_table = isinstance(values, pd.DataFrame)
+    table = html_table(values if is_table else pd.Series(values, dtype=object).to_frame(), header=is_table)
     notes = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
     return f"<p><b>{escape(title)}</b></p>{table}{notes}<p><small>{motion_label(shown)}</small></p>"

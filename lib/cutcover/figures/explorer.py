@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -44,17 +45,19 @@ class Explorer:
             name: widgets.SelectionSlider(description=s.label, options=list(s.options), value=s.start, **look)
             for name, s in self.sliders.items()
         }
-        image, status = widgets.Image(value=first, layout={"max_width": "1000px"}), widgets.Label(note)
+        image = widgets.Image(value=first, layout={"max_width": "min(100%, 1000px)"})
+        status = widgets.HTML(escape(note))  # a Label would cut a long warning off
 
         def redraw(_: Any) -> None:
             status.value = "Computing..."
             try:
-                figure, status.value = self.figure(**{name: control.value for name, control in controls.items()})
+                figure, said = self.figure(**{name: control.value for name, control in controls.items()})
                 image.value = to_png(figure, label)
             except CutcoverError as error:
-                status.value = f"The figure is unchanged. {error}"
+                said = f"The figure is unchanged. {error}"
             except Exception as error:  # JupyterLab would only log it, and leave the status at "Computing..."
-                status.value = f"The figure is unchanged, since its function raised {type(error).__name__}: {error}"
+                said = f"The figure is unchanged, since its function raised {type(error).__name__}: {error}"
+            status.value = escape(said)
 
         for control in controls.values():
             control.observe(redraw, "value")

@@ -46,7 +46,7 @@ class Result(Shown):
         return self.data.attrs["warnings"].splitlines()
 
     def warn(self) -> None:
-        warn_of(self.warnings)
+        warn_of(self.warnings, self.case.name)
 
     def summary(self) -> dict[str, float]:
         """Every result that is one number, by name."""

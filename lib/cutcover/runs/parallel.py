@@ -13,7 +13,7 @@ import pandas as pd
 from cutcover._support import store
 from cutcover._support.compiled import announce_compiling
 from cutcover._support.compiled_code import is_compiled
-from cutcover.errors import CutcoverError, warn_of
+from cutcover.errors import CutcoverError
 from cutcover.results import Response
 from cutcover.runs.cache import Analysis, cache_path, result_in
 from cutcover.runs.cluster import WorkerLostError
@@ -104,7 +104,8 @@ def run_analyses(analyses: Mapping[Key, Analysis]) -> dict[Key, Response]:
     for outcome in responses.values():
         if isinstance(outcome, Exception):
             raise outcome
-    warn_of(message for response in responses.values() for message in response.warnings)
+    for response in responses.values():
+        response.warn()
     return responses
 
 

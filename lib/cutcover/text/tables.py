@@ -1,6 +1,8 @@
 """Users' text, written so that it stays text."""
 
+import html
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +10,41 @@ import pandas as pd
 
 from cutcover._support.store import atomic_write
 
+NO_VALUE, UNLIMITED = "\N{EN DASH}", "\N{INFINITY}"
+_LEGEND = {
+    NO_VALUE: "A dash means that there is no value: it does not apply, or none was found.",
+    UNLIMITED: f"{UNLIMITED} means that no limit was reached.",
+}
+
 
 def number(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    """To three figures, or whole from 1000 on. Adding zero turns -0 into 0."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value + 0.0:.3g}"
+
+
+def cell_text(value: Any, format_number: Callable[[float], str] = number) -> str:
+    """One cell, as every page shows it."""
+    if not pd.api.types.is_scalar(value):
+        return str(value)
+    if pd.isna(value) or value == "":
+        return NO_VALUE
+    if pd.api.types.is_float(value):
+        return format_number(value + 0.0).replace("inf", UNLIMITED)
+    return html.unescape(str(value))  # text may have been escaped for Markdown
+
+
+def as_shown(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The table as text, and a sentence for each sign in it that needs one."""
+    cells = table.astype(object).map(cell_text)
+    texts = {text.lstrip("-") for text in cells.to_numpy().ravel()}
+    return cells, " ".join(sentence for sign, sentence in _LEGEND.items() if sign in texts)
+
+
+def html_table(table: pd.DataFrame, note: str = "", *, header: bool = True) -> str:
+    """With its legend and the `note` in small print under it."""
+    cells, legend = as_shown(table)
+    small_print = html.escape(f"{legend} {note}".strip())
+    return cells.to_html(border=0, header=header) + (f"<p><small>{small_print}</small></p>" if small_print else "")
 
 
 def _no_formula(cell: Any) -> Any:
@@ -30,5 +64,6 @@ def write_csv(table: pd.DataFrame, path: str | Path, *, index: bool = True, enco
 
 def as_markdown_text(text: str) -> str:
     """With each character that Markdown, HTML or the equation renderer would act on as an entity. At the start, that
-    is anything but a letter, since %, +++, 1. and many more begin a block there."""
-    return re.sub(r"[\\`*_\[\]<>&$|#!~\r\n]|^[\W\d]", lambda found: f"&#{ord(found[0])};", text)
+    is anything but a letter, since %, +++, 1. and many more begin a block there. A _ inside a word is safe."""
+    active = r"[\\`*\[\]<>&$|#!~\r\n]|(?<![^\W_])_|_(?![^\W_])|^[\W\d]"
+    return re.sub(active, lambda found: f"&#{ord(found[0])};", text)

@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 from cutcover import __version__
 from cutcover._support.store import OTHER_CODE, code_version
 from cutcover.errors import CutcoverError, InputError
-from cutcover.text.tables import write_csv
+from cutcover.text.tables import as_shown, cell_text, write_csv
 from cutcover.workbook.batches.batch_analyses import AnalysisRuns
 from cutcover.workbook.batches.sweep import load_sweep
 from cutcover.workbook.running import pages
@@ -30,7 +31,8 @@ def _row(values: dict[str, Any], outcome: dict[str, Any] | Exception) -> dict[st
 
 
 def write_batch_index(folder: Path, title: str, table: pd.DataFrame, links: dict[int, str]) -> None:
-    page = pages.TEMPLATES.get_template("batch.html").render(title=title, table=table, links=links)
+    values = {"legend": as_shown(table)[1], "cell_text": partial(cell_text, format_number="{:.4g}".format)}
+    page = pages.TEMPLATES.get_template("batch.html").render(values, title=title, table=table, links=links)
     (folder / "index.html").write_text(page, encoding="utf-8")
 
 

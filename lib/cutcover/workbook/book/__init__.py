@@ -7,24 +7,37 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 import cutcover
 from cutcover._support.paths import MANUAL_DIR, PACKAGE_DIR, PUBLISHED_DIR
 from cutcover.errors import AnalysisError
+from cutcover.figures.sketches import sketch
+from cutcover.figures.style import to_png
 from cutcover.workbook.book import chapters, summary
 from cutcover.workbook.running import manifest, reuse
 from cutcover.workbook.running.notebooks import Notebook, shipped_notebooks
 from cutcover.workbook.running.pages import TEMPLATES
 
-RESERVED = "index", "findings", "search", "genindex", "manual"  # names that no notebook may take
+RESERVED = "index", "findings", "search", "genindex", "manual", "published"  # names that no notebook may take
+PAPERS_CHAPTERS = (
+    "start_here",
+    "site_response",
+    "daikai_collapse",
+    "vertical_motion",
+    "stiffness_reduction",
+    "static_vs_dynamic",
+    "modal_inertia",
+)
+_COVER = "cover.png"
 _SETTINGS = Path(__file__).parents[1] / "templates" / "sphinx"
 _UNUSED = ["_sources", "locales", "*.map", ".buildinfo", "objects.inv"]
 _UNUSED += ["*webpack-macros.html", "file.png", "plus.png", "minus.png"]  # of the themes' own files
 _MANUAL = (  # the order of its chapters
-    "notebooks papers cases logs soils records methods assumptions collapse results calibration batch performance"
-    " upgrading architecture glossary references"
+    "notebooks teaching papers cases logs soils records methods assumptions collapse results calibration batch"
+    " performance upgrading architecture glossary references"
 )
 
 
@@ -38,6 +51,27 @@ def _parameter_tables() -> dict[str, list[tuple[str, ...]]]:
     }
 
 
+def _parts(studies: Collection[str], has_findings: bool, manual: Sequence[str]) -> dict[str, list[str]]:
+    """The book's pages, by the part that they are in."""
+    shipped = shipped_notebooks()
+    further = [name for name in studies if name in shipped and name not in (*PAPERS_CHAPTERS, "your_tunnel")]
+    return {
+        "The papers": [name for name in PAPERS_CHAPTERS if name in studies] + (["findings"] if has_findings else []),
+        "Further studies": further,
+        "Your own tunnel": [name for name in studies if name == "your_tunnel"],
+        "Your notebooks": [name for name in studies if name not in shipped],
+        "Manual": [f"manual/{page}" for page in (*manual, "parameters", "api")],
+    }
+
+
+def _published_page() -> str:
+    """The published report, for a trial run's book. Its pictures stay in their folders."""
+    text = (PUBLISHED_DIR / "README.md").read_text(encoding="utf-8")
+    text = re.sub(r"!\[([^\]]*)\]\(([^)]*)\)", r'<img src="\2" alt="\1">', text)
+    _, _, body = text.strip().partition("\n")
+    return f"---\norphan: true\nnosearch: true\n---\n# The published report\n{body}"
+
+
 def _write_sources(folder: Path, sources: Path) -> None:
     found = summary.findings(folder)
     (sources / "manual").mkdir(parents=True)
@@ -45,7 +79,12 @@ def _write_sources(folder: Path, sources: Path) -> None:
     manual = sorted(MANUAL_DIR.glob("*.md"), key=lambda page: _MANUAL.find(page.stem))
     for page in manual:  # a link to another part of the checkout leads nowhere here
         texts[f"manual/{page.name}"] = re.sub(r"\[([^\]]*)\]\(\.\./[^)]*\)", r"\1", page.read_text(encoding="utf-8"))
-    values = found | {"manual": [page.stem for page in manual], "shipped": list(shipped_notebooks())}
+    if (folder / "published").is_dir():
+        (sources / "published").mkdir()
+        texts["published/README.md"] = _published_page()
+    parts = _parts(found["studies"], bool(found["papers"]), [page.stem for page in manual])
+    values = found | {"parts": parts, "shipped": list(shipped_notebooks()), "cover": _COVER}
+    values["has_published_page"] = "published/README.md" in texts
     values |= {"api": {name: getattr(cutcover, name) for name in cutcover.__all__}, "parameters": _parameter_tables()}
     pages = ["index.md", "manual/parameters.md", "manual/api.rst", *(["findings.md"] if found["papers"] else [])]
     texts |= {page: TEMPLATES.get_template(Path(page).name).render(values) for page in pages}
@@ -58,6 +97,7 @@ def _build(folder: Path, scratch: Path) -> tuple[list[Path], list[str]]:
     sources, built = scratch / "sources", scratch / "html"
     options = "--quiet", "--no-color", "--conf-dir", _SETTINGS, "--doctree-dir", scratch / "trees"
     summary.draw_agreement(folder)
+    (folder / _COVER).write_bytes(to_png(sketch("racking")))
     _write_sources(folder, sources)
     command = [sys.executable, "-P", "-m", "sphinx", *map(str, (*options, sources, built))]
     sphinx = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
@@ -88,15 +128,20 @@ def write_book(folder: Path) -> list[str]:
     read += [
         *folder.glob(f"*/{manifest.DESCRIPTIONS}"),
         *MANUAL_DIR.glob("*.md"),
-        *PUBLISHED_DIR.glob("scorecard.csv"),
+        *filter(Path.is_file, PUBLISHED_DIR.glob("*")),
         *filter(Path.is_file, _SETTINGS.parent.rglob("*")),
         *shipped_notebooks().values(),
     ]
     entry = reuse.entry_for(sorted((path.name, manifest.checksum(path)) for path in read))
-    for stale in "_static", "_images", "manual":
+    for stale in "_static", "_images", "manual", "published":
         shutil.rmtree(folder / stale, ignore_errors=True)
     (folder / "findings.html").unlink(missing_ok=True)
     _copy_linked_sources(folder)
+    if summary.quotes_the_published_report(folder) and (PUBLISHED_DIR / "README.md").is_file():
+        for source in filter(Path.is_file, PUBLISHED_DIR.rglob("*")):  # its own files may be read-only
+            copy = folder / "published" / source.relative_to(PUBLISHED_DIR)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, copy)
     if (said := reuse.restore(entry, folder)) is not None:
         return said
     with tempfile.TemporaryDirectory() as scratch:
@@ -104,5 +149,6 @@ def write_book(folder: Path) -> list[str]:
         for path in needed:
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(Path(scratch, "html", path), folder / path)
-    reuse.save(entry, folder, [*(folder / path for path in needed), *folder.glob(summary.AGREEMENT)], said)
+    pictures = [*folder.glob(summary.AGREEMENT), folder / _COVER]
+    reuse.save(entry, folder, [*(folder / path for path in needed), *pictures], said)
     return said

@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from cutcover.workbook.running.pages import ANSWER_FOLD, SAVED_AS, SOLUTION, as_read, warning_lines
+from cutcover.errors import EXPECTED
+from cutcover.workbook.running.declarations import SOLUTION
+from cutcover.workbook.running.pages import ANSWER_FOLD, SAVED_AS, as_read
 from cutcover.workbook.running.widgets import VIEW, with_caught_outputs
 
 Cell = dict[str, Any]
@@ -62,7 +64,7 @@ def _html(text: str) -> dict[str, Any]:
 
 def _for_the_page(output: dict[str, Any], name: str, described: dict[str, str]) -> dict[str, Any] | None:
     if output["output_type"] == "stream" and output["name"] == "stderr":
-        lines = warning_lines("".join(output["text"]))
+        lines = [line for line in "".join(output["text"]).splitlines() if line.startswith(("Warning: ", EXPECTED))]
         return _html("".join(f'<p class="caution">{escape(line)}</p>' for line in lines)) if lines else None
     if file := output.get("metadata", {}).get(SAVED_AS):
         words = re.match(r"\*\*Figure\W*(.*?)\*\*", described.get(file, ""))

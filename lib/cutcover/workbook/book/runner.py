@@ -75,7 +75,9 @@ def _execute(job: _Job, folder: Path, steps: Steps, workers: int) -> tuple[dict[
     said: list[str] = []
 
     def say(line: str) -> None:
-        said.extend(warning_lines(line))
+        if warning_lines(line):
+            line += f" (In {notebook.name}.)"
+            said.append(line)
         steps.say(line)
 
     with steps.step(notebook.name):

@@ -106,6 +106,12 @@ def _trial(rows: pd.DataFrame) -> dict[str, Any] | None:
     }
 
 
+def quotes_the_published_report(folder: Path) -> bool:
+    """Whether the front page gives its verdicts, as a trial run of our papers does."""
+    trial = _trial(_read_scorecard(folder))
+    return bool(trial and trial["published"])
+
+
 def draw_agreement(folder: Path) -> None:
     (folder / AGREEMENT).unlink(missing_ok=True)
     papers = _by_paper(_read_scorecard(folder))

@@ -24,6 +24,7 @@ _COMMANDS = {
     "records": ("records", "List or fetch the real records and measurements."),
     "run": ("reports", "Execute notebooks into a report."),
     "site": ("analyses", "Response of the ground alone."),
+    "slides": ("reports", "Make slides of an executed chapter."),
 }
 _CATALOGUE = "cutcover.motions.catalogue"
 

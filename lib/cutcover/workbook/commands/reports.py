@@ -1,6 +1,5 @@
-"""`cutcover run`, `cutcover batch` and `cutcover init`. Their slow imports wait until they are called."""
+"""`cutcover run`, `batch`, `slides` and `init`. Their slow imports wait until they are called."""
 
-import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -81,12 +80,36 @@ def batch(
 
 
 @click.command()
+@click.argument("chapter")
+@click.option("--report", type=Path, default="reports/latest", metavar="DIR", show_default=True, help="That has it.")
+@click.option("--out", type=Path, metavar="FILE", help="By default, the chapter's name with .slides.html.")
+def slides(chapter: str, report: Path, out: Path | None) -> None:
+    """Make slides of CHAPTER: one that `cutcover run` has made, by its name, or any executed notebook, by its path."""
+    from cutcover.workbook.book.slides import write_slides
+    from cutcover.workbook.running.notebooks import name_of
+
+    name = name_of(Path(chapter))
+    notebook = Path(chapter) if chapter.endswith(".ipynb") else report / f"{name}.ipynb"
+    if not notebook.is_file():
+        raise InputError(f"{notebook}: no such notebook. Run `cutcover run {name}` first, or give --report.")
+    out = out or Path(f"{name}.slides.html")
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{out}: slides are a web page. End the name with .html.")
+    write_slides(notebook, out)
+    click.echo(out)
+
+
+@click.command()
 @click.argument("folder", type=Path, metavar="DIR")
-def init(folder: Path) -> None:
+@click.option("--student", is_flag=True, help="Leave the solutions of the exercises out of the chapters.")
+def init(folder: Path, student: bool = False) -> None:
     """Copy the notebooks, a template, the manual, the cases, the papers' tables and the other data into DIR.
 
     Nothing is overwritten. Inside DIR, the other commands then use those copies.
     """
+    from cutcover.workbook.running.declarations import SOLUTION
+    from cutcover.workbook.running.students import without_solutions
+
     copies = {folder / "notebooks" / path.name: path for path in NOTEBOOK_DIR.glob("*.ipynb")}
     # JupyterLab cannot leave the folder that it was started in, so it looks there for a link to ../docs.
     for manual in folder / "docs", folder / "notebooks" / "docs":
@@ -96,16 +119,22 @@ def init(folder: Path) -> None:
     copies[folder / "data" / "port_island.toml"] = DATA_DIR / "port_island.toml"
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
+    for path in (folder / "notebooks").glob("*.ipynb") if student else []:
+        if f'"{SOLUTION}'.encode() in path.read_bytes():
+            raise InputError(f"{path}: has solutions, and nothing is overwritten. Give the students a new folder.")
     for target, source in copies.items():
+        content = without_solutions(source) if student and source.suffix == ".ipynb" else source.read_bytes()
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
-        elif target.read_bytes() != source.read_bytes():
+            target.write_bytes(content)
+        elif target.read_bytes() != content:
             click.echo(f"Warning: {target} differs from the shipped one, and was kept.", err=True)
     # The chapters link to the library's source. A copy would mislead, since editing it would change nothing.
-    with suppress(OSError):  # it is there already, or Windows allows no link
-        (folder / "lib").mkdir(exist_ok=True)
-        (folder / "lib" / "cutcover").symlink_to(PACKAGE_DIR, target_is_directory=True)
+    # Its private folders stay out, since in a wheel one of them holds the chapters with their solutions.
+    for package in PACKAGE_DIR.glob("[a-z]*"):
+        with suppress(OSError):  # it is there already, or Windows allows no link
+            (folder / "lib" / "cutcover").mkdir(parents=True, exist_ok=True)
+            (folder / "lib" / "cutcover" / package.name).symlink_to(package, target_is_directory=package.is_dir())
     click.echo(
         f"Start JupyterLab in {folder}, and open start_here in notebooks, or copy template for your own study.\n"
         f"Run cutcover inside {folder}, and it uses the notebooks and cases there."

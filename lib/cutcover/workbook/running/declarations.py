@@ -23,6 +23,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, create_model
 from cutcover.errors import InputError
 from cutcover.text.validation import Table, validated
 
+SOLUTION = "# Solution"  # the first line of a code cell that solves an exercise
 PROSE = "prose"  # the cell magic of a cell whose text follows the run
 NOT_LITERAL: Any = object()  # the default of a parameter that only its notebook can compute
 _TYPES: dict[str, Any] = {kind.__name__: kind for kind in (bool, int, float, str, list, tuple, dict)}

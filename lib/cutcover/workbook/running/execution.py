@@ -138,7 +138,7 @@ def run_kernel(
         except RuntimeError as error:
             raise _kernel_failure(name, error, started, Path(sockets) / _LOG) from None
     for line in widget_failures(executed):
-        say(f"{line} (in {name})")
+        say(line)
     return json.loads((files / "headlines.json").read_bytes()) if (files / "headlines.json").exists() else {}
 
 

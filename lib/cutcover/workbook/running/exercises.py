@@ -13,15 +13,29 @@ from numpy.typing import ArrayLike
 
 from cutcover.errors import AnalysisError
 
+_NEAR = 0.002
+# By which a result may be too large or too small, and what that suggests.
+_USUAL_FACTORS = {
+    2: "Look for a factor of two.",
+    4: "Look for a factor of two that is squared, or comes twice.",
+    2 * np.pi: "Look for a frequency in Hz where one in rad/s is meant, or the reverse.",
+    9.81: "Check a unit: a weight is 9.81 times its mass, and 1 g is 9.81 m/s2.",
+    180 / np.pi: "Check a unit: numpy's angles are in radians.",
+    100: "Check a unit, such as percent for a decimal, or cm for m.",
+    1e3: "Check a unit, such as MPa for kPa, mm for m, or kg for t.",
+    1e6: "Check a unit, such as GPa for kPa, or mm2 for m2.",
+}
+
 
 @dataclass(frozen=True)
 class Exercise:
     """The student's function is called with the arguments `given`, and should return the values of `expected`, in
-    their order. Each may be off by `tolerance` times its largest magnitude. The `hint` follows a wrong answer.
+    their order. Each may be off by `tolerance` times its largest magnitude. A wrong answer is told its likely cause,
+    such as a sign or a unit. The `hint` follows only if no such cause is found.
 
     >>> period = cc.Exercise(given=(20, 160), expected={"the period": 0.5})
     >>> period.fault(lambda thickness, vs: 2 * thickness / vs)
-    'Your result for the period is 0.25, and should be 0.5. It is 0.5 times the right answer.'
+    'Your result for the period is 0.25, and should be 0.5. It is 0.5 times the right answer. Look for a factor of two.'
     >>> period.verify(lambda thickness, vs: 4 * thickness / vs)
     """
 
@@ -37,33 +51,98 @@ class Exercise:
         except NotImplementedError:
             text = "Not attempted yet. Write the function, and run this cell to have it checked."
         except Exception as error:
-            line = [frame.line for frame in traceback.extract_tb(error.__traceback__) if _is_in(frame, function)]
-            text = f"Not yet. Your function raised {type(error).__name__}: {error}."
-            text += f" The line was: {line[-1]}" if line and line[-1] else ""
+            text = f"Not yet. Your function raised {type(error).__name__}: {str(error).rstrip('.')}."
+            own = [frame for frame in traceback.extract_tb(error.__traceback__) if _is_in(frame, function)]
+            if own and own[-1].line:
+                text += f" That was in line {own[-1].lineno} of its cell: {own[-1].line}"
+            elif not own and isinstance(error, TypeError):
+                text += f" It is called with {len(self.given)} argument(s), so keep its first line as it was given."
         else:
             right = f"Right. Your function agrees with the library to within {100 * self.tolerance:g} %."
-            hint = f" Hint: {self.hint}" if self.hint else ""
-            text = f"Not yet. {fault}{hint}" if fault else right
+            text = f"Not yet. {fault}" if fault else right
         display(HTML(f'<p class="exercise"><em>{escape(text)}</em></p>'))
 
     def verify(self, solution: Callable[..., Any]) -> None:
         """Stop the notebook if our own solution fails the check."""
+        __tracebackhide__ = True  # IPython then shows the solution's lines alone
         if fault := self.fault(solution):
             raise AnalysisError(f"The solution of an exercise is wrong. {fault}")
 
     def fault(self, function: Callable[..., Any]) -> str:
         """What is wrong with the first result that is wrong, or an empty string if all are right."""
-        returned, names = function(*copy.deepcopy(self.given)), list(self.expected)
+        __tracebackhide__ = True
+        returned = function(*copy.deepcopy(self.given))
+        names = list(self.expected)
         if returned is None:
-            return "Your function returns nothing."
+            return "Your function returns nothing. End it with `return`; printing a result does not return it."
         results = [returned] if len(names) == 1 else returned
         if not isinstance(results, tuple | list) or len(results) != len(names):
             return f"Your function should return {len(names)} results: {', '.join(names)}."
         for done, (name, result) in enumerate(zip(names, results, strict=True)):
-            if difference := _difference(np.asarray(result), np.asarray(self.expected[name]), self.tolerance):
+            if difference := self._difference(result, name):
                 so_far = f"You have {' and '.join(names[:done])} right. " if done else ""
                 return f"{so_far}Your result for {name} {difference}"
         return ""
+
+    def _difference(self, returned: Any, name: str) -> str:
+        """The end of a sentence that says how a result differs, if it does."""
+        try:
+            result = np.asarray(returned)
+        except ValueError:  # its rows differ in length
+            result = np.asarray(None)
+        if result.dtype.kind not in "biufc":
+            return "should be a number, or an array of numbers."
+        result = 1.0 * result
+        expected = 1.0 * np.asarray(self.expected[name])
+        if self._meets(result, expected):
+            return ""
+        for other, value in self.expected.items():
+            if self._meets(result, 1.0 * np.asarray(value)):
+                return f"is right for {other}. Return your results in the order that is asked for."
+        if result.shape != expected.shape:
+            return (
+                f"has the shape {result.shape}, and should have {expected.shape}.{_about_the_shape(result, expected)}"
+            )
+        if not np.isfinite(result).all():
+            return "holds NaN or infinity. Look for a division by zero, or a value that grows without bound."
+        hint = f"Hint: {self.hint}" if self.hint else ""
+        return f"{self._first_miss(result, expected)} {self._likely_cause(result, expected, hint) or hint}".strip()
+
+    def _misses(self, result: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        return ~(np.abs(result - expected) <= self.tolerance * np.abs(expected).max())
+
+    def _meets(self, result: np.ndarray, expected: np.ndarray) -> bool:
+        return result.shape == expected.shape and not self._misses(result, expected).any()
+
+    def _first_miss(self, result: np.ndarray, expected: np.ndarray) -> str:
+        wrong = self._misses(result, expected)
+        first = tuple(np.argwhere(wrong)[0].tolist())
+        # As many digits as it takes for the two to look different.
+        digits = next(n for n in range(4, 18) if f"{result[first]:.{n}g}" != f"{expected[first]:.{n}g}")
+        text = f"is {result[first]:.{digits}g}, and should be {expected[first]:.{digits}g}."
+        if not first:
+            return text
+        return f"is wrong in {wrong.sum()} of {wrong.size} entries. The first, at the index {list(first)}, {text}"
+
+    def _likely_cause(self, result: np.ndarray, expected: np.ndarray, hint: str) -> str:
+        if self._meets(-result, expected):
+            return "Only its sign is wrong."
+        if self._meets(result.conj(), expected):
+            return "Only its imaginary part has the wrong sign."
+        if result.ndim and self._meets(result[::-1], expected):
+            return "Its entries are right, but in the reverse order."
+        if self._meets(result.T, expected):
+            return "Its rows and columns are swapped."
+        largest = np.abs(expected).argmax()
+        factor = (result.flat[largest] / expected.flat[largest]).real if expected.any() else 0
+        if not factor or not self._meets(result / factor, expected):
+            return ""
+        size = max(abs(factor), 1 / abs(factor))
+        causes = [
+            cause for usual, cause in _USUAL_FACTORS.items() if abs(size / usual - 1) < _NEAR + self.tolerance / 4
+        ]
+        sign = " Its sign is wrong too." if factor < 0 else ""
+        return f"It is {factor:.4g} times the right answer.{sign} {causes[0] if causes else hint}".strip()
 
 
 def _is_in(frame: traceback.FrameSummary, function: Callable[..., Any]) -> bool:
@@ -71,28 +150,11 @@ def _is_in(frame: traceback.FrameSummary, function: Callable[..., Any]) -> bool:
     return hasattr(function, "__code__") and frame.filename == function.__code__.co_filename
 
 
-def _difference(result: np.ndarray, expected: np.ndarray, tolerance: float) -> str:
-    """The end of a sentence that says how the result differs, if it does."""
-    if result.dtype.kind not in "biufc":
-        return "should be a number, or an array of numbers."
-    if result.shape != expected.shape:
-        return f"has the shape {result.shape}, and should have {expected.shape}."
-    if not np.isfinite(result).all():
-        return "holds NaN or infinity. Look for a division by zero, or a value that grows without bound."
-    result, expected = 1.0 * result, 1.0 * expected
-    allowed = tolerance * np.abs(expected).max()
-    wrong = np.abs(result - expected) > allowed
-    if not wrong.any():
-        return ""
-    first = tuple(np.argwhere(wrong)[0].tolist())
-    # As many digits as it takes for the two to look different.
-    digits = next(n for n in range(4, 18) if f"{result[first]:.{n}g}" != f"{expected[first]:.{n}g}")
-    text = f"is {result[first]:.{digits}g}, and should be {expected[first]:.{digits}g}."
-    if first:
-        text = f"is wrong in {wrong.sum()} of {wrong.size} entries. The first, at the index {list(first)}, {text}"
-    largest = np.abs(expected).argmax()
-    factor = (result.flat[largest] / expected.flat[largest]).real if allowed else 0
-    if factor and np.abs(result - factor * expected).max() <= abs(factor) * allowed:
-        is_reversed = abs(factor + 1) <= tolerance
-        text += " Only its sign is wrong." if is_reversed else f" It is {factor:.{digits}g} times the right answer."
-    return text
+def _about_the_shape(result: np.ndarray, expected: np.ndarray) -> str:
+    if result.shape == expected.shape[::-1]:
+        return " Its rows and columns are swapped."
+    if result.size == expected.size:
+        return " It has the right number of entries, so reshape it."
+    if result.ndim == expected.ndim and np.abs(np.subtract(result.shape, expected.shape)).sum() == 1:
+        return " It is one out. Remember that n layers have n + 1 boundaries, and n steps n + 1 instants."
+    return " Look for a sum, or an index, over the wrong axis."

@@ -81,7 +81,8 @@ class Notebook:
     @property
     def is_unedited(self) -> bool:
         """Whether it is one of ours as it was shipped, wherever it lies. Only then do we know all that it reads."""
-        return json.loads(CHECKSUMS.read_bytes()).get(self.path.name) == self.checksum
+        shipped = json.loads(CHECKSUMS.read_bytes())
+        return self.checksum in (shipped.get(self.path.name), shipped.get(f"student/{self.path.name}"))
 
     @property
     def is_in_the_package(self) -> bool:

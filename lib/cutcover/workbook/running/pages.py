@@ -11,13 +11,12 @@ from jinja2 import Environment, PackageLoader, select_autoescape
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from cutcover.text.tables import number
+from cutcover.text.tables import as_shown, cell_text
 from cutcover.workbook.running.declarations import PROSE
 from cutcover.workbook.running.widgets import with_caught_outputs
 
 SAVED_AS = "cutcover_file"  # in an output's metadata: the file of the report that holds this picture
 SCRAP = "application/scrapbook.scrap.json+json"  # an output that holds a headline for scrapbook, and shows nothing
-SOLUTION = "# Solution"  # the first line of a code cell that solves an exercise
 ANSWER_FOLD = "<details><summary>worked answer</summary>", "</details>"
 TEMPLATES = Environment(
     loader=PackageLoader("cutcover.workbook"),
@@ -68,7 +67,8 @@ def as_read(cell: dict[str, Any]) -> dict[str, Any]:
         return cell
     if cell["source"].startswith(f"%%{PROSE}"):
         text = "".join("".join(output.get("data", {}).get("text/markdown", "")) for output in cell["outputs"])
-        return {"cell_type": "markdown", "metadata": {}, "source": text}
+        metadata = {key: value for key, value in cell["metadata"].items() if key == "slideshow"}
+        return {"cell_type": "markdown", "metadata": metadata, "source": text}
     return cell | {"outputs": [output for output in cell["outputs"] if SCRAP not in output.get("data", {})]}
 
 
@@ -86,7 +86,9 @@ def write_notebook_page(notebook: Path) -> None:
 def markdown_table(table: pd.DataFrame) -> str:
     if table.empty:
         return ""
-    flat = table.reset_index().fillna("").map(lambda cell: number(cell) if isinstance(cell, float) else cell)
+    cells, legend = as_shown(table)
+    flat = cells.reset_index().map(lambda cell: cell_text(cell).replace("|", r"\|"))
     names = ["" if re.fullmatch(r"index|level_\d", str(name)) else name for name in flat.columns]
     rows = [names, ["---"] * len(names), *flat.itertuples(index=False)]
-    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
+    lines = ["| " + " | ".join(map(str, row)) + " |" for row in rows]
+    return "\n".join([*lines, "", f"*{legend}*"] if legend else lines)

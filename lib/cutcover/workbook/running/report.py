@@ -5,6 +5,7 @@ import html
 import json
 import math
 import re
+import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -16,7 +17,7 @@ from IPython.display import HTML, DisplayHandle, Markdown, display
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from cutcover.errors import InputError, showing_once
+from cutcover.errors import EXPECTED, InputError, show_warning, showing_once
 from cutcover.figures.animation import Animated
 from cutcover.figures.data import figure_data
 from cutcover.figures.explorer import Explorer
@@ -27,7 +28,7 @@ from cutcover.results import Response, export
 from cutcover.results.variables import VARIABLES
 from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
-from cutcover.text.tables import number, write_csv
+from cutcover.text.tables import html_table, write_csv
 from cutcover.workbook.running import manifest, pages, prose
 from cutcover.workbook.running.declarations import PROSE, Common
 from cutcover.workbook.running.live_parameters import parameters_in
@@ -47,6 +48,7 @@ class Report:
         self.withheld: list[str] = []  # the first words of each passage of prose whose condition failed
         self._inputs = inputs or RunInputs("", parameters, {})
         self._has_default_passages = False
+        self._expected: dict[str, str] = {}
         self._note = ""
         self._note_on_screen: DisplayHandle | None = None
         self.source = "none"
@@ -109,7 +111,7 @@ class Report:
     ) -> None:
         """Show a table, open or folded, and save it as CSV."""
         label = self._label(source)
-        shown = _readable(table).to_html(float_format=number, na_rep="", border=0) + f"<p><small>{label}</small></p>"
+        shown = html_table(_readable(table), label)
         title = html.escape(name.replace("_", " "))
         display(HTML(f'<details data-table="{title}"><summary>{title}</summary>{shown}</details>' if folded else shown))
         if key:
@@ -164,6 +166,29 @@ class Report:
         elif note != self._note:
             self._note_on_screen.update(Markdown(note))
         self._note = note
+
+    def expect(self, words: str, why: str) -> None:
+        """Keep a warning in this notebook, where it is explained, and out of the terminal.
+
+        Parameters
+        ----------
+        words : str
+            Any part of the warning's message.
+        why : str
+            What the reader should make of it. It follows the first such warning.
+        """
+        self._expected[words] = why
+
+    def show_warning(self, message: Warning | str) -> None:
+        """Show a warning with the case that it is about."""
+        case = getattr(message, "case", "")
+        text = f"{message} (Case: {case}.)" if case else str(message)
+        for words, why in self._expected.items():
+            if words in text:
+                print(f"{EXPECTED}{text} {why}".strip(), file=sys.stderr)
+                self._expected[words] = ""
+                return
+        show_warning(text)
 
     def exercise(self, question: str, answer: str) -> None:
         """Both are Markdown. The answer is folded away."""
@@ -224,7 +249,7 @@ class Report:
             trial = "*This is a quick run, so these verdicts are only a trial.*\n\n" if self.parameters.quick else ""
             self.say(trial + claims)
         if len(tally := scorecard.tally_in_words(rows)):
-            display(HTML(tally.to_html(border=0)))
+            display(HTML(html_table(tally)))
             self.table("tally_by_quantity", scorecard.tally_by_quantity(rows), source="none", folded=True)
         for name, table in ("tally", scorecard.tally(rows)), ("claims", scorecard.claims(rows)):
             if self._folder and len(table):
@@ -344,6 +369,6 @@ def start(name: str, namespace: Mapping[str, Any]) -> Report:
     report = Report(parameters, RunInputs(name, parameters, namespace))
     if shell := get_ipython():
         _follow_the_kernel(report, shell)
-    warnings.showwarning = showing_once()
+    warnings.showwarning = showing_once(report.show_warning)
     threadpool_limits(1)  # so that results do not depend on the number of cores
     return report

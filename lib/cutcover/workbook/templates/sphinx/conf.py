@@ -1,5 +1,7 @@
 """Sphinx's settings for the book."""
 
+import json
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -31,8 +33,9 @@ html_theme_options = {
 html_context = {"default_mode": "light"}  # the figures are drawn on white
 html_static_path = ["static"]
 html_css_files = ["book.css"]
+html_js_files = ["book.js"]
 html_copy_source = html_use_index = False
-html_show_search_summary = False  # a page opened from disk may not fetch another
+html_show_search_summary = False  # a page opened from disk may not fetch another, so excerpts.js does this
 html_math_renderer = "mathml"
 
 
@@ -46,5 +49,34 @@ def _block(writer: Any, node: nodes.math_block) -> None:
     raise nodes.SkipNode
 
 
+_PARAGRAPHS: dict[str, list[tuple[str, str]]] = {}  # by page: the id of each one's section, and its text
+
+
+def _keep_paragraphs(app: Any, tree: nodes.document, page: str) -> None:
+    """Prose comes before code, so that an excerpt is of code only if the word is nowhere else."""
+    found = _PARAGRAPHS[page] = []
+    for kinds in (nodes.paragraph, nodes.title), (nodes.literal_block,):
+        for node in tree.findall(lambda node, kinds=kinds: isinstance(node, kinds)):  # type: ignore[misc]
+            section = node.parent
+            while section is not None and not isinstance(section, nodes.section):
+                section = section.parent
+            if section is not None:
+                found.append((section["ids"][0], " ".join(node.astext().split())))
+
+
+def _add_excerpts(app: Any, page: str, *_: object) -> None:
+    if page == "search":
+        app.add_js_file("book_text.js")
+        app.add_js_file("excerpts.js")
+
+
+def _write_paragraphs(app: Any, _error: object) -> None:
+    text = json.dumps(dict(sorted(_PARAGRAPHS.items())))
+    Path(app.outdir, "_static", "book_text.js").write_text(f"const BOOK_TEXT = {text};", encoding="utf-8")
+
+
 def setup(app: Any) -> None:
+    app.connect("doctree-resolved", _keep_paragraphs)
+    app.connect("html-page-context", _add_excerpts)
+    app.connect("build-finished", _write_paragraphs)
     app.add_html_math_renderer("mathml", (_inline, None), (_block, None))

@@ -1,0 +1,24 @@
+"""The students' copy of a chapter, which is made from the teacher's."""
+
+import json
+from itertools import pairwise
+from pathlib import Path
+
+from cutcover.workbook.running.declarations import SOLUTION
+
+_FOR_TEACHERS = "teacher"  # the tag of any other cell that students do not get
+
+
+def without_solutions(notebook: Path) -> bytes:
+    """The notebook with its checks, but with no solution and no output. A question in words gets an empty cell."""
+    content = json.loads(notebook.read_bytes())
+    cells = []
+    for above, cell in pairwise([{}, *content["cells"]]):
+        if cell["cell_type"] == "code":
+            cell = cell | {"outputs": [], "execution_count": None}
+        if "".join(cell["source"]).partition("\n")[0].strip() == SOLUTION:
+            if above.get("cell_type") == "markdown":
+                cells.append(cell | {"source": [], "metadata": {}, "id": f"answer-{len(cells)}"})
+        elif _FOR_TEACHERS not in cell["metadata"].get("tags", []):
+            cells.append(cell)
+    return json.dumps(content | {"cells": cells}, indent=1, ensure_ascii=False).encode() + b"\n"
