@@ -11,7 +11,10 @@ import numpy as np
 import pytest
 
 from cutcover.errors import CutcoverWarning, InputError
-from cutcover.motions import read_motion, read_record
+from cutcover.motions import high_pass, named_motion, read_motion, read_record
+from cutcover.motions.catalogue import entries
+from cutcover.motions.motion import motion_warnings
+from cutcover.motions.suites import real_suite
 
 FILES = Path(__file__).parents[1] / "faults" / "files"
 TIMES = 0.01 * np.arange(300)
@@ -233,3 +236,33 @@ def test_a_component_in_the_wrong_direction_draws_a_warning(cutcover, saved):
     assert "EW is a horizontal component, and is used as the vertical" in result.stderr and "NS is" not in result.stderr
     peer = "PEER\nKobe, 1/16/1995, KJMA, UP\nACCELERATION IN UNITS OF G\nNPTS= 4, DT= .01\n.1 .2 .1 0\n"
     assert read_motion(saved(peer)).direction == "vertical"
+
+
+@pytest.mark.parametrize("first", ["about 0.00", "approx. 0", "~0.00", "0.00?", "0.00 (est.)", "<0.01"])
+@pytest.mark.parametrize("row", ["{1}", "{0},{1}", "{0} {1}", "{1};{1}"])
+def test_a_first_sample_with_a_word_of_doubt_is_not_taken_for_a_title(tmp_path, first, row):
+    samples = [first, *(f"{value:.2f}" for value in 100 * np.sin(np.arange(1, 200) / 5))]
+    (tmp_path / "a.txt").write_text("\n".join(row.format(at / 100, cell) for at, cell in enumerate(samples)))
+    with pytest.raises(InputError, match="line 1 has words"):
+        read_record(tmp_path / "a.txt", unit="gal", dt=0.01)
+
+
+def test_a_tilted_record_does_not_come_to_rest_until_it_is_filtered():
+    tilted = read_motion(FILES / "tilted.csv")
+    assert "does not come to rest" in " ".join(motion_warnings(tilted))
+    assert "does not come to rest" in " ".join(motion_warnings(read_motion(FILES / "wave.csv"), tilted.scaled(-0.01)))
+    assert not motion_warnings(high_pass(tilted, 0.1))
+
+
+def test_stand_ins_and_matched_motions_come_to_rest():
+    for name in "jma_ns", "takatori_ew", "ec8:ground=A,ag=0.3":
+        assert not motion_warnings(named_motion(name))
+
+
+def test_real_records_and_their_windows_come_to_rest(shared):
+    folder = shared / "records"
+    motions = [read_motion(path, unit="gal" if path.suffix == ".txt" else None) for path in folder.iterdir()]
+    motions += [named_motion(name, records=folder) for name in entries() if "sha256" in entries()[name]]
+    motions += [read_motion(path, unit="g") for path in (shared / "suites").rglob("*") if path.is_file()]
+    motions += real_suite(folder).values()
+    assert [motion.name for motion in motions if "come to rest" in " ".join(motion_warnings(motion))] == []

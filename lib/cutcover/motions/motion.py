@@ -120,11 +120,19 @@ def least_trusted(*motions: Motion | None) -> MotionSource:
 
 
 def motion_warnings(horizontal: Motion, vertical: Motion | None = None) -> list[str]:
-    """Their own, and one for a component that is used in the other direction."""
+    """Their own, one for a component that is used in the other direction, and one for a motion that drifts away."""
     messages: list[str] = []
     for motion, role in (horizontal, "horizontal"), (vertical, "vertical"):
         if motion:
             messages += motion.warnings
             if motion.direction not in ("", role):
                 messages.append(f"{motion.name} is a {motion.direction} component, and is used as the {role} motion.")
+            speed = abs(motion.velocity[-1])
+            drift = abs(motion.displacement[-1])
+            # A record that is cut in mid-swing ends fast too, but has not gone as far as 2 s at its peak velocity.
+            if speed > motion.pgv / 2 and drift > 2 * motion.pgv:
+                messages.append(
+                    f"{motion.name or 'The motion'} does not come to rest: it ends at {100 * speed:.3g} cm/s, and has "
+                    f"drifted by {drift:.3g} m. Correct its baseline, as `cutcover motion --high-pass 0.1` does."
+                )
     return list(dict.fromkeys(messages))

@@ -15,6 +15,11 @@ from cutcover.units import Floats
 Layout = Literal["columns", "rows", "pairs"]
 _MANY_COLUMNS = 5  # a record seldom has so many components, and Fortran seldom wrote fewer samples to a line
 _FEW_LINES = 20
+# What people write beside a sample that they doubt. Any other word beside a number makes a title, as in "dt 0.01".
+_HEDGE = re.compile(
+    r"about|around|approx[a-z]*\.?|circa|\bca?\.|\bca\b|roughly|nearly|almost|\best(?:imated|\.|\b)|約|[~≈<>?]|(?<=\d)\*",
+    re.IGNORECASE,
+)
 
 
 class Block(NamedTuple):
@@ -45,6 +50,8 @@ def _without_remarks(lines: Sequence[str]) -> Sequence[str]:
 
 def _is_damaged_row(line: str, below: str) -> bool:
     """Whether it is a row like the one below but for one cell, and not a title such as "Kobe, 1995"."""
+    if numbers_in(_HEDGE.sub("", line).replace("()", "")):
+        return True
     cells = split_cells(line)
     is_title = re.match(r"""\s*(?:[#%!]\s|"?(?!n/?a\b|null)[^\W\d])|\s*\d{4} +\w+\s*$|.*=""", line, re.IGNORECASE)
     return len(cells) == len(split_cells(below)) == 1 + sum(map(bool, map(numbers_in, cells))) > 1 and not is_title
