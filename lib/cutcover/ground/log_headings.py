@@ -5,7 +5,13 @@ from cutcover.units import GRAVITY
 
 FOOT, POUND_PER_CUBIC_FOOT = 0.3048, 0.157087  # in m, and in kN/m3
 LENGTHS = "thickness_m", "top", "bottom", "depth"
-LENGTH = {"|(?:gl)?m|mbg[ls]|met(?:er|re)s?": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft(?:bg[ls])?|feet": FOOT}
+LENGTH = {
+    "|(?:gl)?m|mbg[ls]|m[eè]t(?:er|re|ro)s?|メートル|公尺|米": 1.0,
+    "cm|centimet(?:er|re)s?|公分|厘米": 0.01,
+    "mm|millimet(?:er|re)s?": 0.001,
+    "km": 1000.0,
+    "ft(?:bg[ls])?|feet|英尺": FOOT,
+}
 SPEED = {"|ms(?:ec|1)?|mps": 1.0, "kms(?:ec)?": 1000.0, "fts(?:ec)?|fps": FOOT}
 _POUNDS = {"pcf|lbf?s?ft3": POUND_PER_CUBIC_FOOT}
 _WEIGHT = {"|knm3": 1.0, "tf?m3|gf?cm3": GRAVITY, "kgf?m3": GRAVITY / 1000} | _POUNDS

@@ -16,6 +16,7 @@ RATIO = {"|decimal|ratio|fraction": 1.0, "percent(?:age)?|pct|perc": 0.01}
 READINGS = logging.getLogger("cutcover.readings")  # a line for each table on how it was read, which commands print
 _NO_VALUE = re.compile(r"[-ー―—–]*|n/?a|nan|null", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[/%]|^(?:[cm]?m|s|ft|feet)$")
+_SPACED_NUMBERS = r"(?:^|\t) *-?[\d.,]+(?: {2,}\S| -?[\d.,]+(?:\t|$))"
 _MOST_TITLES, _MOST_COLUMNS, _MOST_PLACINGS = 200, 200, 10_000
 
 Lines = list[tuple[int, list[str]]]  # the cells of each row, with the number of its line
@@ -57,6 +58,10 @@ class Sheet(NamedTuple):
 
     def cells_of(self, place: int) -> list[str]:
         return [cells[place] for _, cells in self.rows if place < len(cells)]
+
+    def free_text(self) -> list[str]:
+        """The titles, and the headings that are not known."""
+        return [*self.titles.split("\n"), *(column.heading for column in self.columns if not column.field)]
 
     def unused(self) -> str:
         return _listed([column.heading for column in self.columns if _bare(column.heading) and not column.field])
@@ -139,13 +144,19 @@ def _tidied(cell: str) -> str:
     return re.sub(r"(?<=\d),(?=\d)", ".", cell) if has_decimal_comma else cell
 
 
+def _is_usual(pattern: str, lines: list[str]) -> bool:
+    return sum(bool(re.search(pattern, line)) for line in lines) > len(lines) / 2
+
+
 def _splittings(text: str, path: str | Path) -> Iterator[Lines]:
     """The filled rows, by each separator that most lines have, and last by spaces. Quoted text may hold separators and
     line breaks."""
     lines = [line.removeprefix("#") for line in text.split("\n")]
     filled = [line for line in lines if re.search(r"\d", line)]
-    for separator in ";\t,":
-        if sum(separator in line for line in filled) > len(filled) / 2:
+    # Where spaces part some of the numbers, a tab is only a wider space.
+    is_spaced = _is_usual(_SPACED_NUMBERS, filled)
+    for separator in ";," if is_spaced else ";\t,":
+        if _is_usual(separator, filled) or _is_usual(separator, filled[len(filled) // 2 :]):  # titles may be many
             reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
             try:
                 rows = [(reader.line_num, list(map(_tidied, cells))) for cells in reader]
@@ -159,13 +170,14 @@ def _splittings(text: str, path: str | Path) -> Iterator[Lines]:
 def _spaced(lines: list[str]) -> Lines:
     """Where runs of spaces set the columns apart, a cell may hold several words."""
     narrow = [re.sub(r"(?<=[^\s)\]]) +(?=[(\[])", "", line).split() for line in lines]
-    wide = [re.split(r"\s{2,}", line.strip()) for line in lines]
+    wide = [re.split(r"\s{2,}|\t", line.strip()) for line in lines]
+    wide = [[] if any(" " in cell and _is_number(cell) for cell in cells) else cells for cells in wide]
     widths = [len(cells) for cells in wide if len(cells) > 1 and any(map(_is_number, cells))]
     width = mode(widths) if widths else 0
     rows = []
     for number, (words, cells) in enumerate(zip(narrow, wide, strict=True), start=1):
         if words:
-            is_aligned = len(cells) == width and not any(" " in cell and _is_number(cell) for cell in cells)
+            is_aligned = len(cells) == width > 0
             rows.append((number, list(map(_tidied, cells if is_aligned else words))))
     return rows
 

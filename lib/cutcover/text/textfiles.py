@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cutcover._support.paths import FILES_READ
-from cutcover.errors import CutcoverWarning, InputError
+from cutcover.errors import CutcoverWarning, InputError, warn_of
 from cutcover.text.filekinds import other_kind, refuse_delivered_log
 
 MAX_FILE_BYTES = 100_000_000
@@ -24,6 +24,7 @@ _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 # A cell of digits and separators, between quotes, semicolons or tabs; or a line that is one such cell.
 _CELL = re.compile(r"""(?<=[";\t])[-+]?\d[\d.,' ]{2,24}(?=[";\t]|$)|^[-+]?\d[\d.,' ]{2,24}(?=[;\t])""", re.MULTILINE)
 _LONE_CELL = re.compile(r"^ *[-+]?\d[\d.,']{2,24} *$", re.MULTILINE)
+_NUMBER_CELL = re.compile(r"(?<![^;\n])[-+]?\d[\d.,e-]*;")  # in the text of a sheet
 _KEY_PART = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')"""
 _ENDLESS_KEY = re.compile(rf"(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{50}}", re.MULTILINE)
 _QUOTED = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#.*)""")
@@ -40,15 +41,25 @@ def read_bytes(path: str | Path) -> bytes:
     raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. Trim it.")
 
 
+def _is_western(raw: bytes) -> bool:
+    """Western text often decodes as Shift-JIS too, but with Japanese letters only inside its words."""
+    if not re.search(rb"[\x80-\x9f\xe0-\xff]|[\xa0-\xdf]{2}", raw):  # such as the ³ of kN/m³
+        return True
+    text = raw[:1_000_000].decode("cp932", "ignore")
+    in_a_word = re.search(r"[a-z]{2}[^\0-\x7f]|[^\0-\x7f][a-z]{2}|[a-z][^\0-\x7f]+[a-z]", text)
+    japanese_word = re.search(r"(?<![a-z\x80-\uffff])[^\0-\x7f]{2,}+(?![a-z])", text)
+    return bool(in_a_word and not japanese_word)
+
+
 def _decode(raw: bytes, path: str | Path) -> str:
     if kind := other_kind(raw):
         raise InputError(f"{path}: {kind}")
-    encodings = ["utf-8-sig", "cp932", "latin-1"]
+    encodings = ["utf-8-sig", "cp932", "cp1252", "latin-1"]
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif raw.rstrip(b"\0").count(0) > len(raw) / 3:  # UTF-16 without its mark
         encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    elif not re.search(rb"[\x80-\x9f\xe0-\xff]|[\xa0-\xdf]{2}", raw):  # the ³ of kN/m³ is no lone Japanese letter
+    elif _is_western(raw):
         encodings.remove("cp932")
     for encoding in encodings:
         with suppress(UnicodeDecodeError):
@@ -64,8 +75,8 @@ def _plain(text: str) -> str:
 
 
 def read_text(path: str | Path, raw: bytes | None = None) -> str:
-    """UTF-8, UTF-16, Shift-JIS or Latin-1 text, with plain newlines, spaces, digits and minus signs. `raw` is the
-    file's content, if that has been read."""
+    """UTF-8, UTF-16, Shift-JIS or Windows-1252 text, with plain newlines, spaces, digits and minus signs. `raw` is
+    the file's content, if that has been read."""
     return _plain(_decode(read_bytes(path) if raw is None else raw, path))
 
 
@@ -81,31 +92,61 @@ def _cell_text(cell: Any, written: Any, path: str | Path) -> str:
     return "" if cell.value is None else re.sub(r"[\s;]", " ", str(cell.value))
 
 
-def _first_sheet(raw: bytes, path: str | Path) -> str:
-    import openpyxl
+def _count_cells(archive: zipfile.ZipFile) -> int:
+    """Counting their tags takes a hundredth of the time that parsing them does."""
+    count = 0
+    for name in archive.namelist():
+        with archive.open(name) as file:
+            while name.startswith("xl/worksheets/") and (part := file.read(2**24)):
+                count += part.count(b"<c ")
+    return count
 
-    entries = zipfile.ZipFile(io.BytesIO(raw)).infolist()
-    if not any(entry.filename.startswith("xl/") for entry in entries):
+
+def _is_table(text: str) -> bool:
+    """A sheet of notes may have a few numbers, but seldom two in a row."""
+    counts = [len(_NUMBER_CELL.findall(line)) for line in text.split("\n", 500)[:500]]
+    return sum(count > 1 for count in counts) > 1 or sum(counts) > 20
+
+
+def _first_table(raw: bytes, path: str | Path) -> str:
+    import openpyxl
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    if not any(name.startswith("xl/") for name in archive.namelist()):
         raise InputError(f"{path}: seems to be a zip archive, or an ods or docx file. Unpack it, or save it as xlsx.")
-    if sum(entry.file_size for entry in entries) > 5 * MAX_FILE_BYTES:
+    if sum(entry.file_size for entry in archive.infolist()) > 5 * MAX_FILE_BYTES:
         raise InputError(f"{path}: unpacks to more than the limit of {5 * MAX_FILE_BYTES // 10**6} MB.")
+    too_many = InputError(f"{path}: has more than the limit of {_MAX_CELLS:,} cells.")
+    if _count_cells(archive) > _MAX_CELLS:
+        raise too_many
     sheets: dict[str, str] = {}
+    chosen = ""
     cells = 0
     books = [openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=saved) for saved in (True, False)]
     for sheet, typed in zip(books[0].worksheets, books[1].worksheets, strict=True):
         sheet.reset_dimensions()
         typed.reset_dimensions()
         lines = []
-        for row, written in zip(sheet.iter_rows(), sheet.iter_rows() if sheets else typed.iter_rows(), strict=True):
+        for row, written in zip(sheet.iter_rows(), (sheet if chosen else typed).iter_rows(), strict=True):
             if (cells := cells + len(row) + 1) > _MAX_CELLS:
-                raise InputError(f"{path}: has more than the limit of {_MAX_CELLS:,} cells.")
+                raise too_many
+            line = ""
+            if row:
+                pairs = zip(row, written, strict=True)
+                line = ";".join(["" if cell is EMPTY_CELL else _cell_text(cell, twin, path) for cell, twin in pairs])
             # A row leaves out its last cells if they are empty.
-            lines.append(";".join(_cell_text(*pair, path) for pair in zip(row, written, strict=True)) + ";" * 20)
-        if re.search(r"\d", text := "\n".join(lines)):
+            lines.append(line + ";" * 20 if line.strip(";") else "")
+        if re.search(r"\d", text := "\n".join(lines).rstrip("\n")):
             sheets[sheet.title] = text
-    if len(sheets) > 1:
-        warnings.warn(f"{path}: only the sheet {next(iter(sheets))!r} is read.", CutcoverWarning, stacklevel=2)
-    return next(iter(sheets.values()), "")
+            if not chosen and _is_table(text):
+                chosen = sheet.title
+    chosen = chosen or max(sheets, key=lambda name: len(_NUMBER_CELL.findall(sheets[name])), default="")
+    text = sheets.pop(chosen, "")
+    if sheets:
+        others = ", ".join(map(repr, sheets))
+        warn_of([f"{path}: only the sheet {chosen!r} is read, and not {others}. To read another, save it alone."])
+    return text
 
 
 def _without_grouping(text: str, path: str | Path) -> str:
@@ -136,12 +177,12 @@ def _without_grouping(text: str, path: str | Path) -> str:
 
 
 def read_table(path: str | Path, raw: bytes | None = None) -> str:
-    """As `read_text`; the first filled sheet of an xlsx file comes as lines of cells between semicolons."""
+    """As `read_text`; the first sheet with a table in an xlsx file comes as lines of cells between semicolons."""
     raw = read_bytes(path) if raw is None else raw
     if not raw.startswith(b"PK\x03\x04"):
         return _without_grouping(read_text(path, raw), path)
     try:
-        return _plain(_first_sheet(raw, path))
+        return _plain(_first_table(raw, path))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
