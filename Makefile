@@ -50,7 +50,7 @@ $(BIN)/pip:
 	$(INSTALL) --no-deps --editable .
 	touch $@
 
-# The extra `ags` goes in alone: python-ags4 asks for an older pandas than the lock's, but its reader imports none.
+# The extra `ags` goes in alone: python-ags4 asks for an older pandas than the lock's, but only its dictionary is read.
 # scrapbook stays off the path, since pandas would store text differently if it found pyarrow.
 .venv/peers: .venv/installed
 	$(INSTALL) --constraint requirements.lock --editable ".[peers,obspy]"

@@ -2,8 +2,6 @@
 
 import csv
 import re
-import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +16,6 @@ from cutcover.ground.soil_names import SOIL_TYPES, principal_soil
 
 FILES = Path(__file__).parents[1] / "faults" / "files"
 G, NAN = 9.80665, np.nan
-needs_ags = pytest.mark.skipif(not find_spec("python_ags4"), reason="the extra `ags` is not installed")
 
 
 def group(name, headings, units, *rows):
@@ -105,7 +102,6 @@ def blanks(log):
     return [(blank.line, blank.column) for blank in log.blanks]
 
 
-@needs_ags
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_ags_tests_join_the_layers_that_they_lie_in(saved, encoding):
     log = cc.convert_log(saved(AGS, encoding=encoding), hole="B1")
@@ -122,8 +118,7 @@ def test_ags_tests_join_the_layers_that_they_lie_in(saved, encoding):
     assert "25/50 for 50mm at 7 m" in log.table["source"][1] and "Asphalt" in log.table["assumed"][0]
 
 
-@needs_ags
-def test_ags_holes_units_and_faults(saved, monkeypatch):
+def test_ags_holes_units_and_faults(saved):
     assert_columns(
         cc.convert_log(saved(AGS.replace("\r", " \r")), hole="B2"), soil_type=["rock", "rock"], vs_m_s=[800, 800]
     )
@@ -131,18 +126,15 @@ def test_ags_holes_units_and_faults(saved, monkeypatch):
     for text, hole, cause in [
         (AGS, None, "has 2 holes. Choose one with --hole: B1, B2"),
         (AGS, "B3", "has no hole 'B3'"),
-        (AGS.replace('"m"', '"yd"'), "B1", "line 3: the unit 'yd' of GEOL_TOP"),
+        (AGS.replace('"m"', '"yd"'), "B1", "line 4: the unit 'yd' of GEOL_TOP"),
         (AGS.replace('"4","9"', '"4","?"'), "B1", r"line 5: GEOL_BASE needs a depth, not '\?'"),
         (AGS.replace('"4","9"', '"3","9"'), "B1", "line 5: runs from 3 to 9 m, but the layers above end at 4 m"),
-        (AGS.replace('"4","9"', '"4"'), "B1", "not valid AGS4. Line 5"),
+        (AGS.replace('"4","9"', '"4"'), "B1", "line 5: is not valid AGS4"),
         (AGS.replace('"GEOL"', '"DETL"'), "B1", "no group GEOL"),
         ('"**PROJ"\n"*PROJ_ID"\n"1"\n', None, "AGS3"),
     ]:
         with pytest.raises(cc.InputError, match=cause):
             cc.convert_log(saved(text), hole=hole)
-    monkeypatch.setitem(sys.modules, "python_ags4", None)
-    with pytest.raises(cc.InputError, match=r"cutcover\[ags\]"):
-        cc.convert_log(saved(AGS))
 
 
 @pytest.mark.parametrize("version", ["2.10", "3.00", "4.00"])
@@ -351,7 +343,6 @@ def test_each_real_xml_log_runs_once_its_blanks_are_filled(cutcover, shared, tmp
     pd.testing.assert_frame_equal(cc.convert_log(delivered).table, log.table)
 
 
-@needs_ags
 def test_no_real_description_gets_another_soil_than_the_one_in_capitals(shared):
     path = shared / "logs" / "descriptions.ags"
     rows = [row for row in csv.reader(path.read_text("utf-8").splitlines()) if len(row) == 5 and row[0] == "DATA"]

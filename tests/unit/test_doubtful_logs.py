@@ -90,8 +90,6 @@ def test_a_doubt_is_refused_and_the_way_on_leads_to_the_right_ground(cutcover, s
     case = saved(f"format_version = 1\n[ground]\nlayers = '{FILES / name}'\n{BOX}", "case.toml")
     with pytest.raises(cc.InputError, match=cause):
         cc.load_case(case)
-    if name.endswith(".ags"):
-        pytest.importorskip("python_ags4", reason="the extra `ags` is not installed")
     table = case.with_name("table.csv")
     assert cutcover("log", FILES / name, *shlex.split(options), "--out", table).exit_code == 0
     assert_is_right(site, saved, table, name)

@@ -1,91 +1,110 @@
-"""AGS4, the exchange format of site investigations. python-ags4 splits the file into its groups."""
+"""One hole's strata, tests and water, from AGS4, the exchange format of site investigations."""
 
-import csv
-import io
-import logging
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from cutcover.errors import InputError
-from cutcover.ground.blow_counts import BlowCount, blow_count, over_a_drive
-from cutcover.ground.log_headings import DENSITY, LENGTH, SPEED
-from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole
+from cutcover.ground.blow_counts import REFUSAL, REFUSAL_WORDS, BlowCount, blow_count, over_a_drive
+from cutcover.ground.log_headings import DENSITY, FOOT, LENGTH, SPEED
+from cutcover.ground.logs.ags_rows import Record, read_records
+from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole, middle_of_drive
 from cutcover.ground.soil_names import principal_soil
-from cutcover.text.textfiles import read_text
+from cutcover.ground.water_levels import MENTIONS_WATER, WaterReading, water_reading
 
-_GROUPS = "GEOL", "ISPT", "ISTA", "LDEN", "LLPL", "WSTG", "WSTD"
-_SEATING_MM, _WHOLE_DRIVE_MM = 150, 450
-
-
-@dataclass
-class _Record:
-    """One row of a group, with the group's units."""
-
-    cells: dict[str, Any]
-    units: dict[str, Any]
-    path: str | Path
-
-    def text(self, heading: str) -> str:
-        return " ".join(str(self.cells.get(heading, "")).split())
-
-    def number(self, heading: str, units: Mapping[str, float] | None = None) -> float | None:
-        """In our units, or None if the cell has no number, as "Dry" has not."""
-        if not re.fullmatch(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d)?", cell := self.text(heading)):
-            return None
-        unit = self.units.get(heading, "")
-        for pattern, factor in (units or {".*": 1.0}).items():
-            if re.fullmatch(pattern, re.sub(r"\W", "", unit.lower())):
-                return float(cell) * factor
-        raise InputError(f"{self.path}, line {self.units['line_number']}: the unit {unit!r} of {heading} is not known.")
-
-    def depth(self, *headings: str) -> float:
-        """From the first of these cells that is filled."""
-        heading = next(filter(self.text, headings), headings[0])
-        if (depth := self.number(heading, LENGTH)) is None:
-            where = f"{self.path}, line {self.text('line_number')}"
-            raise InputError(f"{where}: {heading} needs a depth, not {self.text(heading)!r}.")
-        return depth
+_GROUPS = "GEOL", "ISPT", "ISTA", "LDEN", "LLPL", "WSTG", "WSTD", "MOND"
+_SEATING_MM = 150
+_DRIVE_MM = 300
+_MOST_SEATING_BLOWS = 25  # after which the seating drive stops, however short it is
+_MILLIMETRES = {"|mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+_OTHER_WATER = re.compile("_WAT$|_WDEP$|^WST[^GD]")  # headings such as ISPT_WAT, SAMP_WDEP and the former WSTK_DEP
+_PRESSURE = "PRES"  # the type of a piezometer's reading
 
 
-def _groups(path: str | Path, raw: bytes) -> dict[str, list[_Record]]:
-    try:
-        from python_ags4 import AGS4
-    except ImportError:
-        raise InputError(f"{path}: is AGS4, which needs python-ags4. Install the extra cutcover[ags].") from None
-    logging.getLogger("python_ags4").setLevel(logging.CRITICAL)  # it prints each error that it also raises
-    text = "\n".join(line.strip() for line in read_text(path, raw).split("\n")) + "\n"
-    try:
-        tables = AGS4.AGS4_to_dict(io.StringIO(text), get_line_numbers=True)[0]
-    except (AGS4.AGS4Error, csv.Error, UnicodeError) as error:
-        raise InputError(f"{path}: is not valid AGS4. {error}") from None
-    except LookupError:
-        raise InputError(f"{path}: is not valid AGS4: a row has no GROUP and HEADING directly above it.") from None
-    groups = {}
-    for name in _GROUPS:
-        table = tables.get(name, {})
-        rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=False)]
-        units = next((row for row in rows if row["HEADING"] == "UNIT"), {})
-        groups[name] = [_Record(row, units, path) for row in rows if row["HEADING"] == "DATA"]
-    return groups
-
-
-def _blows(test: _Record) -> Measurement:
-    """ISPT_NVAL may be extrapolated from a refusal, so the blows of a drive that stopped short come first."""
-    words = test.text("ISPT_REP") or test.text("ISPT_NVAL") or test.text("ISPT_MAIN")
-    blows, penetration = test.number("ISPT_MAIN"), test.number("ISPT_NPEN")
-    counts = [blow_count(test.text(heading)) for heading in ("ISPT_NVAL", "ISPT_MAIN", "ISPT_REP")]
-    if blows and blows >= 50 and penetration:
-        counts.insert(0, over_a_drive(blows, penetration - _SEATING_MM))
+def _count(test: Record, penetration: float) -> BlowCount:
+    """ISPT_NVAL may be extrapolated from a refusal, or be 0 for one, so any sign of a short drive comes first."""
+    reported = blow_count(test.text("ISPT_REP"))
+    if reported.assumption and not reported.doubt:
+        return reported
+    counts = [blow_count(test.text("ISPT_NVAL")), blow_count(test.text("ISPT_MAIN")), reported]
     count = next((count for count in counts if count.n is not None), BlowCount(None))
+    increments = sum(test.number(f"ISPT_INC{place}") or 0 for place in range(3, 7))
+    blows = test.number("ISPT_MAIN") or increments or count.n
+    seating = test.number("ISPT_SEAT") or 0
+    if not blows:
+        is_stuck = seating >= _MOST_SEATING_BLOWS or (seating and 0 < penetration <= _SEATING_MM)
+        return REFUSAL if is_stuck or REFUSAL_WORDS.search(test.text("ISPT_REM")) else count
+    drive = sum(test.number(f"ISPT_PEN{place}", _MILLIMETRES) or 0 for place in range(3, 7))
+    # Some files leave the seating drive out of ISPT_NPEN, and a hard one is short.
+    may_be_whole = penetration == _DRIVE_MM or (penetration > _DRIVE_MM and seating >= _MOST_SEATING_BLOWS)
+    if penetration and not drive and (blows >= 50 or not may_be_whole):
+        drive = max(penetration - _SEATING_MM, 1)
+    if 0 < drive < _DRIVE_MM:
+        return over_a_drive(blows, drive)
+    return count if count.n else BlowCount(blows)
+
+
+def _blows(test: Record) -> Measurement:
+    penetration = round(test.number("ISPT_NPEN", _MILLIMETRES) or 0, 0)
+    count = _count(test, penetration)
     top = test.depth("ISPT_TOP")
-    middle = top + (_SEATING_MM + (penetration or _WHOLE_DRIVE_MM)) / 2000  # of the part whose blows count
+    middle = middle_of_drive(top, _SEATING_MM + (penetration or _SEATING_MM + _DRIVE_MM))  # of the blows that count
+    words = test.text("ISPT_REP") or test.text("ISPT_NVAL") or test.text("ISPT_MAIN")
     return Measurement("spt_n", middle, middle, count.n, f"N {words} at {top:g} m", count.assumption)
 
 
-def _measurements(groups: dict[str, list[_Record]]) -> Iterator[Measurement]:
+def _reading(record: Record, heading: str, depth: float | None, remark: str) -> WaterReading:
+    cell = record.text(heading)
+    words = f"line {record.line}: {heading} {cell} {remark}".strip()
+    return water_reading(depth, words, remark if depth is not None else f"{cell} {remark}")
+
+
+def _strikes(groups: dict[str, list[Record]]) -> Iterator[WaterReading]:
+    remarks = {record.text("WSTG_DPTH"): record.text("WSTG_REM") for record in groups["WSTG"]}
+    for record in groups["WSTG"] + groups["WSTD"]:
+        remark = remarks.get(record.text("WSTG_DPTH")) or record.text("WSTD_REM")
+        yield _reading(record, "WSTG_DPTH", record.number("WSTG_DPTH", LENGTH), remark)
+        if record.text("WSTD_POST"):
+            yield _reading(record, "WSTD_POST", record.number("WSTD_POST", LENGTH), record.text("WSTD_REM") or remark)
+
+
+def _standpipe(record: Record, location: Record | None) -> WaterReading:
+    """A reading has its unit in its own row. It is a depth, a head of water above the tip, or an elevation."""
+    unit = record.text("MOND_UNIT")
+    kind = record.text("MOND_TYPE").upper()
+    length = re.sub(r"(?i) ?a?od$", "", unit)
+    try:
+        level = record._replace(units={"MOND_RDNG": length}).number("MOND_RDNG", LENGTH)
+    except InputError:  # such as a pressure, which is quoted
+        level = None
+    if level is not None and length != unit:
+        ground_level = location.number("LOCA_GL", {".*f.*": FOOT, ".*": 1.0}) if location else None
+        level = None if ground_level is None else ground_level - level
+    elif kind != "WDEP":
+        tip = record.number("MONG_DIS", LENGTH)
+        level = tip - level if kind == "WHD" and tip and level else None
+    reading = _reading(record, "MOND_RDNG", level, record.text("MOND_REM"))
+    return reading._replace(words=f"{reading.words} ({kind}, {unit})")
+
+
+def _water(groups: dict[str, list[Record]], records: list[Record]) -> list[WaterReading]:
+    readings = list(_strikes(groups))
+    location = next((record for record in records if record.group == "LOCA"), None)
+    for record in groups["MOND"]:
+        if re.match("G?W", record.text("MOND_TYPE"), re.IGNORECASE):
+            readings.append(_standpipe(record, location))
+    if any(one.depth is not None and one.depth < float("inf") for one in readings):
+        return readings
+    # What stands in the hole during boring may be drilling water, so it is only quoted, as remarks are.
+    for record in records:
+        for heading, cell in zip(record.headings, record.cells, strict=False):
+            is_water = _OTHER_WATER.search(heading) or MENTIONS_WATER.search(cell) or cell == _PRESSURE
+            if cell and is_water and record.group not in ("WSTG", "WSTD"):
+                readings.append(water_reading(None, f"line {record.line}: {heading} {cell}", cell))
+    return readings
+
+
+def _measurements(groups: dict[str, list[Record]]) -> Iterator[Measurement]:
     yield from map(_blows, groups["ISPT"])
     for test in groups["ISTA"]:
         if test.text("ISTA_WVTY").startswith("S") and test.text("ISTA_IVAL") != "Y":
@@ -103,20 +122,20 @@ def _measurements(groups: dict[str, list[_Record]]) -> Iterator[Measurement]:
 
 
 def read_ags(path: str | Path, raw: bytes, hole: str | None) -> Borehole:
-    groups = _groups(path, raw)
-    if not groups["GEOL"]:
+    records = list(read_records(path, raw))
+    holes = dict.fromkeys(record.hole for record in records if record.group == "GEOL" and record.cells[0] == "DATA")
+    if not holes:
         raise InputError(f"{path}: has no group GEOL with rows, so it describes no layers.")
-    hole = chosen_hole(dict.fromkeys(record.text("LOCA_ID") for record in groups["GEOL"]), hole, path)
-    groups = {name: [record for record in group if record.text("LOCA_ID") == hole] for name, group in groups.items()}
+    hole = chosen_hole(holes, hole, path)
+    records = [record for record in records if record.hole == hole]
+    groups = {name: [record for record in records if record.group == name] for name in _GROUPS}
     strata = []
     for record in groups["GEOL"]:
-        words, source = record.text("GEOL_DESC"), [f"line {record.text('line_number')}"]
+        words, source = record.text("GEOL_DESC"), [f"line {record.line}"]
         strata.append(
             Stratum(record.depth("GEOL_TOP"), record.depth("GEOL_BASE"), words, principal_soil(words), source)
         )
     strata.sort(key=lambda stratum: (stratum.top, stratum.bottom))
-    water = [record.number("WSTG_DPTH", LENGTH) for record in groups["WSTG"] + groups["WSTD"]]
-    water += [record.number("WSTD_POST", LENGTH) for record in groups["WSTD"]]
     used = ", ".join(f"{len(group)} of {name}" for name, group in groups.items() if group)
     reading = f"AGS4, hole {hole}, in the units that it states, with these rows: {used}"
-    return Borehole(reading, strata, list(_measurements(groups)), [level for level in water if level is not None])
+    return Borehole(reading, strata, list(_measurements(groups)), _water(groups, records))

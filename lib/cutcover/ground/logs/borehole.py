@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cutcover.errors import InputError
+from cutcover.ground.water_levels import WaterReading
 
 _MOST_LISTED = 20
 
@@ -41,7 +42,12 @@ class Borehole(NamedTuple):
     reading: str
     strata: list[Stratum]
     measurements: list[Measurement]
-    water_levels: list[float]
+    water_levels: list[WaterReading]
+
+
+def middle_of_drive(top: float, length_mm: float) -> float:
+    """Less a millimetre, so that a drive which a boundary halves belongs to the layer in which it began."""
+    return top + (max(length_mm, 2) / 2 - 1) / 1000
 
 
 def chosen_hole(holes: Collection[str], hole: str | None, path: str | Path) -> str:

@@ -10,9 +10,10 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from cutcover.errors import InputError, warn_of
-from cutcover.ground.blow_counts import BlowCount, over_a_drive
-from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole
+from cutcover.ground.blow_counts import REFUSAL, REFUSAL_WORDS, BlowCount, blow_count, over_a_drive
+from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole, middle_of_drive
 from cutcover.ground.soil_names import principal_soil
+from cutcover.ground.water_levels import WaterReading, water_reading
 
 _ROOT = "ボーリング情報"
 # By the major version: a layer's element, the fields with its name, and the millimetres in a unit of penetration.
@@ -22,6 +23,7 @@ _VERSIONS = {
     "4": ("工学的地質区分名現場土質名", ("工学的地質区分名現場土質名",), 1),
 }
 _NOT_MEASURED = re.compile(r"-?9{2,}(?:\.9+|\.0+)?")  # such as -99.99
+_NO_WATER_CODE = "91"
 
 
 def _parsed(path: str | Path, raw: bytes) -> tuple[Element, str]:
@@ -67,17 +69,41 @@ def _filled(root: Element, tag: str) -> list[Element]:
     return [element for element in root.iter(tag) if "".join(element.itertext()).strip()]
 
 
+def _blows(test: Element, drive_mm: float | None) -> BlowCount:
+    blows = _number(test, "合計打撃回数")
+    remark = _text(test, "備考")
+    if blows in (99, 999) and not drive_mm:  # a code, and no count
+        return REFUSAL
+    if not blows and REFUSAL_WORDS.search(remark):
+        return REFUSAL
+    if blows is None:  # the sampler may have sunk under its own weight
+        return BlowCount(0.0) if "自沈" in remark else blow_count(_text(test, "合計打撃回数"))
+    if blows < 0 or blows == drive_mm == 0:
+        return BlowCount(None)
+    if drive_mm is None:
+        drive_mm = 0 if REFUSAL_WORDS.search(remark) else 300
+    return over_a_drive(blows, drive_mm)
+
+
+def _water(root: Element) -> Iterator[WaterReading]:
+    for element in _filled(root, "孔内水位"):
+        level = _text(element, "孔内水位")
+        remark = _text(element, "水位種別備考")
+        if _text(element, "水位種別コード") == _NO_WATER_CODE:
+            remark = "水位無し"
+        if _NOT_MEASURED.fullmatch(level):
+            level = ""
+        if words := f"{level} {remark}".strip():
+            yield water_reading(_number(element, "孔内水位") if level else None, f"孔内水位 {words}", remark or level)
+
+
 def _measurements(root: Element, unit_mm: int) -> Iterator[Measurement]:
     for test in _filled(root, "標準貫入試験"):
-        start, blows, drive = _depth(test, "開始深度"), _number(test, "合計打撃回数"), _number(test, "合計貫入量")
-        drive_mm = 300 if drive is None else drive * unit_mm
-        if blows is None and "自沈" in _text(test, "備考"):  # the sampler sank under its own weight
-            blows = 0.0
-        count = (
-            BlowCount(None) if blows is None or blows < 0 or blows == drive_mm == 0 else over_a_drive(blows, drive_mm)
-        )
+        start = _depth(test, "開始深度")
+        drive = _number(test, "合計貫入量")
+        count = _blows(test, drive and drive * unit_mm)
         words = f"N {_text(test, '合計打撃回数')}/{_text(test, '合計貫入量')} at {start:g} m"
-        middle = start + drive_mm / 2000
+        middle = middle_of_drive(start, 300 if drive is None else drive * unit_mm)
         yield Measurement("spt_n", middle, middle, count.n, words, count.assumption)
     for test in _filled(root, "S波試験"):
         if (speed := _number(test, "速度")) and speed > 0:
@@ -106,12 +132,10 @@ def read_boring_xml(path: str | Path, raw: bytes, hole: str | None) -> Borehole:
     angle = _plain(root.findtext(".//角度") or root.findtext(".//掘進角度"))
     if re.search("[1-9]", angle) and not _NOT_MEASURED.fullmatch(angle):
         warn_of([f"{path}: the hole is {angle} degrees from the vertical, but lengths along it are taken as depths."])
-    readings = (e for e in root.iter("孔内水位") if not _NOT_MEASURED.fullmatch(_text(e, "孔内水位")))
-    water = [level for element in readings if (level := _number(element, "孔内水位")) is not None]
     blows = sum(measurement.field == "spt_n" for measurement in measurements)
     reading = (
         f"boring XML {version} in {encoding.removesuffix('-sig')}{f', hole {hole}' * bool(hole)}: {len(strata)} layers "
         f"in m, {blows} blow counts with penetrations in {'mm' if unit_mm == 1 else 'cm'}, and "
         f"{len(measurements) - blows} values of Vs in m/s"
     )
-    return Borehole(reading, strata, measurements, water)
+    return Borehole(reading, strata, measurements, list(_water(root)))

@@ -14,10 +14,11 @@ from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum
 _THINNEST = 0.05  # m, as in a case
 _MOST_STRATA, _MOST_TESTS = 10_000, 2_000
 _WIDEST_GAP = 3.0  # m; samples are seldom further apart
+_LAST_DRIVE = 0.5  # m; a hole often ends with a test that is driven from its bottom
 
 
 def _continuous(borehole: Borehole, path: str | Path) -> list[Stratum]:
-    """With no gaps and no slivers, down to the end of the strata or of the measured speeds."""
+    """With no gaps and no slivers, down to the end of the strata or of the tests."""
     layers: list[Stratum] = []
     reached = logged_to = 0.0
     slivers: list[str] = []
@@ -44,7 +45,10 @@ def _continuous(borehole: Borehole, path: str | Path) -> list[Stratum]:
         stratum.top, stratum.bottom, reached, slivers = reached, bottom, bottom, []
         layers.append(stratum)
     deepest = max((one.bottom for one in borehole.measurements if one.field == "vs_m_s"), default=0.0)
-    if deepest - reached >= _THINNEST:
+    last_test = max((one.bottom for one in borehole.measurements if one.value is not None), default=0.0)
+    if last_test > max(deepest, reached) + _LAST_DRIVE:
+        layers.append(Stratum(reached, math.ceil(10 * last_test) / 10, "not logged"))
+    elif deepest - reached >= _THINNEST:
         layers.append(Stratum(reached, deepest))
     if not layers or math.isinf(layers[0].bottom):
         raise InputError(f"{path}: has no layer with a thickness of {_THINNEST:g} m or more.")
@@ -54,9 +58,10 @@ def _continuous(borehole: Borehole, path: str | Path) -> list[Stratum]:
 def _shares(measurements: list[Measurement], layer: Stratum, is_last: bool) -> list[tuple[Measurement, float]]:
     """Those in the layer, each with its weight: the length that it has there, or 1 for a test at one depth."""
     shares = []
+    reach = layer.bottom + _LAST_DRIVE + 1e-4 if is_last else layer.bottom
     for one in measurements:
         overlap = round(min(one.bottom, layer.bottom) - max(one.top, layer.top), 4)
-        if one.top == one.bottom and overlap == 0 and (one.top < layer.bottom or is_last):
+        if one.top == one.bottom and layer.top <= round(one.top, 4) < reach:
             shares.append((one, 1.0))
         elif overlap >= _THINNEST:
             shares.append((one, overlap))
@@ -69,12 +74,15 @@ def _join(layer: Stratum, stratum: Stratum, measurements: list[Measurement], is_
     own = _shares(measurements, layer, is_last)
     shares = own or _shares(measurements, stratum, is_last)
     layer.source += [one.words for one, _ in shares]
-    if not (shares := [(one, weight) for one, weight in shares if one.value is not None]):
-        return
-    values, weights = np.array([(one.value, weight) for one, weight in shares]).T
-    power = -1 if field == "vs_m_s" and values.min() > 0 else 1  # the harmonic mean keeps a wave's travel time
-    layer.values[field] = round(float(np.average(values**power, weights=weights) ** power), 2)
-    reasons = [one.assumption for one, _ in shares] + ["" if own else "measured elsewhere in the same stratum"]
+    reasons = [f"no number was read from {one.words!r}" if one.value is None else one.assumption for one, _ in shares]
+    if shares := [(one, weight) for one, weight in shares if one.value is not None]:
+        values, weights = np.array([(one.value, weight) for one, weight in shares]).T
+        power = -1 if field == "vs_m_s" and values.min() > 0 else 1  # the harmonic mean keeps a wave's travel time
+        layer.values[field] = round(float(np.average(values**power, weights=weights) ** power), 2)
+        if not own:
+            reasons.append("measured elsewhere in the same stratum")
+        if any(one.top > stratum.bottom for one, _ in shares):
+            reasons.append("a test just below the end of the log is counted")
     if any(reasons):
         layer.assumed[field] = ", and ".join(dict.fromkeys(filter(None, reasons)))
 

@@ -17,11 +17,12 @@ from cutcover.ground.borehole_log import (
     row_values,
     rows_by_hole,
 )
-from cutcover.ground.log_headings import FOOT, LENGTH, LENGTHS, VOCABULARY
+from cutcover.ground.log_headings import LENGTH, LENGTHS, VOCABULARY
 from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole
 from cutcover.ground.named_curves import NAMES
 from cutcover.ground.soil_names import principal_soil
 from cutcover.ground.soils import Soil
+from cutcover.ground.water_levels import WaterReading, water_in_text
 from cutcover.text.headings import Quantity, Sheet
 from cutcover.text.textfiles import read_table
 
@@ -36,7 +37,6 @@ _VOCABULARY = VOCABULARY._replace(
     remedy='Name the columns, as in --columns "thickness (m),Vs (m/s),-,density (kg/m3)", where - skips one. To rename '
     'only some, write --columns "old=new,...".',
 )
-_WATER_IN_TITLE = re.compile(rf"(?i)(?:{_WATER})(?:[\s:=-]|at|gl)*(\d+(?:\.\d+)?) ?(m|ft)\b")
 
 
 def _rows(sheet: Sheet, path: str | Path) -> dict[int, Row]:
@@ -45,6 +45,7 @@ def _rows(sheet: Sheet, path: str | Path) -> dict[int, Row]:
     for number, cells in sheet.rows:
         filled = list(filter(None, cells))
         is_note = len(filled) == 1 and not re.fullmatch(r"[-\d.]+", filled[0])
+        is_note |= len(filled) == 2 and bool(re.match(_WATER, filled[0].lower()))  # a label and its level
         repeats_headings = all(column.heading.startswith(c) for column, c in zip(sheet.columns, cells, strict=False))
         if is_total(cells) or is_note or repeats_headings:
             skipped[number] = f"{path}, line {number}: {' '.join(filled)!r} is no layer"
@@ -97,9 +98,21 @@ def _stratum(row: Row, folder: Path) -> Stratum:
     if "spt_n" in row and (count := blow_count(row["spt_n"])).n is not None:
         values["spt_n"] = count.n
         stratum.assumed |= {"spt_n": count.assumption} if count.assumption else {}
+    elif "spt_n" in row:
+        stratum.assumed["spt_n"] = f"no number was read from {row['spt_n']!r}"
     if values.get("curves") not in (None, *NAMES) and (folder / values["curves"]).is_file():
         values["curves"] = str((folder / values["curves"]).resolve())  # the table may be saved in another folder
     return stratum
+
+
+def _water(sheet: Sheet, rows: dict[int, Row]) -> list[WaterReading]:
+    """From its column, and from any title, heading, remark or note that speaks of it."""
+    levels = [row["water_table_m"] for row in rows.values() if "water_table_m" in row]
+    readings = [WaterReading(level, f"water at {level:g} m" if level < math.inf else "dry") for level in levels]
+    remarks = []
+    for number, cells in sheet.rows:
+        remarks += cells if number in rows else [" ".join(cells)]
+    return [*readings, *water_in_text([*sheet.free_text(), *remarks])]
 
 
 def read_spreadsheet(path: str | Path, raw: bytes, hole: str | None, columns: Sequence[str], layout: str) -> Borehole:
@@ -112,10 +125,7 @@ def read_spreadsheet(path: str | Path, raw: bytes, hole: str | None, columns: Se
     holes = rows_by_hole(sheet)
     hole = chosen_hole(holes, hole, path)
     rows = _rows(sheet := sheet._replace(rows=holes[hole]), path)
-    water = [row["water_table_m"] for row in rows.values() if "water_table_m" in row]
-    water += [
-        float(depth) * (1 if unit.lower() == "m" else FOOT) for depth, unit in _WATER_IN_TITLE.findall(sheet.titles)
-    ]
+    water = _water(sheet, rows)
     has_tests = "bottom" in fields and ("test_depth" in fields or {"top", "depth"} <= fields)
     tests = _take_tests(rows) if has_tests else []
     if not fields & set(LENGTHS):

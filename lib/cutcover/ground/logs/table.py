@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from pydantic import ValidationError
 
-from cutcover.errors import InputError
+from cutcover.errors import InputError, warn_of
 from cutcover.ground.borehole_log import FORMAT_VERSION
 from cutcover.ground.logs.ags import read_ags
 from cutcover.ground.logs.borehole import Borehole, Stratum, chosen_hole
@@ -19,6 +19,7 @@ from cutcover.ground.logs.layering import layers_of
 from cutcover.ground.logs.spreadsheet import KIKNET_COLUMNS, read_spreadsheet
 from cutcover.ground.soil_names import SOIL_TYPES, plasticity_of_code
 from cutcover.ground.soils import Material, Soil
+from cutcover.ground.water_levels import WaterReading, water_table, water_warnings
 from cutcover.text.filekinds import log_format
 from cutcover.text.headings import READINGS
 from cutcover.text.tables import write_csv
@@ -32,6 +33,7 @@ _PLASTICITY_INDICES = {"gravel": 0.0, "sand": 0.0, "silt": 15.0, "clay": 30.0, "
 _BEDROCK_VS = 400.0  # m/s
 _ALWAYS = "spt_n", "vs_m_s", "unit_weight_kn_m3", "plasticity_index"
 _OPTION = "from the option"
+_MOST_QUOTED = 10  # of the water readings, of which a logger gives thousands
 
 
 class Blank(NamedTuple):
@@ -139,24 +141,21 @@ def _blanks(layer: Stratum) -> Iterator[tuple[str, str]]:
     if "vs_m_s" not in values and layer.soil == "rock":
         yield "vs_m_s", "the Vs of rock does not follow from N"
     elif not values.keys() & {"vs_m_s", "spt_n"}:
-        yield "vs_m_s", "the log gives no Vs or N here; spt_n will do instead"
+        cause = layer.assumed.get("spt_n") or layer.assumed.get("vs_m_s") or "the log gives no Vs or N here"
+        yield "vs_m_s", f"{cause}; spt_n will do instead"
     for given, needed in ("reference_strain", "max_damping"), ("friction_angle_deg", "cohesion_kpa"):
         if values.get(given) and needed not in values:
             yield needed, f"{given} needs it, and it may be 0"
 
 
-def _add_water(top_layer: Stratum, levels: list[float], given: float | None) -> None:
-    """A level that is negative stands above the ground."""
-    if levels:
-        top_layer.source.append(f"water at {', '.join(f'{level:g}' for level in dict.fromkeys(levels))} m")
-    if given is not None:
-        _assume(top_layer, "water_table_m", given, _OPTION)
-    elif not levels:
-        top_layer.assumed["water_table_m"] = "the log gives none, so the ground is dry"
-    elif len(set(levels)) > 1 or min(levels) < 0:
-        _assume(top_layer, "water_table_m", max(min(levels), 0.0), "the shallowest reading, and not above the ground")
-    else:
-        top_layer.values["water_table_m"] = levels[0]
+def _add_water(top_layer: Stratum, readings: list[WaterReading], given: float | None) -> None:
+    by_depth = sorted(readings, key=lambda one: math.inf if one.depth is None else one.depth)
+    top_layer.source += dict.fromkeys(one.words for one in by_depth[:_MOST_QUOTED])
+    depth, reason = water_table(readings) if given is None else (given, _OPTION)
+    if depth is not None:
+        top_layer.values["water_table_m"] = depth
+    if reason:
+        top_layer.assumed["water_table_m"] = reason
 
 
 def _row(layer: Stratum, fields: list[str]) -> dict[str, Any]:
@@ -214,6 +213,8 @@ def convert_log(
     for layer in layers:
         _add_defaults(layer, unit_weight_kn_m3, plasticity_index)
     _add_water(layers[0], borehole.water_levels, water_table_m)
+    if water_table_m is None:
+        warn_of(water_warnings(borehole.water_levels, path))
     blanks = [Blank(line, *blank) for line, layer in enumerate(layers, start=2) for blank in _blanks(layer)]
     present = {field for layer in layers for field in layer.values} | {blank.column for blank in blanks}
     others = [field for field in Soil.model_fields if field in present - {*_ALWAYS, "soil_type"}]
