@@ -79,6 +79,7 @@ _NAME_MOVES = {
     ("figures.methods", "studies.tateishi.figures"): "contact_figure surface_figure",
     ("methods", "analysis"): "METHODS ConvergenceCheck Suite analyze analyze_suite analyze_together check_convergence",
     ("methods", "results"): "Response export out_of_range",
+    ("ground.profile_file", "_support.retired"): "read_layers",
     ("methods.dynamic", "_support.retired"): "dynamic_together steps_together",
     ("runs.cache", "_support.retired"): "cached",
     ("runs.executors", "_support.retired"): "KEEP_MEMORY SHARE",

@@ -12,6 +12,7 @@ from cutcover.cases import Case
 from cutcover.cases.members import Member
 from cutcover.fem import TimeStepper
 from cutcover.fem.solvers.newmark import Recording
+from cutcover.ground.profile_file import read_layer_table
 from cutcover.methods.dynamic import dynamic
 from cutcover.motions import Motion
 from cutcover.results import Response
@@ -32,6 +33,11 @@ SHARE = "CUTCOVER_SHARE"
 
 def no_tuning(*_: object) -> None:
     """In place of the functions that only tuned a process for speed, and had no result."""
+
+
+def read_layers(path: str | Path, site_curves: Any) -> tuple:
+    """`read_layer_table`, less the assumptions."""
+    return read_layer_table(path, site_curves)[:2]
 
 
 def fill_cache(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, Exception | None]]:

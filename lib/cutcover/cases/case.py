@@ -17,6 +17,7 @@ from cutcover.cases.box import Box
 from cutcover.cases.inheritance import base_file, changes_to_base, displaced_steel
 from cutcover.cases.site import Ground
 from cutcover.errors import InputError
+from cutcover.ground.log_assumptions import without_outdated
 from cutcover.ground.soil_elements import MOST_DRAINED_K0, hysteretic_rayleigh_hz
 from cutcover.sections.fibre_beams import Capacities
 from cutcover.text.textfiles import read_toml
@@ -194,6 +195,9 @@ class Case(Table, Shown):
                 values["origins"] = {path: {"origin": "assumed", "note": "changed for this run"}} | others
                 if known := values.get("acknowledged"):
                     values["acknowledged"] = [pattern for pattern in known if not fnmatchcase(path, pattern)]
+                if parents[:1] == ["ground"] and last != "assumptions" and values["ground"].get("assumptions"):
+                    field = path.removeprefix("ground.")
+                    values["ground"]["assumptions"] = without_outdated(values["ground"]["assumptions"], field)
         return validated(Case, values, self.name or "The case")
 
     def override(self, changes: Mapping[str, Any]) -> "Case":
@@ -258,6 +262,7 @@ class Case(Table, Shown):
         given = self.model_dump(
             mode="json", exclude_unset=True, include={"ground", "box", "contact", "analysis", "collapse"}
         )
+        given["ground"].pop("assumptions", None)
         return {path: value for path, value in _leaves(given) if value is not None and not path.endswith(".name")}
 
     def derived(self) -> list[Derived]:

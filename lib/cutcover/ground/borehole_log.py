@@ -1,5 +1,6 @@
 """The rows of a table of layers, as the fields of soils. What could be read in two ways is refused."""
 
+import math
 import re
 import warnings
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from cutcover.errors import CutcoverWarning, InputError
 from cutcover.ground.blow_counts import blow_count
 from cutcover.ground.log_headings import FOOT, LENGTHS, POUND_PER_CUBIC_FOOT, TAKEN_IN, VOCABULARY
 from cutcover.ground.soil_names import SOIL_TYPES, principal_soil
+from cutcover.ground.water_levels import NO_WATER
 from cutcover.text.filekinds import refuse_delivered_log
 from cutcover.text.headings import READINGS, Column, Lines, Sheet, Vocabulary, cell_value, read_sheet
 from cutcover.text.textfiles import read_bytes, read_table
@@ -79,6 +81,8 @@ def row_values(columns: list[Column], cells: list[str]) -> Row:
             row |= {"top": cell_value(span[1], column), "bottom": cell_value(span[2], column)}
         elif field == "plasticity_index" and _NOT_PLASTIC.fullmatch(cell):
             row[field] = 0.0
+        elif field == "water_table_m" and NO_WATER.fullmatch(cell):
+            row[field] = math.inf
         elif field and not (field in LENGTHS and _ENDLESS.fullmatch(cell)):
             value = cell_value(cell, column._replace(factor=None) if field == "spt_n" else column)
             row[field] = value if row.get(field) is None else row[field]
@@ -160,6 +164,8 @@ def _soil(values: Row) -> Row:
                 "give its Vs."
             )
         row["spt_n"] = count.n
+        if count.assumption:
+            row.setdefault("assumed", f"spt_n: {count.assumption}")
     return row
 
 
@@ -183,10 +189,15 @@ def open_table(path: str | Path) -> Sheet:
 
 def read_log(path: str | Path) -> dict[int, Row]:
     """The fields of each row, by the number of its line."""
-    return soil_rows(open_table(path), path)
+    return soil_fields(soil_rows(open_table(path), path))
+
+
+def soil_fields(rows: dict[int, Row]) -> dict[int, Row]:
+    return {number: {f: v for f, v in row.items() if f not in ("top", "assumed")} for number, row in rows.items()}
 
 
 def soil_rows(sheet: Sheet, path: str | Path) -> dict[int, Row]:
+    """Each row's fields, with its `top` and what it marks as `assumed`."""
     rows = {}
     for number, cells in sheet.rows:
         try:
@@ -209,4 +220,4 @@ def soil_rows(sheet: Sheet, path: str | Path) -> dict[int, Row]:
     if assumed := sum("assumed" in row for row in rows.values()):
         reading += f"; {assumed} of them have assumed values"
     READINGS.info(f"Read {path} as a table of {len(rows)} rows: {reading}.")
-    return {number: {f: v for f, v in row.items() if f not in ("top", "assumed")} for number, row in rows.items()}
+    return rows

@@ -1,5 +1,6 @@
 """A profile from a file: one row for each layer, and a last one for the half-space."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -9,12 +10,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from cutcover.errors import CutcoverWarning, InputError, warn_of
-from cutcover.ground.borehole_log import WORDS, Row, open_table, soil_rows
+from cutcover.ground.borehole_log import WORDS, Row, open_table, soil_fields, soil_rows
 from cutcover.ground.deposit import PAST_THE_CORRELATION, Deposit
+from cutcover.ground.log_assumptions import reasons_of, soil_sentences, water_sentences
 from cutcover.ground.log_headings import VOCABULARY
 from cutcover.ground.profile import Profile
 from cutcover.ground.soil_names import plasticity_of_code
 from cutcover.ground.soils import Material, curves_name
+from cutcover.ground.water_levels import water_in_text, water_table, water_warnings
+from cutcover.text.headings import Sheet
 from cutcover.text.plausibility import unit_mistakes
 from cutcover.text.validation import problems
 
@@ -37,8 +41,23 @@ def _settle_plasticity(rows: dict[int, Row], site_curves: Any, path: str | Path)
             warn_of([f"{where}: {name!r} is not known as sand, but gets the curves of a sand. {remedy}"])
 
 
-def read_layers(path: str | Path, site_curves: Any) -> tuple[dict[int, Row], float | None]:
-    """The rows of a table that has the columns which an analysis needs, and its water table if it states one."""
+def _water(sheet: Sheet, rows: dict[int, Row], path: str | Path) -> tuple[float | None, str]:
+    """The depth, and the reason if it is assumed. The table's column wins over its titles."""
+    levels = {row["water_table_m"] for row in rows.values() if row.get("water_table_m", math.inf) < math.inf}
+    if len(levels) > 1:
+        raise InputError(f"{path}: water_table_m is both {min(levels):g} and {max(levels):g}. Keep one.")
+    readings = [] if levels else list(water_in_text(sheet.free_text()))
+    if readings:
+        warn_of(water_warnings(readings, path))
+        return water_table(readings)
+    return min(levels, default=None), "".join(reasons_of(row).get("water_table_m", "") for row in rows.values())
+
+
+def read_layer_table(
+    path: str | Path, site_curves: Any, water_table_m: float | None = None
+) -> tuple[dict[int, Row], float | None, list[str]]:
+    """The rows of a table that has the columns which an analysis needs, its water table unless that is given, and what
+    it assumes, in sentences."""
     sheet = open_table(path)
     fields = {column.field for column in sheet.columns}
     if not fields & {"vs_m_s", "spt_n"}:
@@ -51,10 +70,13 @@ def read_layers(path: str | Path, site_curves: Any) -> tuple[dict[int, Row], flo
     rows = soil_rows(sheet, path)
     if fields & {*WORDS}:
         _settle_plasticity(rows, site_curves, path)
-    levels = {row.pop("water_table_m") for row in rows.values() if "water_table_m" in row}
-    if len(levels) > 1:
-        raise InputError(f"{path}: water_table_m is both {min(levels):g} and {max(levels):g}. Keep one.")
-    return rows, next(iter(levels), None)
+    assumptions = list(soil_sentences(rows.values()))
+    if water_table_m is None:
+        water_table_m, reason = _water(sheet, rows, path)
+        assumptions = [*water_sentences(water_table_m, reason), *assumptions]
+    for row in rows.values():
+        row.pop("water_table_m", None)
+    return soil_fields(rows), water_table_m, assumptions
 
 
 def half_space_of(rows: dict[int, Row], path: str | Path) -> Row:
@@ -134,8 +156,7 @@ def read_deposit(
     """The soils of `read_profile`, as they are logged."""
     if sublayer_m is not None and not 0.1 <= sublayer_m <= 20:
         raise InputError(f"The sublayers must be from 0.1 to 20 m thick, not {sublayer_m:g}.")
-    rows, logged_water = read_layers(path, curves)
-    water_table_m = logged_water if water_table_m is None else water_table_m
+    rows, water_table_m, _ = read_layer_table(path, curves, water_table_m)
     lines, half_space = list(rows), half_space_of(rows, path)
     values: dict[str, Any] = {"layers": list(rows.values()), "half_space": half_space, "water_table_m": water_table_m}
     values["curves"] = str(Path(curves).resolve()) if curves and Path(curves).is_file() else curves

@@ -27,7 +27,7 @@ class Analysis:
 
 
 def case_key(case: Case) -> str:
-    return case.model_dump_json(exclude={"origins"})
+    return case.model_dump_json(exclude={"origins": True, "ground": {"assumptions"}})
 
 
 def setting_key(analysis: Analysis) -> tuple[str, ...]:
