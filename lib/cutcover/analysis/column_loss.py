@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutcover.analysis.registry import labelled
+from cutcover.analysis.registry import for_motion, labelled
 from cutcover.cases import Case
 from cutcover.errors import InputError, warn_of
 from cutcover.fem.elements.beams import AXIAL
@@ -51,6 +51,7 @@ def lose_columns(
     if case.passes_shear_capacity:
         warn_of(["A displacement-based beam cannot shed its load, so the case is analysed as for_checking() gives it."])
         case = case.for_checking()
+    case = for_motion(case, motion)
     motion, vertical = motion.as_outcrop(), vertical and vertical.as_outcrop()
     # Damping on the initial stiffness would go on propping the roof through the failed column.
     shaking = Shaking(case, motion, damped_partitions=False, accurate_step=accurate_step(case, motion, vertical))

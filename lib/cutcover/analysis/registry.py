@@ -19,7 +19,6 @@ from cutcover.methods.springs import springs
 from cutcover.motions import Motion, least_trusted
 from cutcover.motions.motion import motion_warnings
 from cutcover.motions.readers import as_motion
-from cutcover.motions.synthetic import MATCHED_TO
 from cutcover.results.files import Result
 from cutcover.results.response import Response
 from cutcover.sections.highway_code import TYPE_1_CYCLIC_FACTOR
@@ -47,7 +46,7 @@ def check_method(method: str) -> None:
 
 def for_motion(case: Case, motion: Motion) -> Case:
     """A case that states no cyclic factor gets the lower one under a motion that is known to be of Type I."""
-    if case.box.states("shear_cyclic_factor") or not motion.name.startswith(f"{MATCHED_TO} type1_"):
+    if case.box.states("shear_cyclic_factor") or motion.earthquake_type != 1:
         return case
     origin = {"origin": "derived", "note": "the highway specification's cc for a motion of Type I"}
     origins = {"box.shear_cyclic_factor": origin} | {path: own.model_dump() for path, own in case.origins.items()}

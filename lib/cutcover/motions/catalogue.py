@@ -15,7 +15,7 @@ from cutcover._support.paths import DATA_DIR, FILES_READ, RECORDS_DIR
 from cutcover.errors import InputError, warn_of
 from cutcover.motions.design_spectra import FORMS, HIGHWAY, is_spectrum
 from cutcover.motions.matching import match_spectrum
-from cutcover.motions.motion import Direction, Motion
+from cutcover.motions.motion import Direction, EarthquakeType, Motion
 from cutcover.motions.processing import trim
 from cutcover.motions.readers import read_motion
 from cutcover.motions.synthetic import matched_motion, shaped_noise
@@ -140,14 +140,16 @@ def catalogue_motion(name: str, *, records: str | Path | None = None, seed: int 
     entry = motions[name]
     path = record_path(entry, records)
     direction: Direction = "vertical" if name.endswith("_ud") else "horizontal"
+    earthquake_type = entry.get("earthquake_type")
     if path is None:
         STAND_INS_USED.add(name)
-        return replace(stand_in(name, seed), direction=direction)
+        return replace(stand_in(name, seed), direction=direction, earthquake_type=earthquake_type)
     verified_checksum(path, entry)
     motion = _read_record(path, entry)
     if "sha256" in entry:  # the window is known only for the catalogue's own copy of a record
         motion = trim(motion, *entry["window_s"], taper=0.5)
-    return replace(motion, name=name, source=entry.get("source", "real"), direction=direction)
+    source = entry.get("source", "real")
+    return replace(motion, name=name, source=source, direction=direction, earthquake_type=earthquake_type)
 
 
 def stand_in_note(names: Collection[str]) -> str:
@@ -169,23 +171,31 @@ def stand_in_note(names: Collection[str]) -> str:
     return note
 
 
-def named_motion(name: str, *, records: str | Path | None = None, seed: int = 0, **reading: Any) -> Motion:
+def named_motion(
+    name: str,
+    *,
+    records: str | Path | None = None,
+    seed: int = 0,
+    earthquake_type: EarthquakeType | None = None,
+    **reading: Any,
+) -> Motion:
     """A motion of the catalogue; one matched to a design spectrum; or else a file, with the options of `read_motion`.
 
     The catalogue has `jma_ns`, `jma_ew` and `jma_ud`, the same for `takatori` and `port_island`, and `railway_l2`.
     One whose record is not in the folder `records` is a synthetic stand-in, and its `source` says so. The spectra are
     `type1_ground1` to `type2_ground3`, `ec8:type=1,ground=A,ag=0.3`, `asce7:sds=1.0,sd1=0.4,tl=8` and `spectrum:FILE`.
-    `seed` picks the synthetic motion.
+    `seed` picks the synthetic motion. `earthquake_type`, 1 or 2, takes the place of any that the motion has.
 
     >>> cc.named_motion("ec8:ground=A,ag=0.3").source
     'matched'
     """
     if name in entries():
-        return catalogue_motion(name, records=records, seed=seed)
+        motion = catalogue_motion(name, records=records, seed=seed)
+        return motion if earthquake_type is None else replace(motion, earthquake_type=earthquake_type)
     if is_spectrum(name) and not Path(name).is_file():
         if reading.get("kind", "outcrop") != "outcrop":
             raise InputError(f"{name}: a design spectrum gives an outcrop motion. Drop --kind.")
-        motion = matched_motion(name, seed)
+        motion = matched_motion(name, seed, earthquake_type=earthquake_type)
         warn_of(motion.warnings)
         return motion
     if not Path(name).suffix and not Path(name).exists():
@@ -193,7 +203,7 @@ def named_motion(name: str, *, records: str | Path | None = None, seed: int = 0,
         raise InputError(
             f"{name}: is neither a file, nor one of the motions {', '.join(entries())}, nor a spectrum: {spectra}."
         )
-    return read_motion(name, **reading)
+    return read_motion(name, earthquake_type=earthquake_type, **reading)
 
 
 def named_motions(names: Sequence[str], *, count: int = 1, seed: int = 0, **options: Any) -> list[Motion]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from cutcover.errors import InputError
+from cutcover.motions.motion import EarthquakeType
 from cutcover.text.headings import Quantity, numeric_columns
 from cutcover.text.validation import Table, validated
 from cutcover.units import GAL, GRAVITY, Floats
@@ -61,11 +62,13 @@ _COLUMNS = {
 
 class DesignSpectrum(NamedTuple):
     """`at` gives m/s2 from periods and a damping ratio. `warnings` are about its use as a motion, and
-    `reading` says how its table was read."""
+    `reading` says how its table was read. Only the highway specification's have an `earthquake_type`: Eurocode 8's
+    types are another matter."""
 
     at: Callable[[Floats, float], Floats]
     warnings: tuple[str, ...] = ()
     reading: str = ""
+    earthquake_type: EarthquakeType | None = None
 
 
 class _Eurocode(Table):
@@ -117,7 +120,8 @@ def _highway(name: str) -> DesignSpectrum:
             gal = np.minimum(np.clip(rising * periods**rising_power, floor, plateau), falling * periods**falling_power)
         return gal * GAL * (1.5 / (40 * damping + 1) + 0.5)
 
-    return DesignSpectrum(at, () if name.endswith("1") else _soft_ground_warning(name))
+    warnings = () if name.endswith("1") else _soft_ground_warning(name)
+    return DesignSpectrum(at, warnings, earthquake_type=1 if name.startswith("type1") else 2)
 
 
 def _table(path: str) -> tuple[Floats, Floats, str]:

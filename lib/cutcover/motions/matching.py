@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import scipy  # its `signal` is slow to import, and loads on first use
 
 from cutcover._support.store import memoize
 from cutcover.errors import AnalysisError
+from cutcover.motions.design_spectra import named_spectrum
 from cutcover.motions.motion import Motion
 from cutcover.motions.processing import remove_drift, resample
-from cutcover.motions.spectra import design_spectrum, oscillator_acceleration, oscillator_peaks, response_spectrum
+from cutcover.motions.spectra import oscillator_acceleration, oscillator_peaks, response_spectrum
 from cutcover.units import Floats
 
 Target = Callable[[Floats], Floats]
@@ -46,8 +46,14 @@ def match_spectrum(motion: Motion, target: str | Target, *, keep_long_periods: b
 
     `target` is the name of a design spectrum, or a function from periods to m/s2. Periods beyond 4 s are only
     scaled, with the record as a whole. Noise has none worth keeping, and they would dominate its displacement.
+    The result has the `earthquake_type` of a spectrum that has one, and otherwise keeps the motion's.
     """
-    wanted = (partial(design_spectrum, target) if isinstance(target, str) else target)(_PERIODS)
+    if isinstance(target, str):
+        spectrum = named_spectrum(target)
+        wanted = spectrum.at(_PERIODS, _DAMPING)
+        motion = replace(motion, earthquake_type=spectrum.earthquake_type or motion.earthquake_type)
+    else:
+        wanted = target(_PERIODS)
     if not motion.pga:
         raise AnalysisError("A motion that is zero throughout cannot be matched to a spectrum.")
     motion = resample(motion, _DT)

@@ -14,6 +14,7 @@ from cutcover.units import GRAVITY, Floats
 MotionKind = Literal["outcrop", "incident", "within"]
 MotionSource = Literal["real", "substitute", "matched", "stand-in"]
 Direction = Literal["", "horizontal", "vertical"]
+EarthquakeType = Literal[1, 2]
 HOW_TO_MAKE = "Make a motion with Motion(values, dt), from accelerations in m/s2 and their time step in seconds."
 
 
@@ -25,6 +26,9 @@ class Motion(Shown):
     (E), `within` the total motion inside the ground (E + F). `source` says how far to trust it. `direction`
     is empty if it is not known. Every result repeats the `warnings`. `reading` says in a sentence how its file was
     read. `plot` draws its `history`, beside its spectrum.
+
+    `earthquake_type` is that of the Japanese highway specification, if it is known: 1 for Type I, a long motion from
+    the boundary between plates, and 2 for Type II, a short one from an inland fault. Type I lowers the shear capacity.
 
     >>> cc.Motion([0.0, 1.5, -2.0, 0.0], dt=0.01).scaled(2).pga
     4.0
@@ -38,6 +42,7 @@ class Motion(Shown):
     direction: Direction = ""
     warnings: tuple[str, ...] = ()
     reading: str = ""
+    earthquake_type: EarthquakeType | None = None
 
     def __post_init__(self) -> None:
         label = self.name or "The motion"
@@ -59,6 +64,8 @@ class Motion(Shown):
             raise InputError(f"{label}: the time step must be positive, not {self.dt}.")
         if self.kind not in get_args(MotionKind):
             raise InputError(f"{label}: kind must be one of {get_args(MotionKind)}, not {self.kind!r}.")
+        if self.earthquake_type not in (None, *get_args(EarthquakeType)):
+            raise InputError(f"{label}: earthquake_type must be 1, 2 or None, not {self.earthquake_type!r}.")
 
     @property
     def label(self) -> str:
@@ -111,6 +118,7 @@ class Motion(Shown):
 
     def digest(self) -> str:
         labels = repr((float(self.dt), self.kind, self.name, self.source, self.direction, self.warnings))
+        labels += str(self.earthquake_type)
         return hashlib.sha256(self.acceleration.tobytes() + labels.encode()).hexdigest()
 
 

@@ -12,7 +12,7 @@ from cutcover.motions.formats.directions import direction_of
 from cutcover.motions.formats.layouts import Layout
 from cutcover.motions.formats.series import HIGH_PEAK, LOW_PEAK, UNITS, Series, is_filled, refuse_too_many
 from cutcover.motions.formats.stated_units import Unit
-from cutcover.motions.motion import HOW_TO_MAKE, Direction, Motion, MotionKind
+from cutcover.motions.motion import HOW_TO_MAKE, Direction, EarthquakeType, Motion, MotionKind
 from cutcover.text.textfiles import read_bytes, read_table
 from cutcover.units import GAL
 
@@ -20,6 +20,8 @@ _AGENCIES = {"K-NET ASCII": knet, "K-NET CSV": knet_csv, "COSMOS": cosmos, "GeoN
 _AGENCIES |= {"USGS SMC": smc, "ESM": esm}
 _SHORTEST_STEP, _LONGEST_STEP = 1e-5, 1.0
 _USUAL_MARKS = [sign * mark for sign in (-1, 1) for mark in (99, 999, 999.9, 999.99, 9999, 99999, 999999, 12345, 32768)]
+# How the name of a column ends, in a file that keeps its motion's type.
+TYPE_IN_HEADING: dict[EarthquakeType, str] = {1: " earthquake Type I", 2: " earthquake Type II"}
 _DOWNHOLE = (
     "is from a borehole sensor, but is not read as a within motion. Give --kind within, with a profile that ends at "
     "the sensor's depth."
@@ -35,6 +37,7 @@ class _Given(NamedTuple):
     inventory: Any
     layout: Layout | None
     skip_lines: int | None
+    earthquake_type: EarthquakeType | None
 
 
 def _refuse_gaps(series: Series, dt: float) -> None:
@@ -104,6 +107,14 @@ def _direction(series: Series) -> Direction:
     return direction_of(series.direction) or direction_of(series.component)
 
 
+def _with_type(series: Series, given: _Given) -> Series:
+    """With the type that ends its name, unless the user gives one."""
+    for earthquake_type, words in TYPE_IN_HEADING.items():
+        if series.component.endswith(words):
+            series = replace(series, component=series.component.removesuffix(words), earthquake_type=earthquake_type)
+    return series if given.earthquake_type is None else replace(series, earthquake_type=given.earthquake_type)
+
+
 def _reading(file: str, record: dict[str, Series], given: _Given) -> str:
     """One sentence on how the file was read."""
     parts = []
@@ -138,6 +149,7 @@ def _read(source: Any, given: _Given) -> dict[str, Motion]:
     except InputError as error:
         at = "".join(f", line {lines.index(line) + 1}" for line in getattr(error, "__notes__", ()) if line in lines)
         raise InputError(f"{where}{at}: {error}") from None
+    found = [_with_type(series, given) for series in found]
     names = [series.component for series in found]
     names = [name if names.count(name) == 1 else f"{name} {place}" for place, name in enumerate(names, start=1)]
     reading, record = _reading(Path(where).name, dict(zip(names, found, strict=True)), given), {}
@@ -152,7 +164,8 @@ def _read(source: Any, given: _Given) -> dict[str, Motion]:
             doubts.append(f"{name} has an offset of {mean / GAL:.3g} gal. `cutcover motion --baseline 0` takes it out.")
         if series.downhole and given.kind != "within":
             doubts.append(f"{name} {_DOWNHOLE}")
-        record[name] = replace(motion, warnings=tuple(f"{Path(where).name}: {doubt}" for doubt in doubts))
+        warnings = tuple(f"{Path(where).name}: {doubt}" for doubt in doubts)
+        record[name] = replace(motion, warnings=warnings, earthquake_type=series.earthquake_type)
     return record
 
 
@@ -165,9 +178,10 @@ def read_record(
     inventory: Any = None,
     layout: Layout | None = None,
     skip_lines: int | None = None,
+    earthquake_type: EarthquakeType | None = None,
 ) -> dict[str, Motion]:
     """Every component, by name, of a file or of an ObsPy Trace or Stream. The options are those of `read_motion`."""
-    record = _read(path, _Given(dt, unit, kind, inventory, layout, skip_lines))
+    record = _read(path, _Given(dt, unit, kind, inventory, layout, skip_lines, earthquake_type))
     warn_of(message for motion in record.values() for message in motion.warnings if not message.endswith(_DOWNHOLE))
     return record
 
@@ -192,6 +206,7 @@ def read_motion(
     inventory: Any = None,
     layout: Layout | None = None,
     skip_lines: int | None = None,
+    earthquake_type: EarthquakeType | None = None,
 ) -> Motion:
     """One component of a record: a file, or an ObsPy Trace or Stream.
 
@@ -206,11 +221,12 @@ def read_motion(
     :param inventory: StationXML, or an ObsPy Inventory, for a record in counts.
     :param layout: Of plain text: a series in each of its `columns`, one along its `rows`, or `pairs` of time and value.
     :param skip_lines: How many lines of plain text are its heading, if some of those are numbers.
+    :param earthquake_type: 1 or 2, for the highway specification's Type I or II. See `Motion`.
 
     >>> cc.read_motion("record.csv", unit="gal", dt=0.01).dt
     0.01
     """
-    record = _read(path, _Given(dt, unit, kind, inventory, layout, skip_lines))
+    record = _read(path, _Given(dt, unit, kind, inventory, layout, skip_lines, earthquake_type))
     name = choose_component(record, component, path if isinstance(path, str | Path) else "The stream")
     warn_of((motion := record[name]).warnings)
     return replace(motion, reading=f"{motion.reading} Chose {name}.") if len(record) > 1 else motion

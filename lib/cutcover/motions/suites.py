@@ -72,5 +72,5 @@ def three_component_suite(records: str | Path | None = None) -> dict[str, tuple[
 def kobe_university(records: str | Path | None = None) -> dict[str, Motion]:
     """Its two horizontal components, on rock. The files open with a spike, which is faded out."""
     paths = dataset_files("kobe_university", records).values()
-    motions = (replace(read_motion(path, unit="g"), name=f"kobe_university_{path.stem[-3:]}") for path in paths)
-    return {motion.name: trim(motion, 0, 20, taper=_MARGIN) for motion in motions}
+    motions = {f"kobe_university_{path.stem[-3:]}": read_motion(path, unit="g", earthquake_type=2) for path in paths}
+    return {name: trim(replace(motion, name=name), 0, 20, taper=_MARGIN) for name, motion in motions.items()}

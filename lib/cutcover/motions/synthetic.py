@@ -9,7 +9,7 @@ import numpy as np
 from cutcover.errors import AnalysisError, InputError
 from cutcover.motions.design_spectra import TABLE, named_spectrum
 from cutcover.motions.matching import match_spectrum
-from cutcover.motions.motion import Motion
+from cutcover.motions.motion import EarthquakeType, Motion
 from cutcover.motions.processing import low_pass
 
 _DT = 0.005
@@ -26,16 +26,35 @@ def shaped_noise(seed: list[int], duration: float, start: float, end: float, cut
     return low_pass(Motion(envelope * np.random.default_rng(seed).standard_normal(len(time)), _DT), cutoff_hz)
 
 
-def matched_motion(spectrum: str, seed: int = 0) -> Motion:
-    """An outcrop motion within 10 % of a design spectrum from 0.1 to 3 s. Its name and `source` say what it is."""
+def matched_motion(spectrum: str, seed: int = 0, *, earthquake_type: EarthquakeType | None = None) -> Motion:
+    """Make an outcrop motion within 10 % of a design spectrum from 0.1 to 3 s.
+
+    Parameters
+    ----------
+    spectrum : str
+        The spectrum's name, as `design_spectrum` takes it.
+    seed : int
+        It picks the noise.
+    earthquake_type : {1, 2}, optional
+        By default it is the spectrum's own, if that has one. A motion of Type I lasts 45 s, and any other 25 s.
+
+    Returns
+    -------
+    Motion
+        Its name and `source` say what it is.
+    """
     if seed < 0:
         raise InputError(f"A seed cannot be negative, as {seed} is.")
     target = named_spectrum(spectrum)
     label = Path(spectrum.removeprefix(TABLE)).name
-    name, timing = f"{MATCHED_TO} {label}, seed {seed}", _LONG if label.startswith("type1_") else _USUAL
+    name = f"{MATCHED_TO} {label}, seed {seed}"
+    if earthquake_type is None:
+        earthquake_type = target.earthquake_type
+    timing = _LONG if earthquake_type == 1 else _USUAL
     for draw in range(_DRAWS):  # now and then one draw of noise cannot be matched
         noise = shaped_noise([seed, zlib.crc32(b"matched"), draw], *timing, 20.0)
         noise = replace(noise, name=name, source="matched", warnings=target.warnings, reading=target.reading)
+        noise = replace(noise, earthquake_type=earthquake_type)
         try:
             return match_spectrum(noise, lambda periods: target.at(periods, 0.05), keep_long_periods=False)
         except AnalysisError:

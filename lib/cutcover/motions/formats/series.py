@@ -8,6 +8,7 @@ import numpy as np
 
 from cutcover.errors import InputError
 from cutcover.motions.formats.stated_units import UNITS, Unit, stated_units, unit_in
+from cutcover.motions.motion import EarthquakeType
 from cutcover.text.textfiles import split_cells, to_number
 from cutcover.units import GAL, GRAVITY, Floats
 
@@ -55,6 +56,7 @@ class Series:
     question: str = ""
     layout: str = ""
     column: int = 0
+    earthquake_type: EarthquakeType | None = None
 
 
 def under_heading(

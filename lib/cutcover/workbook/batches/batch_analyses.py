@@ -13,7 +13,7 @@ from cutcover.cases import Case, load_case
 from cutcover.errors import ignoring_warnings
 from cutcover.motions import named_motion
 from cutcover.motions.formats.layouts import Layout
-from cutcover.motions.motion import MotionKind
+from cutcover.motions.motion import EarthquakeType, MotionKind
 from cutcover.results import Collapse, Response, out_of_range
 from cutcover.results.checks import UNCHECKED
 from cutcover.results.verdict import Verdict, judge
@@ -42,6 +42,7 @@ class _Run(Table):
     layout: Layout | None = None
     skip_lines: int | None = Field(None, ge=0)
     kind: MotionKind = "outcrop"
+    earthquake_type: EarthquakeType | None = None
     records: str = ""
     seed: int = Field(0, ge=0)
 
@@ -113,7 +114,7 @@ class AnalysisRuns:
             self._changed[key] = self._case(self._named.get(source, source)).replace(changes)
         records = self._records or (run.records and str(self._folder / run.records))
         reading = {"records": records, "seed": run.seed, "dt": run.dt, "unit": run.unit, "kind": run.kind}
-        reading |= {"layout": run.layout, "skip_lines": run.skip_lines}
+        reading |= {"layout": run.layout, "skip_lines": run.skip_lines, "earthquake_type": run.earthquake_type}
         parts = (run.motion, run.component, 1.0), (run.vertical, run.vertical_component, run.vertical_scale)
         motions = [
             self._motion(beside(self._folder, name), component=component, **reading).scaled(run.scale * factor)

@@ -16,6 +16,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
         click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
         click.option("--kind", type=click.Choice(get_args(MotionKind)), default="outcrop", show_default=True),
+        click.option("--earthquake-type", type=click.IntRange(1, 2), help="The highway specification's Type I or II."),
         click.option("--inventory", metavar="FILE", help="StationXML for miniSEED; by default, any in its folder."),
         click.option("--component", metavar="NAME", help="Of a record with several: its name, or its number from 1."),
         click.option("--skip-lines", type=click.IntRange(0), metavar="N", help="The length of a record's heading."),

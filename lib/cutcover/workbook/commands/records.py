@@ -16,7 +16,7 @@ from cutcover.motions.catalogue import entries
 from cutcover.motions.design_spectra import is_spectrum
 from cutcover.motions.download import RecordStatus, fetch_datasets, fetch_records, list_datasets, list_records
 from cutcover.motions.formats.directions import direction_of
-from cutcover.motions.readers import choose_component
+from cutcover.motions.readers import TYPE_IN_HEADING, choose_component
 from cutcover.text.tables import write_csv
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import reading_options, records_option, say_how_read, seed_option
@@ -50,9 +50,10 @@ def _described(component: str, motion: Motion) -> dict[str, Any]:
 
 
 def _heading(name: str, motion: Motion) -> str:
-    """A synthetic motion's name has commas and numbers, which no heading should. A vertical one stays vertical."""
+    """A synthetic motion's name has commas and numbers, which no heading should. Its direction and type are kept."""
     name = name if motion.source == "real" else motion.source
-    return f"{name}{' vertical' * (motion.direction == 'vertical' != direction_of(name))} (gal)"
+    of_type = TYPE_IN_HEADING[motion.earthquake_type] if motion.earthquake_type else ""
+    return f"{name}{' vertical' * (motion.direction == 'vertical' != direction_of(name))}{of_type} (gal)"
 
 
 @click.command()
@@ -70,7 +71,8 @@ def _heading(name: str, motion: Motion) -> str:
 def motion(file: str, as_json: bool, component: str | None, out: Path | None, **options: Any) -> None:
     """Describe the record in FILE, a catalogue motion or one matched to a design spectrum, after any processing, which
     is done in the order listed."""
-    reading = {name: options[name] for name in ("dt", "unit", "kind", "inventory", "layout", "skip_lines")}
+    stated = "dt", "unit", "kind", "inventory", "layout", "skip_lines", "earthquake_type"
+    reading = {name: options[name] for name in stated}
     if Path(file).exists() or not (file in entries() or is_spectrum(file)):
         found = motions.read_record(file, **reading)
     else:
