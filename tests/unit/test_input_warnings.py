@@ -98,3 +98,18 @@ def test_a_batch_carries_the_warnings_of_analyze(cutcover, tmp_path, pulse, monk
     printed = cutcover("analyze", case, "--method", "springs", "--motion", tmp_path / "a.csv").stderr
     lines = [line.removeprefix("Warning: ") for line in printed.splitlines() if not line.startswith("Read ")]
     assert carried == " ".join(lines) and "ignores the backfill" in carried and "ground.water_table_m" in carried
+
+
+@pytest.mark.parametrize("soil", ["hysteretic", "mohr_coulomb"])
+def test_soil_that_needs_its_static_stress_is_advised_the_gravity_that_keeps_the_water(soil):
+    with pytest.raises(InputError, match=r"set analysis\.gravity = 'drained'"):
+        load_case("two_storey_station").replace({"analysis.soil": soil})
+
+
+@pytest.mark.parametrize("gravity", ["pressures", "drained"])
+def test_that_advice_does_not_lead_to_another_refusal(gravity):
+    changes = {"analysis.soil": "hysteretic", "analysis.gravity": gravity, "ground.earth_pressure_coefficient": 1.0}
+    station = load_case("two_storey_station")
+    with pytest.raises(InputError, match=r"'drained', with ground\.earth_pressure_coefficient at most 0\.96"):
+        station.replace(changes)
+    station.replace(changes | {"analysis.gravity": "drained", "ground.earth_pressure_coefficient": 0.96})

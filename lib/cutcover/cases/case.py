@@ -153,7 +153,20 @@ class Case(Table, Shown):
         for name, value in usual.items():
             if not self.analysis.states(name):
                 self.analysis._fill(name, value)
-        if self.analysis.gravity == "drained" and self.ground.earth_pressure_coefficient > MOST_DRAINED_K0:
+        return self
+
+    @model_validator(mode="after")
+    def _gravity_suits_the_ground(self) -> Self:
+        """The advice keeps the water and K0, which `continuum` would drop, and never leads to the other refusal."""
+        gravity = self.analysis.gravity
+        k0_is_too_high = self.ground.earth_pressure_coefficient > MOST_DRAINED_K0
+        if self.analysis.soil_fails and (gravity == "pressures" or (gravity == "drained" and k0_is_too_high)):
+            soil = "Hysteretic" if self.analysis.soil == "hysteretic" else "Mohr-Coulomb"
+            advice = "set analysis.gravity = 'drained'"
+            if k0_is_too_high:
+                advice += f", with ground.earth_pressure_coefficient at most {MOST_DRAINED_K0}"
+            raise ValueError(f"{soil} soil needs its static stress: {advice}")
+        if gravity == "drained" and k0_is_too_high:
             raise ValueError("ground.earth_pressure_coefficient above 0.96 needs analysis.gravity = 'pressures'")
         return self
 
@@ -168,9 +181,6 @@ class Case(Table, Shown):
             raise ValueError("ground.backfill.layers must reach down to the base slab, and to any depth_m")
         if self.ground.strength_stress == "effective" and self.ground.water_table_m is None:
             raise ValueError("ground.strength_stress = 'effective' needs ground.water_table_m")
-        if self.analysis.gravity == "pressures" and self.analysis.soil_fails:
-            soil = "Hysteretic" if self.analysis.soil == "hysteretic" else "Mohr-Coulomb"
-            raise ValueError(f"{soil} soil needs its static stress: set analysis.gravity = 'continuum'")
         if self.analysis.model_top_m >= self.box.roof_depth:
             raise ValueError("analysis.model_top_m must lie above the roof")
         return self
