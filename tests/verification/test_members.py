@@ -1,6 +1,9 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
+from cutcover.errors import AnalysisError
 from cutcover.fem.laws.takeda import curvature_in_series, takeda_moment, virgin_memory
 from cutcover.sections import Rectangle, backbone, shear_capacity
 from cutcover.stages.demand import bending_index
@@ -89,3 +92,22 @@ def test_shear_capacity_follows_the_code_tables():
 def test_bending_index_follows_the_papers_four_branches():
     found = bending_index(np.array([0.5, -5.5, 30, 100]), np.tile(SIDE[0], (4, 2, 1)))
     np.testing.assert_allclose(found, [0.5, 1.5, 2.5, 4])
+
+
+@pytest.mark.parametrize("weak_steel", [4e-4, 8e-4, 16e-4])
+def test_a_section_pulls_apart_when_half_of_the_tension_yields_its_weaker_face(weak_steel):
+    section = Rectangle(1, 0.6, 0.07, weak_steel, 60e-4, 24e3, 25e6, 345e3)
+    limit = 2 * weak_steel * section.steel_strength
+    assert backbone(section, -0.9 * limit).min() > 0
+    with pytest.raises(AnalysisError, match=r"axial tension of \d+ kN: it pulls apart"):
+        backbone(section, -1.1 * limit)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_under_any_axial_force_a_backbone_is_positive_or_refused(seed):
+    steel = np.random.default_rng(seed).uniform(4e-4, 90e-4, 2)
+    section = Rectangle(1, 0.6, 0.07, *steel, 24e3, 25e6, 345e3)
+    pull = steel.sum() * section.steel_strength
+    for compression in np.linspace(-pull, pull + 0.85 * section.concrete_strength * section.area, 60):
+        with suppress(AnalysisError):
+            assert backbone(section, compression).min() > 0

@@ -37,6 +37,14 @@ def balanced_load(section: Rectangle) -> float:
     return resultants(section, CRUSHING_STRAIN, _balanced_curvature(section))[0]
 
 
+def _cannot_carry(section: Rectangle, compression: float) -> AnalysisError:
+    force, outcome = ("tension", "pulls apart") if compression < 0 else ("compression", "crushes")
+    return AnalysisError(
+        f"A section {section.depth:g} m deep cannot carry an axial {force} of {abs(compression):.0f} kN: "
+        f"it {outcome}. Make it larger or stronger."
+    )
+
+
 def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | None = None) -> Floats:
     """Curvatures (row 0) and moments (row 1) at cracking, first yield of the bars, and crushing.
 
@@ -50,12 +58,12 @@ def backbone(section: Rectangle, compression: float = 0.0, *, rigidity: float | 
             return resultants(section, top_strain(curvature), curvature)[0] - compression
 
         if unbalance(low) * unbalance(high) > 0:
-            raise AnalysisError(
-                f"A section {section.depth:g} m deep cannot carry an axial compression of "
-                f"{compression:.0f} kN: it crushes or pulls apart. Make it larger or stronger."
-            )
+            raise _cannot_carry(section, compression)
         curvature = brentq(unbalance, low, high)
-        return curvature, resultants(section, top_strain(curvature), curvature)[1]
+        moment = resultants(section, top_strain(curvature), curvature)[1]
+        if moment <= 0:  # with unequal steel, the axial force alone takes the weaker face past this point
+            raise _cannot_carry(section, compression)
+        return curvature, moment
 
     balanced = _balanced_curvature(section)
     if balanced_load(section) < compression:
