@@ -49,6 +49,22 @@ def test_results_whose_ground_meets_the_outer_faces_open_on_their_own_meshes():
     assert "format version" not in " ".join(out_of_range(response))
 
 
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_each_version_opens_on_its_own_mesh_and_only_the_first_two_are_unsafe(version):
+    response = Response.load(STORED / f"result_v{version}.nc")
+    mesh, moved = response.racked_mesh()
+    assert response.data.attrs["format_version"] == version
+    assert len(moved) == len(mesh.directions)
+    np.testing.assert_allclose(mesh.frame.nodes[mesh.frame.connections], response.data["ends_m"], atol=1e-5)
+    assert ("format version" in " ".join(out_of_range(response))) == (version < 3)
+
+
+def test_a_version_4_result_has_its_distortion_and_rotation():
+    data = Response.load(STORED / "result_v4.nc").data
+    assert data["distortion_m"].attrs["units"] == "m"
+    assert data["rigid_rotation_rad"].attrs["units"] == "rad"
+
+
 def test_a_version_1_result_is_drawn_on_its_own_mesh_and_says_that_it_is_old():
     old = Response.load(STORED / "result_v1.nc")
     mesh, moved = old.racked_mesh()
@@ -73,7 +89,7 @@ def test_a_version_1_result_whose_frame_was_cut_still_exports(tmp_path):
 def test_regression_a_stored_result_is_reproduced_to_round_off(pulse):
     old = Response.load(STORED / "result_v2.nc")
     new = analyze(old.case.replace({"analysis.ground_meets": "centre_lines"}), "springs", pulse(1.5, 1.5))
-    assert new.summary() == pytest.approx(old.summary(), rel=1e-6)
+    assert {name: new.summary()[name] for name in old.summary()} == pytest.approx(old.summary(), rel=1e-6)
     np.testing.assert_allclose(new.data["peak_moment_knm"], old.data["peak_moment_knm"], rtol=1e-5, atol=1e-4)
     assert len(old.racked_mesh()[0].directions) == old.data.sizes["unknown"]
 

@@ -58,8 +58,7 @@ class Mesh:
 
     def bare_frame(self) -> Model:
         """The elastic frame alone, on a pin and a roller at its lower corners."""
-        box = self.case.box
-        pin, roller = (3 * self.frame.node_at(side * box.width / 2, -box.base_depth) for side in (-1, 1))
+        pin, roller = self.lower_corner_dofs
         ground = np.arange(3 * len(self.frame.nodes), len(self.directions))
         return Model(self.positions, self.directions, np.r_[pin, pin + 1, roller + 1, ground], beams=self.frame.beams)
 
@@ -77,10 +76,29 @@ class Mesh:
         return [3 * self.frame.node_at(x, level) for level, _ in self.case.box.slabs]
 
     @property
+    def lower_corner_dofs(self) -> list[int]:
+        """Horizontal unknowns at the two ends of the base, from the left."""
+        box = self.case.box
+        return [3 * self.frame.node_at(side * box.width / 2, -box.base_depth) for side in (-1, 1)]
+
+    @property
     def racking_dofs(self) -> tuple[int, int]:
         """Those at the roof and the base."""
         foot, *_, top = self.slab_dofs
         return top, foot
+
+    def distortion_and_rotation(self, displacement: Floats) -> tuple[float, float]:
+        """Part the racking into what strains the box, in m, and the box's clockwise turn as a whole, in radians.
+
+        The turn is that of the line between the two lower corners. The distortion is thus the racking of a frame that
+        is held at those corners, as the closed forms' is.
+        """
+        box = self.case.box
+        left, right = self.lower_corner_dofs
+        rotation = (displacement[left + Y] - displacement[right + Y]) / box.width
+        top, foot = self.racking_dofs
+        racking = displacement[top] - displacement[foot]
+        return float(racking - rotation * box.height_m), float(rotation)
 
     @property
     def storey_middles(self) -> Floats:

@@ -19,8 +19,9 @@ from cutcover.units import Floats
 if TYPE_CHECKING:
     from cutcover.results.verdict import Verdict
 
-FORMAT_VERSION = 3
-_READABLE = 1, 2, 3  # version 1 was read at the beams' midpoints, and has no `section_m`
+FORMAT_VERSION = 4
+# Version 1 was read at the beams' midpoints, and has no `section_m`. Version 4 added the distortion and the rotation.
+_READABLE = 1, 2, 3, 4
 
 
 @dataclass(frozen=True)

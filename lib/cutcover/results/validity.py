@@ -14,7 +14,7 @@ _SMALL_DRIFT = 0.02
 _UNIFORM = 1.5  # largest ratio of shear wave velocities that passes for one soil
 _ONE_MODE_MISS = 0.2
 _LINEAR_STRAIN = 1e-4  # beyond it, ordinary soils have begun to soften
-_FIRST_SAFE_FORMAT = 3
+_FIRST_SAFE_FORMAT = 3  # before it, the ground reached the centre lines and the cover arched over the roof
 _USE_FINITE_ELEMENTS = "To settle it, use the method dynamic or acceleration."
 
 # The warnings of an analysis that are doubts too, by their words, since that is all that a stored result has of them.

@@ -23,6 +23,8 @@ VARIABLES = {
     for prefix, when in _WHEN.items()
 } | {
     "racking_m": ("m", "peak racking between roof and base"),
+    "distortion_m": ("m", "peak racking, less what the box's rigid rotation gives over its height"),
+    "rigid_rotation_rad": ("rad", "rotation of the box as a whole at peak racking, positive with the racking"),
     "racking_sign": ("1", "direction of the peak racking"),
     "storey_shear_kn": (
         "kN/m",

@@ -129,9 +129,12 @@ class Demand:
         roof, walls = (share @ pushing for share in self._shares)
         flexible, peaks, bent = ~frame.rigid, np.abs(self.extremes).max(axis=0), self.forces[:, self._judged]
         upright_shear = self._upright_shear()
+        distortion, rotation = mesh.distortion_and_rotation(displacement * np.sign(self.racking))
         faces = {(0, 1): "roof", (0, -1): "base", (-1, 0): "left_wall", (1, 0): "right_wall"}
         variables: dict[str, Any] = {
             "racking_m": abs(self.racking),
+            "distortion_m": distortion,
+            "rigid_rotation_rad": rotation,
             "storey_shear_kn": roof + walls,
             "storey_shear_with_box_inertia_kn": upright_shear[-1],
             "roof_shear_kn": roof,

@@ -53,7 +53,19 @@ def _measures(response: Response) -> dict[str, float]:
     moments = np.abs(data["racked_moment_knm"].values - data["static_moment_knm"].values)[~data["rigid"].values]
     slipped = float((data["peak_slip_m"].values[data["face"].values != "base"] > SLIP_M).mean())
     measures = {"racking": float(data["racking_m"]), "moment": moments.max(), "slipped": slipped}
-    return measures | {"warned": float(bool(response.warnings))}
+    return measures | {"distortion": float(data["distortion_m"]), "warned": float(bool(response.warnings))}
+
+
+def _ratios(results: pd.DataFrame, reference: pd.DataFrame, quantity: str) -> pd.DataFrame:
+    """Each method's quantity over the reference's, with a column for each method.
+
+    The closed form of `racking_ratio` has no rigid rotation, so its racking is set against the reference's distortion.
+    """
+    table = results[quantity].unstack("method")
+    ratios = table.div(reference[quantity], axis=0)
+    if quantity == "racking" and "distortion" in reference:
+        ratios["racking_ratio"] = table["racking_ratio"] / reference["distortion"]
+    return ratios
 
 
 def survey(
@@ -65,7 +77,7 @@ def survey(
     scheduler: str = "",
     grid: Grid | None = None,
 ) -> pd.DataFrame:
-    """Racking, the largest seismic moment and Gs/Gg, by cell, motion and method. A failed run has its `error`."""
+    """Racking, distortion, largest seismic moment and Gs/Gg, by cell, motion and method. A failure has its `error`."""
     analyses: dict[tuple, Analysis] = {}
     ratios = []
     for contact, cover, level, factor in product(("bonded", "slip"), *(grid or _usual_grid(quick))):
@@ -94,7 +106,7 @@ def against_hysteretic_soil(
         for level, factor, name in own.index.droplevel("method").unique()
     }
     reference = batch_table(analyses, _measures, [*CELL[2:], "motion"], scheduler)
-    ratios = {quantity: own[quantity].unstack("method").div(reference[quantity], axis=0) for quantity in QUANTITIES}
+    ratios = {quantity: _ratios(own, reference, quantity) for quantity in QUANTITIES}
     return pd.concat(
         {name: 100 * (table[list(METHODS)] - 1).groupby(CELL[2]).mean().T for name, table in ratios.items()}
     )
@@ -123,8 +135,8 @@ def damping_bias(
 
 def errors(results: pd.DataFrame, quantity: str, reference: str = "dynamic") -> pd.DataFrame:
     """In percent, by cell and motion (rows) and static method (columns). Negative is unsafe."""
-    table = results[quantity].unstack("method")
-    return 100 * (table[STATIC].div(table[reference], axis=0) - 1)
+    ratios = _ratios(results, results.xs(reference, level="method"), quantity)
+    return 100 * (ratios[STATIC] - 1)
 
 
 def _with_error(by_motion: pd.Series) -> str:

@@ -14,6 +14,7 @@ def error_map_figure(results: pd.DataFrame, quantity: str) -> Figure:
     ratios = results["gs_over_gg"].groupby(CELL[2:]).median()
     figure, axes = panels(len(STATIC), 2, 2 + 1.15 * len(STATIC), sharex=True, sharey=True)
     for line, method in zip(axes, STATIC, strict=True):
+        title = f"{method} (distortion)" if (method, quantity) == ("racking_ratio", "racking") else method
         for panel, contact in zip(line, ("bonded", "slip"), strict=True):
             table = means[method].xs(contact).unstack(CELL[2:])
             levels = table.columns.get_level_values(0)
@@ -22,7 +23,7 @@ def error_map_figure(results: pd.DataFrame, quantity: str) -> Figure:
             for edge in (levels[1:] != levels[:-1]).nonzero()[0]:
                 panel.axvline(edge + 1, color="white", linewidth=3, zorder=1.5)
             panel.tick_params(axis="x", labelrotation=90)
-            panel.set(title=f"{method}, {contact}", xlabel="Gs/Gg (-) | outcrop PGV (m/s)", ylabel="cover (m)")
+            panel.set(title=f"{title}, {contact}", xlabel="Gs/Gg (-) | outcrop PGV (m/s)", ylabel="cover (m)")
             panel.label_outer()
     label = f"{quantity}: error against dynamic FEM (%). Boxed: unsafe, below {UNSAFE_PERCENT:.0f} %"
     figure.colorbar(cells, ax=axes, location="top", label=label, shrink=0.7, aspect=40, extend="both", pad=0.01)

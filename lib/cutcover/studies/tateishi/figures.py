@@ -39,6 +39,9 @@ def stiffness_figure(results: pd.DataFrame, poisson: float, recovered: pd.DataFr
                 )
         panel.set_ylabel(label)
     axes[0, 0].axhline(100 * results["free_field_racking_m"].iloc[0], color="black", linestyle=":", label="free field")
+    # The closed forms leave out the box's rigid rotation, so this is the line to compare them with.
+    fem = results.loc["fem_springs"]
+    axes[0, 0].plot(fem["gs_over_gg"], 100 * fem["distortion_m"], "+:", color=BLUE, label="FEM ground, distortion")
     ratios = np.geomspace(results["gs_over_gg"].min(), results["gs_over_gg"].max())
     for formula, colour, line in (
         ("no_slip", GREEN, "--"),
