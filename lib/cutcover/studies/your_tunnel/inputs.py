@@ -5,10 +5,17 @@ import pandas as pd
 
 from cutcover.cases import Case
 from cutcover.cases.members import FACES, PLACES, Member, Place
-from cutcover.ground.soils import Soil
+from cutcover.ground.soils import Material, Soil
 
 _NOT_GIVEN = "none"
 _AUTHORS = {"darendeli": "Darendeli", "vucetic_dobry": "Vucetic and Dobry"}
+
+
+def _name(material: Material) -> str:
+    """With the kind of soil that it is taken for, since that decides its Vs and whether it can liquefy."""
+    if material.name and material.soil_type and material.name != material.soil_type:
+        return f"{material.name} ({material.soil_type})"
+    return material.name or material.soil_type or "unnamed"
 
 
 def _curves(soil: Soil, case: Case) -> str:
@@ -33,7 +40,7 @@ def ground_table(case: Case) -> pd.DataFrame:
         depths = np.cumsum([0, *(soil.thickness_m for soil in soils)])
         for index, soil in enumerate(soils):
             rows[f"{field}.{index}"] = {
-                "name": soil.name or soil.soil_type or "unnamed",
+                "name": _name(soil),
                 "depth (m)": f"{depths[index]:.4g} to {depths[index + 1]:.4g}",
                 "Vs (m/s)": soil.vs_m_s,
                 "SPT N": _NOT_GIVEN if soil.spt_n is None else f"{soil.spt_n:.3g}",
@@ -44,7 +51,7 @@ def ground_table(case: Case) -> pd.DataFrame:
         if field == "layers":
             rock = case.ground.half_space
             rows["half-space"] = {
-                "name": rock.name or "unnamed",
+                "name": _name(rock),
                 "depth (m)": f"below {depths[-1]:.4g}",
                 "Vs (m/s)": rock.vs_m_s,
                 "SPT N": _NOT_GIVEN if rock.spt_n is None else f"{rock.spt_n:.3g}",
