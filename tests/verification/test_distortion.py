@@ -36,7 +36,7 @@ def test_the_distortion_is_the_shear_strain_times_the_height(du_dy, dv_dx):
 
 @pytest.mark.parametrize("flexibility", [0.02, 0.3, 5])
 def test_the_distortion_of_a_deep_box_is_near_wangs_formula(fault, pulse, flexibility):
-    case = fault("one_cell")
+    case = fault("deep_cell")
     motion = pulse(0.1, 0.3, seconds=30, dt=0.02)
     own = analyze(case, "racking_ratio", motion).summary()["flexibility_ratio"]
     vs = case.ground.layers[0].vs_m_s * (flexibility / own) ** 0.5
@@ -45,7 +45,8 @@ def test_the_distortion_of_a_deep_box_is_near_wangs_formula(fault, pulse, flexib
     poisson = case.ground.layers[0].poisson
     wang = 4 * (1 - poisson) * flexibility / (3 - 4 * poisson + flexibility)
     # The formula only approximates the stiffness of a rectangular hole, which decides how a soft box distorts.
-    assert found["distortion_m"] / found["free_field_racking_m"] == pytest.approx(wang, rel=0.2 if flexibility > 1 else 0.05)
+    tolerance = 0.2 if flexibility > 1 else 0.05
+    assert found["distortion_m"] / found["free_field_racking_m"] == pytest.approx(wang, rel=tolerance)
 
 
 @pytest.mark.parametrize("method", METHODS)
