@@ -30,6 +30,7 @@ class Frame:
     """`beams` are elastic, for a metre of tunnel; `line_of` gives each one's place in `lines`.
 
     `on_grid` gives the node on each grid line, by the place of an outer member in `lines` and that of the grid line.
+    `ground_is_outside` says that the ground meets the outer faces, and not the centre lines.
     """
 
     box: Box
@@ -41,6 +42,7 @@ class Frame:
     beams: Beams
     on_grid: dict[tuple[int, int], int] = field(default_factory=dict)
     at_faces: bool = False
+    ground_is_outside: bool = False
 
     @property
     def in_partition(self) -> np.ndarray:
@@ -70,6 +72,9 @@ class Frame:
         for index, line in enumerate(self.lines if self.at_faces else []):
             own, edges, hinge = self.flexible(index), self.edges(index), line.plastic_hinge
             between = np.clip(edges, edges[0] + hinge, edges[-1] - hinge)
+            if self.ground_is_outside:  # on centre lines, the papers' models keep their results
+                # What a face's beam has beyond its hinge must crack too, so the next beam bends for it.
+                between[[1, -2]] = edges[0] + hinge, edges[-1] - hinge
             lengths[own] = np.diff(between).round(4)
             lengths[own[[0, -1]]] = hinge
             offsets[own[[0, -1]]] = np.diff(edges)[[0, -1]] * [-0.5, 0.5]
@@ -212,7 +217,9 @@ def _points(line: Line, grid: Floats, longest: float, at_faces: bool) -> Floats:
     return np.sort([*line.needed_points, *np.intersect1d(crossed, np.delete(grid, list(served)))])
 
 
-def build_frame(box: Box, grid: tuple[Floats, Floats], longest: float, *, at_faces: bool = False) -> Frame:
+def build_frame(
+    box: Box, grid: tuple[Floats, Floats], longest: float, *, at_faces: bool = False, ground_is_outside: bool = False
+) -> Frame:
     """`grid` holds the ground's lines across x and y. Node i has the unknowns 3i to 3i + 2.
 
     With `at_faces` the grid must have been fitted to the box, and it alone divides the outer members.
@@ -241,6 +248,7 @@ def build_frame(box: Box, grid: tuple[Floats, Floats], longest: float, *, at_fac
     dofs = (3 * ends[:, :, None] + np.arange(3)).reshape(-1, 6)
     beams = Beams.elastic(dofs, positions[ends[:, 1]] - positions[ends[:, 0]], table[:, :3], table[:, 3])
     frame = Frame(box, lines, positions, ends, np.array(line_of), np.array(rigid), beams, on_grid, at_faces)
+    frame = replace(frame, ground_is_outside=ground_is_outside)
     frame.check_whole()
     offsets, lengths = frame.sections()
     return replace(frame, beams=replace(beams, offset=offsets, yielding_length=lengths))

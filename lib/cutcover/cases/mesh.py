@@ -171,7 +171,13 @@ def _joints(case: Case, frame: Frame, xs: Floats, depths: Floats, grid_dofs: Int
 def build_mesh(case: Case) -> Mesh:
     (xs, depths), hole = grid_lines(case), hole_of(case)
     at_faces = case.analysis.read_members_at == "faces"
-    frame = build_frame(case.box, (xs, -depths), case.analysis.member_element_m, at_faces=at_faces)
+    frame = build_frame(
+        case.box,
+        (xs, -depths),
+        case.analysis.member_element_m,
+        at_faces=at_faces,
+        ground_is_outside=case.analysis.ground_is_outside,
+    )
     left, right = (int(np.abs(xs - x).argmin()) for x in (-hole.half_width, hole.half_width))
     top, bottom = (int(np.abs(depths - depth).argmin()) for depth in (hole.top, hole.bottom))
     has_node = np.ones((len(depths), len(xs)), dtype=bool)

@@ -3,6 +3,10 @@
 Each beam has one section: its midpoint, or the member's face if it touches that. A member's inelastic bending within a
 hinge's length of a face all goes to the section at that face. Elsewhere, and in shear, inelastic strain may gather in
 one beam however short, so it is averaged over two hinge lengths.
+
+The ground's shear on an outer face is a couple along the member, which the mesh lumps at the nodes. The beam at a face
+thus misses the couple on its outer half, an error in proportion to its length. Reading puts that couple back, at the
+intensity that the next node has.
 """
 
 from dataclasses import dataclass
@@ -12,7 +16,7 @@ from scipy import sparse
 
 from cutcover.cases.frame import Frame
 from cutcover.fem import Beams
-from cutcover.fem.elements.beams import AXIAL, CURVATURE, MOMENT, SHEAR, SHEAR_STRAIN
+from cutcover.fem.elements.beams import AXIAL, CURVATURE, ELASTIC, MOMENT, SHEAR, SHEAR_STRAIN
 from cutcover.sections.gauges import window_means
 from cutcover.units import Floats
 
@@ -35,6 +39,34 @@ def _member_operators(edges: Floats, offsets: Floats, lengths: Floats, hinge: fl
     return [to_faces, shear, bending]
 
 
+def _couple_operators(frame: Frame) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """From the beams' moments and from their shears, to the couple that each face's beam misses.
+
+    The couple at a node is the jump in the moment there, from one beam's end to the next one's.
+    """
+    from_moments = sparse.lil_array((len(frame.rigid),) * 2)
+    from_shears = from_moments.copy()
+    offsets = frame.sections()[0]
+    lengths = frame.beams.length
+    for index, line in enumerate(frame.lines):
+        if not (line.outer and frame.ground_is_outside):
+            continue
+        own = frame.flexible(index)
+        for pair in own[[0, 1]], own[[-1, -2]]:
+            face = pair[0]
+            share = lengths[face] / lengths[pair].sum()
+            from_moments[face, pair] = share, -share
+            from_shears[face, pair] = share * np.sign(offsets[face]) * lengths[pair] / 2
+    return from_moments.tocsr(), from_shears.tocsr()
+
+
+def _short_of_yield(beams: Beams, moment: Floats) -> Floats:
+    """How much more moment each section takes before it yields."""
+    positive, negative = beams.backbones[:, :, 1, 1].T
+    margin = np.maximum(np.minimum(positive - moment, negative + moment), 0)
+    return np.where(beams.bending_law == ELASTIC, np.inf, margin)
+
+
 @dataclass(frozen=True)
 class Reading:
     """Call it on the beams' response, with any leading axes. The matrices act across the beams."""
@@ -43,6 +75,8 @@ class Reading:
     to_faces: sparse.csr_array
     shear_means: sparse.csr_array
     bending_means: sparse.csr_array
+    couple_from_moments: sparse.csr_array
+    couple_from_shears: sparse.csr_array
 
     @classmethod
     def of(cls, frame: Frame, beams: Beams) -> "Reading":
@@ -53,7 +87,7 @@ class Reading:
             blocks = _member_operators(frame.edges(index), offsets[own], lengths[own], line.plastic_hinge)
             for matrix, block in zip(matrices, blocks, strict=True):
                 matrix[own[0] : own[-1] + 1, own[0] : own[-1] + 1] = block
-        return cls(beams, *(matrix.tocsr() for matrix in matrices))
+        return cls(beams, *(matrix.tocsr() for matrix in matrices), *_couple_operators(frame))
 
     def __call__(self, response: Floats, added_shear: Floats | float = 0.0) -> Floats:
         """`added_shear` is what a beam carries besides its own."""
@@ -67,6 +101,10 @@ class Reading:
         most_shear = np.inf if beams.displacement_based else beams.shear_capacity
         read[..., SHEAR] = np.clip(applied(self.to_faces, shear + added_shear), -most_shear, most_shear)
         read[..., MOMENT] = moment - shear * beams.offset
+        if self.couple_from_moments.nnz:
+            couple = applied(self.couple_from_moments, moment) + applied(self.couple_from_shears, shear)
+            margin = _short_of_yield(beams, read[..., MOMENT])  # a hinge that has yielded holds its own moment
+            read[..., MOMENT] += np.clip(couple, -margin, margin)
         slipped = applied(self.shear_means, response[..., SHEAR_STRAIN] - shear / beams.shear_rigidity)
         kinked = applied(self.bending_means, response[..., CURVATURE] - moment / beams.bending_rigidity)
         read[..., SHEAR_STRAIN] = read[..., SHEAR] / beams.shear_rigidity + slipped

@@ -10,6 +10,7 @@ from pprint import pformat
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from cutcover import __version__
 from cutcover._support.store import atomic_write
@@ -89,16 +90,21 @@ def _shaken(case: Case, motion: Motion) -> OpenSeesModel:
     return peer
 
 
+def _row(matrix: sparse.csr_array, beam: int) -> dict[int, float]:
+    row = matrix[[beam]]
+    return dict(zip(row.indices.tolist(), row.data.round(6).tolist(), strict=True))
+
+
 def _stations(rest: AtRest, response: Response) -> dict[str, Any]:
     frame, data = rest.mesh.frame, response.data
-    to_faces = Reading.of(frame, rest.beams).to_faces
+    read = Reading.of(frame, rest.beams)
     return {
         name: {
             "beam": beam,
             "offset": round(float(frame.sections()[0][beam]), 6),
-            "weights": dict(
-                zip(to_faces[[beam]].indices.tolist(), to_faces[[beam]].data.round(6).tolist(), strict=True)
-            ),
+            "weights": _row(read.to_faces, beam),
+            "couple from moments": _row(read.couple_from_moments, beam),
+            "couple from shears": _row(read.couple_from_shears, beam),
             "cutcover": [round(float(data[f"peak_{force}"][beam]), 1) for force in _FORCES],
         }
         for name, beam in frame.stations().items()
