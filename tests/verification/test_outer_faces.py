@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,11 +11,16 @@ import pytest
 from cutcover import peers
 from cutcover.analysis import METHODS, analyze
 from cutcover.cases import load_case
-from cutcover.fem.model import Y
+from cutcover.cases.mesh import build_mesh, tributary
+from cutcover.cases.reading import Reading
+from cutcover.fem import solve_static
+from cutcover.fem.elements.beams import MOMENT
+from cutcover.fem.model import ROTATION, Y
 from cutcover.motions import catalogue_motion
 from cutcover.peers.opensees_script import write_script
 from cutcover.stages.gravity import gravity_stage
-from cutcover.studies.verification.ordinary import ordinary_motion
+from cutcover.studies.verification.invariants import Trial
+from cutcover.studies.verification.ordinary import ordinary_case, ordinary_motion
 from cutcover.studies.verification.solid_box import against_solid, frame_forces, plain_case
 
 quiet = pytest.mark.filterwarnings("ignore::cutcover.errors.CutcoverWarning")
@@ -30,9 +36,10 @@ def test_the_ground_and_the_box_fill_the_model_once(seed):
     assert quads.width @ quads.height + outside == pytest.approx(np.ptp(mesh.xs) * mesh.depths[-1], rel=1e-7)
 
 
+@pytest.mark.parametrize("bonded", [True, False])
 @pytest.mark.parametrize("gravity", ["continuum", "drained", "pressures"])
-def test_the_contact_holds_the_box_in_equilibrium_at_rest(gravity):
-    case = plain_case(2).replace({"analysis.gravity": gravity})
+def test_the_contact_holds_the_box_in_equilibrium_at_rest(gravity, bonded):
+    case = plain_case(2).replace({"analysis.gravity": gravity, "contact.bonded": bonded})
     rest = gravity_stage(case)
     forces, (x, y) = rest.mesh.joints.inner_forces(rest.contact), rest.mesh.contact_points.T
     frame = rest.mesh.bare_frame()
@@ -40,6 +47,36 @@ def test_the_contact_holds_the_box_in_equilibrium_at_rest(gravity):
     np.testing.assert_allclose(forces.sum(axis=0), [0, -weights.sum()], atol=0.1)
     if gravity != "pressures":  # whose even reaction leaves a lopsided box's moment to the supports
         assert x @ forces[:, 1] - y @ forces[:, 0] + frame.positions[:, 0] @ weights == pytest.approx(0, abs=1)
+
+
+@pytest.mark.parametrize("held", [0, -1])
+@pytest.mark.parametrize("element", [0.8, 0.4])
+def test_a_face_takes_the_whole_couple_of_the_shear_along_a_cantilever(fault, element, held):
+    """The wall alone is held at one face, under a couple of 1 kN m on each metre."""
+    mesh = build_mesh(fault("one_cell").replace({"analysis.member_element_m": element}))
+    frame, model = mesh.frame, mesh.bare_frame()
+    own = frame.flexible(0)
+    nodes = np.r_[frame.connections[own, 0], frame.connections[own[-1], 1]]
+    free = 3 * np.delete(nodes, held)[:, None] + np.arange(3)
+    in_wall = np.isin(np.arange(len(frame.rigid)), own)
+    beams = replace(frame.beams, bending_rigidity=np.where(in_wall, frame.beams.bending_rigidity, 1e-6))
+    model = replace(model, beams=beams, fixed=np.setdiff1d(np.arange(model.size), free))
+    load = model.lump(3 * nodes + ROTATION, tributary(frame.edges(0)))
+    read = Reading.of(frame, beams)(solve_static(model, load).beams[-1])
+    assert abs(read[own[held], MOMENT]) == pytest.approx(frame.lines[0].clear, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 6, 51])
+def test_every_part_of_a_member_can_crack_once(seed):
+    frame = build_mesh(ordinary_case(seed)).frame
+    lengths = [frame.beams.yielding_length[frame.flexible(index)].sum() for index in range(len(frame.lines))]
+    assert lengths == pytest.approx([line.clear for line in frame.lines], abs=1e-3)
+
+
+@quiet
+@pytest.mark.parametrize("seed", [41, 114])
+def test_a_lightly_loaded_top_wall_converges_whether_the_ground_sticks_or_slips(seed):
+    assert Trial(seed).static_convergence() < 3
 
 
 @quiet

@@ -16,9 +16,10 @@ from cutcover.fem.model import ROTATION, X, Y
 from cutcover.ground.profile import LEAST_STRESS
 from cutcover.ground.soil_elements import Resting, SoilSettings
 from cutcover.sections.fibre_beams import fibre_beams
-from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT, Floats
+from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT, Floats, Ints
 
 _LOOSE_FILL = 0.1  # its shear modulus, over its vertical stress
+_LET_GO = 1e-9  # of a joint's area; the solver divides by that, so it cannot be zero
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,25 @@ def _earth_and_water_pressure(mesh: Mesh, box_weight: float) -> Floats:
     return contact
 
 
+def _idle_corners(mesh: Mesh) -> Ints:
+    """The roof's two outermost joints, if they are to carry nothing at rest.
+
+    Ground that slips down a wall, under a loose cover, would hang on the roof by its one node at the corner. Such a
+    point holds nothing in a continuum, but in a mesh it holds a force that fades only slowly as the elements shrink.
+    """
+    case = mesh.case
+    on_roof = np.flatnonzero(mesh.joints.normal[:, Y] > 0)
+    is_loose = case.analysis.gravity != "pressures" and not case.analysis.cover_arches
+    would_hang = is_loose and case.analysis.ground_is_outside and not case.contact.bonded
+    return on_roof[[0, -1]] if would_hang else on_roof[:0]
+
+
+def _contact_at_rest(mesh: Mesh, solved: Floats) -> Floats:
+    contact = solved.copy()
+    contact[_idle_corners(mesh)] = 0.0
+    return contact
+
+
 def _with_cover_as_placed(mesh: Mesh, model: Model) -> Model:
     """Fill is loose while it is placed, so it can neither span from wall to wall nor hang on the trench's sides.
 
@@ -79,7 +99,10 @@ def _with_cover_as_placed(mesh: Mesh, model: Model) -> Model:
     in_cover, first_in_row = depths < hole_of(mesh.case).top, np.searchsorted(rows, rows)
     modulus = np.where(in_cover, _LOOSE_FILL * stress, quads.shear_modulus)
     poisson = np.where(in_cover, quads.poisson[first_in_row], quads.poisson)
-    return replace(model, quads=replace(quads, shear_modulus=modulus, poisson=poisson))
+    area = model.joints.area.copy()
+    area[_idle_corners(mesh)] *= _LET_GO
+    joints = replace(model.joints, area=area)
+    return replace(model, quads=replace(quads, shear_modulus=modulus, poisson=poisson), joints=joints)
 
 
 def gravity_model(mesh: Mesh) -> tuple[Model, Floats, Floats | None]:
@@ -112,7 +135,7 @@ def gravity_stage(case: Case) -> AtRest:
         model = with_linear_soil(model)
     if model.quads.law or model.beams.nonlinear.any():
         solution = solve_static(model, load, steps=5, stage="gravity")
-    contact = solution.joints[-1] if contact is None else contact
+    contact = _contact_at_rest(mesh, solution.joints[-1]) if contact is None else contact
     forces = Reading.of(mesh.frame, model.beams)(solution.beams[-1])
     return AtRest(mesh, model.beams, capacity, replace(solution.state, joints=contact), forces, contact)
 
@@ -127,7 +150,7 @@ def gravity_on_fibres(case: Case) -> AtRest:
     if not case.analysis.soil_fails:
         model = with_linear_soil(model)
     solution = solve_static(model, load, steps=5, stage="gravity")
-    contact = solution.joints[-1] if contact is None else contact
+    contact = _contact_at_rest(mesh, solution.joints[-1]) if contact is None else contact
     state = replace(solution.state, joints=contact)
     return AtRest(mesh, model.beams, np.zeros(0), state, solution.beams[-1], contact, model.fibres)
 
