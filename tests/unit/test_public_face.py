@@ -77,7 +77,7 @@ def responses(pulse):
 
 def test_every_variable_has_a_unit_that_agrees_with_its_name(responses, tmp_path):
     endings = {"_per_m": "1/m", "_m_s2": "m/s2", "_m_s": "m/s", "_kn_m3": "kN/m3", "_knm": "kN m/m", "_kn": "kN/m"}
-    endings |= {"_kpa": "kPa", "_kj": "kJ/m", "_gal": "gal", "_m": "m", "_s": "s", "time": "s"}
+    endings |= {"_kpa": "kPa", "_kj": "kJ/m", "_gal": "gal", "_rad": "rad", "_m": "m", "_s": "s", "time": "s"}
     responses["dynamic"].save(tmp_path / "saved.nc")
     stored = map(cc.Response.load, [tmp_path / "saved.nc", STORED / "result_v1.nc", STORED / "result_v2.nc"])
     for response in *responses.values(), *stored:

@@ -87,7 +87,8 @@ class Reading:
             blocks = _member_operators(frame.edges(index), offsets[own], lengths[own], line.plastic_hinge)
             for matrix, block in zip(matrices, blocks, strict=True):
                 matrix[own[0] : own[-1] + 1, own[0] : own[-1] + 1] = block
-        return cls(beams, *(matrix.tocsr() for matrix in matrices), *_couple_operators(frame))
+        to_faces, shear_means, bending_means = (matrix.tocsr() for matrix in matrices)
+        return cls(beams, to_faces, shear_means, bending_means, *_couple_operators(frame))
 
     def __call__(self, response: Floats, added_shear: Floats | float = 0.0) -> Floats:
         """`added_shear` is what a beam carries besides its own."""
