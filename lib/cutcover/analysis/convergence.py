@@ -96,4 +96,6 @@ def check_convergence(case: Case, method: str, motion: Motion, vertical: Motion 
                     columns[rerun] = reported(analyze(refined, method, motion, vertical))
         except CutcoverError as error:
             skipped[rerun] = str(error)
-    return ConvergenceCheck(response, pd.DataFrame(columns), skipped)
+    # The rotation may be near zero, where a change in percent means nothing. The distortion shows what it does.
+    values = pd.DataFrame(columns).drop("rigid_rotation_rad", level="quantity")
+    return ConvergenceCheck(response, values, skipped)

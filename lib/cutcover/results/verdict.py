@@ -15,7 +15,7 @@ Status = Literal["holds", "fails", "cannot be judged"]
 HOLDS: Status = "holds"
 FAILS: Status = "fails"
 CANNOT_BE_JUDGED: Status = "cannot be judged"
-MESH_ERROR = 0.11  # the largest share by which the default mesh missed a member's force, over the seeded tunnels
+MESH_ERROR = 0.06  # over the seeded tunnels, the default mesh missed no member's force by more than this share
 ONE_WAY = Doubt(
     "The box is not symmetric, and this static analysis pushes it one way only.",
     "To settle it, use analyze_suite, which pushes both ways.",
