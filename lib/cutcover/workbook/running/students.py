@@ -3,6 +3,7 @@
 import json
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from cutcover.workbook.running.declarations import SOLUTION
 
@@ -12,7 +13,7 @@ _FOR_TEACHERS = "teacher"  # the tag of any other cell that students do not get
 def without_solutions(notebook: Path) -> bytes:
     """The notebook with its checks, but with no solution and no output. A question in words gets an empty cell."""
     content = json.loads(notebook.read_bytes())
-    cells = []
+    cells: list[dict[str, Any]] = []
     for above, cell in pairwise([{}, *content["cells"]]):
         if cell["cell_type"] == "code":
             cell = cell | {"outputs": [], "execution_count": None}
