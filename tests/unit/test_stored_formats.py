@@ -63,6 +63,7 @@ def test_a_version_4_result_has_its_distortion_and_rotation():
     data = Response.load(STORED / "result_v4.nc").data
     assert data["distortion_m"].attrs["units"] == "m"
     assert data["rigid_rotation_rad"].attrs["units"] == "rad"
+    assert data["free_field_strain"].dims == ("layer_base_m",)
 
 
 def test_a_version_1_result_is_drawn_on_its_own_mesh_and_says_that_it_is_old():
