@@ -39,9 +39,9 @@ def test_the_students_copy_has_every_cell_but_the_solutions(handout, name):
     copy = handout / "notebooks" / name
     nbformat.validate(nbformat.read(copy, 4))
     assert not re.search(r"# Solution|solved_|report\.answer|\.verify\(|worked answer", copy.read_text())
-    teachers = [cell for cell in chapters.read_cells(NOTEBOOK_DIR / name) if not chapters.is_solution(cell)]
+    teachers = [cell for cell in nbformat.read(NOTEBOOK_DIR / name, 4).cells if not chapters.is_solution(cell)]
     kept = [cell["source"] for cell in teachers if "teacher" not in cell["metadata"].get("tags", [])]
-    assert [cell["source"] for cell in chapters.read_cells(copy) if cell["source"]] == kept
+    assert [cell["source"] for cell in nbformat.read(copy, 4).cells if cell["source"]] == kept
     assert Notebook(copy).is_unedited
 
 
