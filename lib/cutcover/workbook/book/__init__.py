@@ -15,7 +15,6 @@ import cutcover
 from cutcover._support.paths import MANUAL_DIR, PACKAGE_DIR, PUBLISHED_DIR
 from cutcover.errors import AnalysisError
 from cutcover.figures.sketches import sketch
-from cutcover.figures.style import to_png
 from cutcover.workbook.book import chapters, summary
 from cutcover.workbook.running import manifest, reuse
 from cutcover.workbook.running.notebooks import Notebook, shipped_notebooks
@@ -97,7 +96,7 @@ def _build(folder: Path, scratch: Path) -> tuple[list[Path], list[str]]:
     sources, built = scratch / "sources", scratch / "html"
     options = "--quiet", "--no-color", "--conf-dir", _SETTINGS, "--doctree-dir", scratch / "trees"
     summary.draw_agreement(folder)
-    (folder / _COVER).write_bytes(to_png(sketch("racking")))
+    sketch("racking").savefig(folder / _COVER, dpi=150, bbox_inches="tight")
     _write_sources(folder, sources)
     command = [sys.executable, "-P", "-m", "sphinx", *map(str, (*options, sources, built))]
     sphinx = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)

@@ -1,6 +1,8 @@
 """Sphinx's settings for the book."""
 
+import html
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,7 @@ from docutils import nodes
 from cutcover.workbook.running.pages import mathml
 
 project = html_title = "cutcover"
-extensions = ["myst_nb", "sphinx.ext.autodoc"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 default_role = "literal"
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
@@ -21,6 +23,7 @@ myst_heading_anchors = 3
 myst_update_mathjax = False
 smartquotes = False
 autodoc_member_order = "bysource"
+napoleon_use_ivar = True  # or a dataclass's fields would be listed twice
 autodoc_typehints = "none"
 html_theme = "sphinx_book_theme"
 html_theme_options = {
@@ -53,15 +56,16 @@ _PARAGRAPHS: dict[str, list[tuple[str, str]]] = {}  # by page: the id of each on
 
 
 def _keep_paragraphs(app: Any, tree: nodes.document, page: str) -> None:
-    """Prose comes before code, so that an excerpt is of code only if the word is nowhere else."""
+    """Prose comes before code and tables, so that an excerpt is of those only if the word is nowhere else."""
     found = _PARAGRAPHS[page] = []
-    for kinds in (nodes.paragraph, nodes.title), (nodes.literal_block,):
+    for kinds in (nodes.paragraph, nodes.title), (nodes.literal_block, nodes.doctest_block, nodes.raw):
         for node in tree.findall(lambda node, kinds=kinds: isinstance(node, kinds)):  # type: ignore[misc]
             section = node.parent
             while section is not None and not isinstance(section, nodes.section):
                 section = section.parent
             if section is not None:
-                found.append((section["ids"][0], " ".join(node.astext().split())))
+                text = html.unescape(re.sub("<[^>]*>", " ", node.astext())) if node.get("format") else node.astext()
+                found.append((section["ids"][0], " ".join(text.split())))
 
 
 def _add_excerpts(app: Any, page: str, *_: object) -> None:

@@ -37,7 +37,7 @@ function addExcerpt(item, query) {
   const words = wordsIn(all, query);
   const found = bestParagraph(own, words) || (anchor ? own[0] : bestParagraph(all, words));
   if (!found) return;
-  link.href = `${page}?highlight=${encodeURIComponent(words.join(" "))}#${found[0]}`;
+  link.href = `${page}?found=${encodeURIComponent(words.join(" "))}#${found[0]}`;
   item.append(excerptOf(found[1], words));
 }
 
