@@ -239,6 +239,7 @@ def test_on_the_real_records_the_default_run_has_its_discussion_and_an_edit_take
     edited = run()
     assert "It has run a cell of code that is edited or new." in edited
     assert "The modulus depends most on the strain ratio" not in edited
+    assert "†" not in edited  # not in the cells above the edit either
 
 
 def test_nbval_passes_on_a_chapter_in_the_users_folder(own, shared):

@@ -48,6 +48,7 @@ class Report:
         self.withheld: list[str] = []  # the first words of each passage of prose whose condition failed
         self._inputs = inputs or RunInputs("", parameters, {})
         self._has_default_passages = False
+        self._provisional: list[tuple[DisplayHandle, str]] = []  # passages of the default run, and their other text
         self._expected: dict[str, str] = {}
         self._note = ""
         self._note_on_screen: DisplayHandle | None = None
@@ -152,10 +153,14 @@ class Report:
         variables : mapping
             What the template may name.
         """
-        shown = prose.render(text, variables, default_run=not self._inputs.differences())
+        is_default = not self._inputs.differences()
+        shown = prose.render(text, variables, default_run=is_default)
         self.withheld += shown.withheld
         self._has_default_passages |= prose.DEFAULT_RUN in text
-        if shown.markdown:
+        if is_default and prose.DEFAULT_RUN in text:  # a later cell may still make this another run
+            otherwise = prose.render(text, variables, default_run=False).markdown
+            self._provisional.append((display(Markdown(shown.markdown), display_id=True), otherwise))
+        elif shown.markdown:
             display(Markdown(shown.markdown))
 
     def show_inputs(self, _cell: object = None) -> None:
@@ -166,6 +171,10 @@ class Report:
         elif note != self._note:
             self._note_on_screen.update(Markdown(note))
         self._note = note
+        if self._provisional and self._inputs.differences():
+            for passage, otherwise in self._provisional:
+                passage.update(Markdown(otherwise))
+            self._provisional.clear()
 
     def expect(self, words: str, why: str) -> None:
         """Keep a warning in this notebook, where it is explained, and out of the terminal.
