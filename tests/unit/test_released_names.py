@@ -1,4 +1,4 @@
-"""What c6782d7 and e6a25b8 offered goes on working from where it was."""
+"""What c6782d7, e6a25b8 and 0dce8ce offered goes on working from where it was."""
 
 import importlib
 import pickle
@@ -33,7 +33,7 @@ def has(module, name):
     return True
 
 
-@pytest.mark.parametrize("listing", ["released_names.txt", "released_names_e6a25b8.txt"])
+@pytest.mark.parametrize("listing", ["released_names.txt", "released_names_e6a25b8.txt", "released_names_0dce8ce.txt"])
 def test_every_released_name_imports_from_where_it_was(listing):
     lines = (line.partition(":") for line in (STORED / listing).read_text().splitlines())
     released = {module: names.split() for module, _, names in lines if module not in WITHDRAWN}
@@ -60,6 +60,7 @@ def test_an_old_path_is_the_same_module(old, new):
 
 def test_a_name_that_is_set_through_an_old_path_takes_effect(monkeypatch, tmp_path):
     (tmp_path / "record.txt").write_text("1\n" * 500)
+    cc.motions.catalogue.entries()  # read while files may still be large
     monkeypatch.setattr("cutcover.textfiles.MAX_FILE_BYTES", 100)
     with pytest.raises(cc.InputError, match="larger than the limit"):
         cc.read_motion(tmp_path / "record.txt", unit="gal", dt=0.01)

@@ -96,6 +96,7 @@ _NAME_MOVES = {
     ("workbook.book.summary", "_support.retired"): "PAPERS Paper",
     ("workbook.book.summary", "studies.scoring.scorecard"): "claims_in_words counts_in_words tally_in_words",
     ("workbook.running.pages", "workbook.running.declarations"): "SOLUTION",
+    ("workbook.running.pages", "text.tables"): "number",
     ("workbook.commands.options", "_support.retired"): "motion_option",
     ("workbook.running.manifest", "_support.retired"): "provenance",
     ("workbook.running.pages", "workbook.batches.batch"): "write_batch_index",
