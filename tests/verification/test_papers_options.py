@@ -89,7 +89,7 @@ def test_a_haunch_that_yields_unread_is_warned_of(pulse):
     for slope, yields in (0.0, True), (None, False):
         case = DUCT.replace(haunched | {f"box.{name}.haunch_slope": slope for name in UPRIGHTS})
         assert (
-            any("haunch yields" in note for note in cc.out_of_range(cc.analyze(case, "springs", pulse(3.0, 1.5))))
+            any("haunch yields" in note for note in cc.out_of_range(cc.analyze(case, "springs", pulse(5.0, 1.5))))
             == yields
         )
 

@@ -174,7 +174,9 @@ def test_a_failure_stands_if_gravity_is_enough_or_every_doubt_is_on_the_unsafe_s
         cc.analyze(underpass(changes | WEAK_COLUMN), "acceleration", shaking(ag)).judge().status == "cannot be judged"
     )
     weak_roof = underpass(changes | {"box.roof.shear_capacity_kn": 100})  # its span weighs about 600 kN/m
-    assert cc.analyze(weak_roof, "acceleration", shaking(ag)).judge().status == "fails"
+    at_rest = cc.analyze(weak_roof, "acceleration", shaking(ag)).judge()
+    assert at_rest.status == "fails"
+    assert not at_rest.is_in_range
     midpoints = {"analysis.read_members_at": "midpoints"}
     assert cc.analyze(underpass(midpoints), "acceleration", shaking(0.1)).judge().status == "cannot be judged"
     assert cc.analyze(underpass(midpoints | WEAK_COLUMN), "acceleration", shaking(0.1)).judge().status == "fails"

@@ -22,7 +22,7 @@ _AMONG_THE_WARNINGS = (
     Doubt(
         "Saturated sand may liquefy",
         "To settle it, have the sand studied. If that rules liquefaction out, or the ground is improved, list those "
-        "fields under `acknowledged` in the case.",
+        "fields as acknowledged, at the top of the case file.",
     ),
     Doubt("up to which equivalent-linear analysis is trusted", USE_HYSTERETIC),
     Doubt("equivalent-linear analysis did not converge", USE_HYSTERETIC),

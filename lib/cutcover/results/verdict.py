@@ -82,6 +82,11 @@ class Verdict:
         return reasons + [doubt.reason for doubt in self.doubts]
 
     @property
+    def is_in_range(self) -> bool:
+        """Whether the analysis can be acted on. Gravity alone may fail a tunnel whose shaking is still in doubt."""
+        return self.status != CANNOT_BE_JUDGED and all(doubt.is_unsafe for doubt in self.doubts)
+
+    @property
     def is_close(self) -> bool:
         """Whether the ratio is so near 1 that a finer mesh could turn the verdict."""
         return self.status != CANNOT_BE_JUDGED and abs(self.ratio - 1) <= MESH_ERROR

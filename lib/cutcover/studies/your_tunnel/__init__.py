@@ -52,7 +52,7 @@ class Comparison:
                 "distortion (cm)": 100 * float(data["distortion_m"]),
                 "rigid rotation (mrad)": 1000 * abs(float(data["rigid_rotation_rad"])),
                 "governing ratio (-)": verdict.ratio,
-                "within its range": "no" if verdict.status == CANNOT_BE_JUDGED else "yes",
+                "within its range": "yes" if verdict.is_in_range else "no",
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
@@ -164,10 +164,10 @@ def by_soil(case: Case, pairs: Sequence[Pair]) -> tuple[pd.DataFrame, list[str]]
         checks = suite.checks()
         failing = len(checks.index[checks["ratio"] >= 1].unique("member"))
         outcome = f"{failing} member(s) FAIL" if failing else "all members hold"
-        is_in_range = suite.judge().status != CANNOT_BE_JUDGED
+        verdict = suite.judge()
         columns[label] = {
-            "verdict": outcome if is_in_range else f"{CANNOT_BE_JUDGED} (as computed, {outcome})",
-            "within its range": "yes" if is_in_range else "no",
+            "verdict": f"{verdict.status} (as computed, {outcome})" if verdict.status == CANNOT_BE_JUDGED else outcome,
+            "within its range": "yes" if verdict.is_in_range else "no",
             "governing check": ", ".join(checks.index[0]),
             "its demand over capacity (-)": f"{checks['ratio'].iloc[0]:.3f}",
             "racking (cm)": f"{100 * max(float(one.data['racking_m']) for one in suite.responses):.2f}",
