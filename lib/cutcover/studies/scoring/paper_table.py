@@ -77,7 +77,8 @@ def _parsed(row: dict[str, str], where: str, decimal_comma: bool) -> dict[str, A
         raise InputError(f"{where}: this release reads format_version {FORMAT_VERSION} only; upgrade cutcover.")
     parsed: dict[str, Any] = row | {"headline": headline in _YES}
     if row["unit"].lower() == CLAIM:
-        if row["paper_value"].lower() not in ("", "1.0", *_YES):
+        is_yes = row["paper_value"].lower() in ("", *_YES)
+        if not is_yes and _number(row, "paper_value", where, decimal_comma) != 1:
             raise InputError(f"{where}: a claim's paper_value is 1. State the claim as the paper makes it.")
         return parsed | {"paper_value": 1.0, "unit": CLAIM, "tolerance": 0.0}
     numbers = {column: _number(row, column, where, decimal_comma) for column in ("paper_value", "tolerance")}
