@@ -34,7 +34,9 @@ def score(data):
 
 
 def test_four_columns_are_enough_and_the_tolerance_includes_its_end(score):
-    rows = score(HEADINGS + "a,1.0,m,0.1\nb,5,,0.5\nsafe,1.0e+00,holds,\nunscored,,holds,\n", {"a": 1.1, "b": 5.6, "safe": False})
+    rows = score(
+        HEADINGS + "a,1.0,m,0.1\nb,5,,0.5\nsafe,1.0e+00,holds,\nunscored,,holds,\n", {"a": 1.1, "b": 5.6, "safe": False}
+    )
     assert list(rows["verdict"]) == ["agrees", "differs", "differs"]
     assert scorecard.counts_in_words(rows) == "0 of 1 claims hold. Printed values within tolerance: 1 of 2."
     assert scorecard.claims_in_words(rows).endswith("**Does not hold.** safe")

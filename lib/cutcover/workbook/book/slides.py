@@ -16,6 +16,7 @@ from cutcover.errors import InputError
 from cutcover.workbook.book import chapters
 from cutcover.workbook.running.notebooks import Notebook
 from cutcover.workbook.running.pages import markdown
+from cutcover.workbook.running.prose import GAVE_WAY
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"
 _LETTERS_ON_A_LINE = 90
@@ -48,7 +49,7 @@ def _paragraphs(text: str) -> Iterator[_Block]:
             yield _Block("", 0, title[1])
         elif part.startswith("|"):
             yield _Block(markdown(part), sum(0.7 * _lines_of(row) for row in part.splitlines()))
-        elif part:
+        elif part and part != GAVE_WAY:
             words = re.sub(r"\$\$.*?\$\$", "", part, flags=re.DOTALL)
             yield _Block(markdown(part), _lines_of(words) + _EQUATION_LINES * part.count("$$") / 2)
 

@@ -19,7 +19,7 @@ from cutcover.text.tables import number
 DEFAULT_RUN = "default_run"
 MARK = "\N{DAGGER}"
 _LONE_TAG = re.compile(r"^ *(\{%[^%\n]*%\}) *\n", re.MULTILINE)  # its line must not end a paragraph
-_GAVE_WAY = "*A discussion of the default run is left out here, since this run's inputs differ. Read its own results.*"
+GAVE_WAY = "*A discussion of the default run is left out here, since this run's inputs differ. Read its own results.*"
 
 
 @dataclass(frozen=True)
@@ -95,5 +95,5 @@ def render(source: str, variables: Mapping[str, Any], *, default_run: bool) -> P
     except TemplateError as error:
         raise InputError(f"This %%prose cell cannot be shown: {error}.") from None
     if not markdown and DEFAULT_RUN in source and not default_run:
-        markdown = _GAVE_WAY
+        markdown = GAVE_WAY
     return Prose(markdown, withheld)
