@@ -16,7 +16,7 @@ from cutcover.motions import Motion
 from cutcover.motions.readers import as_motion
 from cutcover.results.response import Response
 from cutcover.results.validity import out_of_range
-from cutcover.results.verdict import FAILS, Verdict, judge
+from cutcover.results.verdict import CANNOT_BE_JUDGED, FAILS, Verdict, judge
 
 Pair = tuple[Motion, Motion | None]
 
@@ -87,12 +87,12 @@ class Suite(Shown):
             Its `status` is one of those three, and its `reasons` say why. A motion under which the tunnel surely fails
             decides it, whatever is in doubt under the others.
         """
-        each = [judge(run, _worst(tables)) for run, tables in zip(self.runs, self._checks, strict=True)]
         whole = judge(self.responses, self.checks())
+        if whole.status != CANNOT_BE_JUDGED or len(self.runs) == 1:
+            return whole
+        each = [judge(run, _worst(tables)) for run, tables in zip(self.runs, self._checks, strict=True)]
         failures = [verdict for verdict in each if verdict.status == FAILS]
-        if failures and whole.status != FAILS:
-            return max(failures, key=lambda verdict: verdict.ratio)
-        return whole
+        return max(failures, key=lambda verdict: verdict.ratio, default=whole)
 
     def verdict(self) -> str:
         """The verdict of `judge` in words."""
