@@ -110,14 +110,17 @@ def test_a_failed_run_is_a_row_and_stops_nothing(cutcover, sweep, tmp_path):
     )
     result = cutcover(*sweep(FIXED + '[grid]\nmethod = ["springs", "acceleration"]\n' + runs), "--keep-results")
     table = pd.read_csv(tmp_path / "out" / "results.csv", index_col="run")
-    assert result.exit_code == 1 and "6 of 8 runs failed" in result.stderr
+    assert result.exit_code == 1
+    assert "6 of 8 runs failed" in result.stderr
     assert list(table["status"]) == ["ok"] * 2 + ["failed"] * 6
-    assert "half-space" in table.loc[3, "error"] and "diverged" in table.loc[5, "error"]
+    assert "half-space" in table.loc[3, "error"]
+    assert "diverged" in table.loc[5, "error"]
     case = load_case("duct").replace({"box.cover_m": 3, "analysis.max_frequency_hz": 6})
     direct = analyze(case, "springs", read_motion(tmp_path / RECORD)).summary()
     assert table.loc[1, "racking_m"] == pytest.approx(direct["racking_m"])
     assert Response.load(tmp_path / "out" / "runs" / "00001" / "result.nc").summary() == pytest.approx(direct)
-    assert table.loc[7, "case"] == "'=<b>x</b>" and "<b>" not in (tmp_path / "out" / "index.html").read_text()
+    assert table.loc[7, "case"] == "'=<b>x</b>"
+    assert "<b>" not in (tmp_path / "out" / "index.html").read_text()
 
 
 @pytest.mark.parametrize(
@@ -134,7 +137,9 @@ def test_a_failed_run_is_a_row_and_stops_nothing(cutcover, sweep, tmp_path):
 )
 def test_a_bad_sweep_is_refused_before_anything_runs(cutcover, sweep, tmp_path, text, message):
     result = cutcover(*sweep(text))
-    assert result.exit_code == 2 and message in result.stderr and not (tmp_path / "out").exists()
+    assert result.exit_code == 2
+    assert message in result.stderr
+    assert not (tmp_path / "out").exists()
 
 
 def test_batch_does_not_take_over_another_folder(cutcover, sweep, tmp_path):
@@ -152,14 +157,16 @@ def test_a_rerun_keeps_what_was_finished_and_mends_what_is_damaged(cutcover, swe
     finally:
         stop(process)
     kept = finished(tmp_path)
-    assert len(kept) < 24 and not (tmp_path / "out").exists()
+    assert len(kept) < 24
+    assert not (tmp_path / "out").exists()
     damaged = kept.popitem()[0]
     content = bytearray(damaged.read_bytes())
     content[len(content) // 2] ^= 1
     damaged.write_bytes(content)
     monkeypatch.setenv("CUTCOVER_WORKERS", "1")
     assert cutcover(*sweep(SCALES)).exit_code == 0
-    assert kept.items() <= finished(tmp_path).items() and len(finished(tmp_path)) == 24
+    assert kept.items() <= finished(tmp_path).items()
+    assert len(finished(tmp_path)) == 24
     assert damaged.read_bytes() != content
 
 
@@ -174,7 +181,9 @@ def test_two_runs_at_once_on_a_cluster_that_loses_a_worker(cluster, sweep, tmp_p
         for process in processes:
             stop(process)
     table = pd.read_csv(tmp_path / "out" / "results.csv")
-    assert len(table) == 24 and table["racking_m"].is_monotonic_increasing and table["racking_m"].is_unique
+    assert len(table) == 24
+    assert table["racking_m"].is_monotonic_increasing
+    assert table["racking_m"].is_unique
 
 
 def test_a_sweep_of_notebooks_on_the_cluster(cutcover, cluster, sweep, tmp_path):
@@ -187,7 +196,8 @@ def test_a_sweep_of_notebooks_on_the_cluster(cutcover, cluster, sweep, tmp_path)
     assert "data:image/png" in (tmp_path / "out" / "runs" / "00002" / "your_tunnel.html").read_text()
     entries = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache" / "notebooks").iterdir()}
     assert "2 of 2 runs are unchanged" in cutcover(*arguments).stderr
-    assert len(entries) == 2 and all(path.stat().st_mtime_ns == written for path, written in entries.items())
+    assert len(entries) == 2
+    assert all(path.stat().st_mtime_ns == written for path, written in entries.items())
     assert json.loads((tmp_path / "out" / "batch.json").read_text())["format_version"] == 1
 
 
@@ -199,13 +209,15 @@ def test_a_spectrums_table_and_a_cases_curves_travel_to_the_worker(cutcover, clu
     values = {"case": "own.toml", "motion": "spectrum:sa.csv; ec8:ground=A,ag=0.1"}
     job = NotebookRuns("your_tunnel", tmp_path, "").prepare(values)
     sent = {name.rpartition("/")[2]: name.rpartition("/")[0] for name in job.files}
-    assert sent["own.toml"] == sent["lab.csv"] and job.values["case"].endswith(f"{sent['own.toml']}/own.toml")
+    assert sent["own.toml"] == sent["lab.csv"]
+    assert job.values["case"].endswith(f"{sent['own.toml']}/own.toml")
     assert job.values["motion"] == f"spectrum:<scratch>/{sent['sa.csv']}/sa.csv;ec8:ground=A,ag=0.1"
     text = 'format_version = 1\n[fixed]\ncase = "own.toml"\nmethod = "springs"\n[grid]\n'
     text += 'motion = ["spectrum:sa.csv", "ec8:ground=A,ag=0.1"]'
     assert cutcover(*sweep(text), "--scheduler", cluster.scheduler.address).exit_code == 0
     table = pd.read_csv(tmp_path / "out" / "results.csv")
-    assert set(table["motion_source"]) == {"matched"} and table["largest_ratio"].between(0.3, 1).all()
+    assert set(table["motion_source"]) == {"matched"}
+    assert table["largest_ratio"].between(0.3, 1).all()
 
 
 def break_third_fetch(cluster, fatally):
@@ -235,7 +247,9 @@ def batch_on(cluster, arguments):
 def test_a_result_that_is_lost_on_its_way_fails_alone(cluster, sweep, tmp_path):
     break_third_fetch(cluster, fatally=False)
     said, code = batch_on(cluster, sweep(SCALES))
-    assert code == 1 and f"scheduler at {cluster.scheduler.address} was lost" in said and "Traceback" not in said, said
+    assert code == 1, said
+    assert f"scheduler at {cluster.scheduler.address} was lost" in said, said
+    assert "Traceback" not in said, said
     assert 18 <= (pd.read_csv(tmp_path / "out" / "results.csv")["status"] == "ok").sum() < 24
 
 
@@ -247,10 +261,13 @@ def test_when_the_scheduler_dies_the_finished_rows_are_written_and_a_rerun_does_
     break_third_fetch(cluster, fatally=True)
     said, code = batch_on(cluster, sweep(SCALES))
     kept, table = finished(tmp_path), pd.read_csv(tmp_path / "out" / "results.csv")
-    assert code == 1 and f"scheduler at {address} was lost" in said and "Traceback" not in said, said
+    assert code == 1, said
+    assert f"scheduler at {address} was lost" in said, said
+    assert "Traceback" not in said, said
     assert 1 <= (table["status"] == "ok").sum() == len(kept) < 24
     monkeypatch.setenv("CUTCOVER_WORKERS", "1")
-    assert cutcover(*sweep(SCALES)).exit_code == 0 and kept.items() < finished(tmp_path).items()
+    assert cutcover(*sweep(SCALES)).exit_code == 0
+    assert kept.items() < finished(tmp_path).items()
 
 
 def test_a_folder_caught_between_its_two_renames_is_recovered(tmp_path):

@@ -33,7 +33,8 @@ def test_fetch_gets_every_public_record_and_credits_it(cutcover, shared, mirror,
         serve(mirror[0], entry, (shared / "records" / entry["file"]).read_bytes())
     folder = tmp_path / "記録 1"
     result = cutcover("records", "fetch", "--records", folder, "--mirror", mirror[1])
-    assert result.exit_code == 0 and result.stdout.count("fetched") == 7
+    assert result.exit_code == 0
+    assert result.stdout.count("fetched") == 7
     assert "Japan Meteorological Agency" in result.stdout
     assert catalogue_motion("takatori_ew", records=folder).source == "real"
     assert cutcover("records", "list", "--records", folder).stdout.count("present") == 7
@@ -44,7 +45,8 @@ def test_fetch_keeps_no_wrong_file_and_overwrites_none(cutcover, mirror, tmp_pat
     (folder := tmp_path / "records").mkdir()
     (folder / PUBLIC[1]["file"]).write_text("mine")
     result = cutcover("records", "fetch", "--records", folder, "--mirror", mirror[1])
-    assert result.exit_code == 1 and "SHA-256" in result.stderr
+    assert result.exit_code == 1
+    assert "SHA-256" in result.stderr
     assert {path.name: path.read_text() for path in folder.iterdir()} == {PUBLIC[1]["file"]: "mine"}
 
 
@@ -57,11 +59,11 @@ def test_the_measurements_are_fetched_only_when_asked_for_and_a_changed_one_is_r
         (served := mirror[0] / entry["address"]).parent.mkdir(parents=True, exist_ok=True)
         served.write_bytes((shared / entry["file"]).read_bytes())
     fetch = "records", "fetch", "--records", (folder := tmp_path / "records"), "--mirror", mirror[1]
-    assert "--all" in cutcover(*fetch).stdout and not (folder / "columns").exists()
+    assert "--all" in cutcover(*fetch).stdout
+    assert not (folder / "columns").exists()
     assert cutcover(*fetch, "--all").stdout.count("fetched") == len(datasets())
-    assert (
-        len(dataset_files("pulses", folder)) == 41 and cutcover("records", "list", "--records", folder).exit_code == 0
-    )
+    assert len(dataset_files("pulses", folder)) == 41
+    assert cutcover("records", "list", "--records", folder).exit_code == 0
     (folder / "columns" / "test_137.json").write_text("{}")
     with pytest.raises(InputError, match=r"test_137\.json: differs"):
         dataset_files("cyclic_tests", folder)

@@ -103,15 +103,18 @@ def test_inside_the_folder_its_notebooks_and_cases_are_used(cutcover, own, monke
     monkeypatch.chdir(own / "data")
     assert "at most 5" in cutcover("run", "template", "-p", "factor", "6").stderr
     result = cutcover("run", "template", "-p", "factor", "2")
-    assert result.exit_code == 0 and "Edited or new there: template.ipynb, duct.toml." in result.stderr
+    assert result.exit_code == 0
+    assert "Edited or new there: template.ipynb, duct.toml." in result.stderr
     entry = json.loads(Path("reports/latest/manifest.json").read_text())["notebooks"]["template"]
-    assert entry["headlines"] == {"cover": 12.0} and entry["edited"] == ["template.ipynb", "duct.toml"]
+    assert entry["headlines"] == {"cover": 12.0}
+    assert entry["edited"] == ["template.ipynb", "duct.toml"]
     assert "Your notebooks" in Path("reports/latest/index.html").read_text()
 
 
 def test_outside_it_the_command_says_that_they_are_not(own):
     shipped = find_notebook("template")
-    assert "factor" not in shipped.declared and cc.load_case("duct").box.cover_m == 4.2
+    assert "factor" not in shipped.declared
+    assert cc.load_case("duct").box.cover_m == 4.2
     assert "run this inside the folder" in whose_files(shipped.folder, [shipped])
     assert find_notebook("私の/notebooks/template.ipynb").folder == own.resolve()
 
@@ -129,11 +132,13 @@ def test_a_batch_takes_the_notebook_and_the_cases_of_its_sweeps_folder(cutcover,
     sweep.write_text('format_version = 1\nnotebook = "template"\n[grid]\nfactor = [2, 9]')
     assert cutcover("batch", sweep, "--out", "notebook").exit_code == 1
     table = pd.read_csv("notebook/results.csv")
-    assert table["cover"][0] == 12 and "at most 5" in table["error"][1]
+    assert table["cover"][0] == 12
+    assert "at most 5" in table["error"][1]
     runs = '[fixed]\ncase = "duct"\nmethod = "springs"\nmotion = "jma_ns"\nscale = 0.1\nanalysis.max_frequency_hz = 5'
     sweep.write_text(f"format_version = 1\n{runs}")
     result = cutcover("batch", sweep, "--out", "analysis", "--keep-results")
-    assert "duct.toml" in result.stderr and cc.Response.load("analysis/runs/00001/result.nc").case.box.cover_m == 6
+    assert "duct.toml" in result.stderr
+    assert cc.Response.load("analysis/runs/00001/result.nc").case.box.cover_m == 6
 
 
 @pytest.fixture
@@ -150,9 +155,12 @@ def plain(tmp_path, monkeypatch):
 
 def test_run_takes_a_plain_notebook(cutcover, plain):
     result = cutcover("run", plain, "-p", "x", "1.5", "-p", "sizes", "[1,2]", "-p", "output", "mine.txt", "--quick")
-    assert result.exit_code == 0 and "No effect from quick" in result.stderr
+    assert result.exit_code == 0
+    assert "No effect from quick" in result.stderr
     page = Path("reports/latest/my_study.html").read_text()
-    assert Path("mine.txt").read_text() == "17.0" and "got 17.0" in page and "<math" in page
+    assert Path("mine.txt").read_text() == "17.0"
+    assert "got 17.0" in page
+    assert "<math" in page
     assert 'href="my_study.html"' in Path("reports/latest/index.html").read_text()
 
 
@@ -163,7 +171,8 @@ def test_a_batch_of_a_plain_notebook_keeps_each_runs_files_and_notices_a_changed
         Path("base.txt").write_text(str(base))
         assert cutcover("batch", "sweep.toml", "--out", "out").exit_code == 0
         assert [float(Path(f"out/runs/0000{n}/v.txt").read_text()) for n in (1, 2)] == [2 * base, 3 * base]
-    assert not Path("out/runs/00001/base.txt").exists() and not Path("v.txt").exists()
+    assert not Path("out/runs/00001/base.txt").exists()
+    assert not Path("v.txt").exists()
 
 
 def test_what_cannot_be_run_is_refused_before_anything_is_written(cutcover, plain):
@@ -182,7 +191,8 @@ def test_what_cannot_be_run_is_refused_before_anything_is_written(cutcover, plai
     }
     for arguments, message in refused.items():
         result = cutcover("run", *arguments)
-        assert result.exit_code == 2 and message in result.stderr, arguments
+        assert result.exit_code == 2, arguments
+        assert message in result.stderr, arguments
     assert not Path("reports").exists()
 
 
@@ -194,7 +204,8 @@ def test_a_terminal_gets_one_line_that_counts_a_notebooks_runs(capsys, monkeypat
             count()
             steps.refresh()
     shown = capsys.readouterr().err
-    assert "fragility, run 1 of 8" in shown and "\n" not in shown
+    assert "fragility, run 1 of 8" in shown
+    assert "\n" not in shown
 
 
 def test_a_tuple_arrives_as_numbers(cutcover, tmp_path, monkeypatch):

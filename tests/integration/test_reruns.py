@@ -112,10 +112,13 @@ def test_a_shipped_notebook_is_reused_until_an_input_changes_and_an_edited_one_n
         return UNCHANGED in result.stderr, json.loads(Path("reports/latest/template/headlines.json").read_text())
 
     reused, first = run()
-    assert not reused and run() == (True, first) and run("--fresh") == (False, first)
+    assert not reused
+    assert run() == (True, first)
+    assert run("--fresh") == (False, first)
     rewrite_unnoticed("site/logs/lab/curves.csv", "0.3,", "0.1,")
     reused, softer = run()
-    assert not reused and softer != first
+    assert not reused
+    assert softer != first
     notebook = nbformat.read("template.ipynb", 4)
     notebook.cells[-1].source += "  # mine"
     nbformat.write(notebook, "template.ipynb")
@@ -198,7 +201,8 @@ print(*ratios, first.value, open(f"tables/in_{{n}}.txt").read(), cc.named_motion
 
     def run():
         result = cutcover("batch", "sweep.toml", "--out", "out")
-        assert result.exit_code == 0 and "Resuming" not in result.stderr, result.stderr
+        assert result.exit_code == 0, result.stderr
+        assert "Resuming" not in result.stderr, result.stderr
         return printed("out/runs/00001/mine.ipynb")
 
     assert run() == "0.3 11 listed stand-in"
@@ -216,7 +220,8 @@ print(*ratios, first.value, open(f"tables/in_{{n}}.txt").read(), cc.named_motion
 def test_files_that_cannot_travel_are_refused(cutcover, text, message):
     write("sweep.toml", f"format_version = 1\n{text}")
     result = cutcover("batch", "sweep.toml")
-    assert result.exit_code == 2 and message in result.stderr
+    assert result.exit_code == 2
+    assert message in result.stderr
 
 
 @pytest.mark.parametrize("blow", [KeyboardInterrupt, WorkerLostError])
@@ -260,7 +265,8 @@ def test_a_fresh_batch_of_analyses_computes_them_again(cutcover, monkeypatch):
     calls, compute = [], parallel.compute
     monkeypatch.setattr(parallel, "compute", lambda *arguments: calls.append(1) or compute(*arguments))
     for flags, count in ((), 1), ((), 1), (["--fresh"], 2):
-        assert cutcover("batch", "sweep.toml", *flags).exit_code == 0 and len(calls) == count
+        assert cutcover("batch", "sweep.toml", *flags).exit_code == 0
+        assert len(calls) == count
 
 
 @pytest.mark.parametrize(("name", "method"), [("duct", "springs"), ("daikai_as_built", "collapse")])
@@ -298,7 +304,9 @@ def test_braces_in_a_path_are_text_and_so_is_any_start_of_a_name(cutcover):
 def test_a_failure_names_its_cause(cutcover, code, cause):
     write_notebook("mine.ipynb", "", code)
     result = cutcover("run", "mine.ipynb")
-    assert result.exit_code == 1 and cause in result.stderr and ("memory" in result.stderr) == ("memory" in cause)
+    assert result.exit_code == 1
+    assert cause in result.stderr
+    assert ("memory" in result.stderr) == ("memory" in cause)
 
 
 def test_an_error_of_the_runner_is_not_blamed_on_memory(cutcover, monkeypatch):
@@ -308,7 +316,9 @@ def test_an_error_of_the_runner_is_not_blamed_on_memory(cutcover, monkeypatch):
     monkeypatch.setattr(papermill, "execute_notebook", fail)
     write_notebook("mine.ipynb", "")
     result = cutcover("run", "mine.ipynb")
-    assert result.exit_code == 1 and "can't start new thread" in result.stderr and "memory" not in result.stderr
+    assert result.exit_code == 1
+    assert "can't start new thread" in result.stderr
+    assert "memory" not in result.stderr
 
 
 def test_a_fresh_batch_needs_no_right_to_delete_from_the_cache(cutcover, monkeypatch):

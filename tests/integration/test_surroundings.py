@@ -57,7 +57,8 @@ def statuses(tmp_path):
 def test_help_imports_no_numerical_library():
     code = "import sys, cutcover.workbook.cli as c; c.main(['--help'], standalone_mode=False); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert "collapse" in printed and not {"numpy", "pandas", "pydantic"} & set(printed.split())
+    assert "collapse" in printed
+    assert not {"numpy", "pandas", "pydantic"} & set(printed.split())
 
 
 def test_the_commands_can_be_listed_before_any_is_called():
@@ -112,7 +113,9 @@ def test_ctrl_c_stops_the_kernels_of_a_run_and_leaves_no_report(cache, tmp_path,
             time.sleep(0.1)
         run.send_signal(signal.SIGINT)
         said = run.communicate(timeout=120)[1]
-    assert len(started) == 2 and run.returncode == 1 and "Traceback" not in said
+    assert len(started) == 2
+    assert run.returncode == 1
+    assert "Traceback" not in said
     assert not any(psutil.pid_exists(int(path.suffixes[0][1:])) for path in started)
     assert not list(tmp_path.glob("out/*"))
 
@@ -122,11 +125,15 @@ def test_the_cache_keeps_within_its_limit_and_keeps_what_was_used_last(cutcover,
     paths = [store.entry_path("arrays", ".npy", number) for number in range(40)]
     for path in paths:
         store.put(path, bytes(9000))
-        assert store.get(paths[0]) and sum(entry.size for entry in cache_size.entries()) <= 100_000
-    assert store.get(paths[-1]) and not store.get(paths[1]) and not store.put(paths[1], bytes(200_000))
+        assert store.get(paths[0])
+        assert sum(entry.size for entry in cache_size.entries()) <= 100_000
+    assert store.get(paths[-1])
+    assert not store.get(paths[1])
+    assert not store.put(paths[1], bytes(200_000))
     assert "of at most 0.1 MB" in cutcover("cache").stdout
     (cache / "arrays" / "mine.txt").write_text("not the cache's")
-    assert cutcover("cache", "clear").exit_code == 0 and [path.name for path in cache.rglob("*.*")] == ["mine.txt"]
+    assert cutcover("cache", "clear").exit_code == 0
+    assert [path.name for path in cache.rglob("*.*")] == ["mine.txt"]
     monkeypatch.setenv("CUTCOVER_CACHE_LIMIT", "lots")
     assert cutcover("cache").exit_code == 2
 
@@ -143,8 +150,10 @@ def test_a_folder_that_cannot_be_renamed_is_written_in_place(batch, tmp_path):
     """As a mount point must be."""
     (tmp_path / "out" / "lost+found").mkdir(parents=True)
     before = (tmp_path / "out").stat().st_ino
-    assert batch().exit_code == batch().exit_code == 0 and statuses(tmp_path) == ["ok"] * 3
-    assert (tmp_path / "out").stat().st_ino == before and not list(tmp_path.glob(".*"))
+    assert batch().exit_code == batch().exit_code == 0
+    assert statuses(tmp_path) == ["ok"] * 3
+    assert (tmp_path / "out").stat().st_ino == before
+    assert not list(tmp_path.glob(".*"))
 
 
 @pytest.mark.parametrize("moves", range(6))
@@ -172,7 +181,9 @@ def test_a_run_that_is_killed_while_its_files_move_is_finished_by_the_next(tmp_p
 def test_a_read_only_folder_is_refused_before_any_computing(cutcover, batch, cache, tmp_path, monkeypatch):
     monkeypatch.setattr(folders.tempfile, "TemporaryFile", failing(errno.EROFS))
     for result in batch(), cutcover("run", "start_here", "--out", tmp_path / "out"):
-        assert result.exit_code == 2 and str(tmp_path / "out") in result.stderr and "Read-only" in result.stderr
+        assert result.exit_code == 2
+        assert str(tmp_path / "out") in result.stderr
+        assert "Read-only" in result.stderr
     assert not cache.exists()
 
 
@@ -181,14 +192,18 @@ def test_a_cache_that_cannot_be_written_or_is_deleted_loses_no_run(batch, cache,
     with monkeypatch.context() as patch:
         patch.setattr(store, "_write", failing(errno.EROFS))
         result = batch("--keep-results")
-    assert result.exit_code == 0 and result.stderr.count(f"The cache {cache} cannot be written") == 1
+    assert result.exit_code == 0
+    assert result.stderr.count(f"The cache {cache} cannot be written") == 1
     monkeypatch.setattr(store, "_write", lambda *given: (write(*given), shutil.rmtree(cache)))
-    assert batch("--keep-results").exit_code == 0 and len(list((tmp_path / "out").glob("runs/*/result.nc"))) == 3
+    assert batch("--keep-results").exit_code == 0
+    assert len(list((tmp_path / "out").glob("runs/*/result.nc"))) == 3
 
 
 def test_a_full_disk_is_named_and_the_last_results_stay(batch, cache, tmp_path, monkeypatch):
     assert batch().exit_code == 0
     monkeypatch.setattr("cutcover.workbook.batches.batch.write_csv", failing(errno.ENOSPC))
     result = batch()
-    assert result.exit_code == 1 and f"The disk that holds {tmp_path / 'out'} is full" in result.stderr
-    assert statuses(tmp_path) == ["ok"] * 3 and len(list(cache.glob("results/*"))) == 3
+    assert result.exit_code == 1
+    assert f"The disk that holds {tmp_path / 'out'} is full" in result.stderr
+    assert statuses(tmp_path) == ["ok"] * 3
+    assert len(list(cache.glob("results/*"))) == 3

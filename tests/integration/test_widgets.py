@@ -87,7 +87,8 @@ def jupyter_lab(folder, served):
     try:
         deadline = time.monotonic() + 120
         while not (found := [path for path in folder.glob("*/jpserver-*.json") if path.stat().st_size]):
-            assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
+            assert server.poll() is None, "JupyterLab did not start"
+            assert time.monotonic() < deadline, "JupyterLab did not start"
             time.sleep(0.2)
         yield json.loads(found[0].read_text())["url"], token
     finally:

@@ -84,11 +84,14 @@ def test_an_open_table_leaves_the_results_whole_and_ours(
         open_in_excel.add(out / "results.csv")
     for _ in range(2):
         result = run(1.0)
-        assert result.exit_code != 0 and "results.csv" in result.stderr and "Excel" in result.stderr
+        assert result.exit_code != 0
+        assert "results.csv" in result.stderr
+        assert "Excel" in result.stderr
         assert {path: path.read_bytes() for path in out.rglob("*.*") if path.is_file()} == before
     monkeypatch.setattr(batch, "write_csv", write_csv)
     open_in_excel.clear()
-    assert run(1.0).exit_code == 0 and list(pd.read_csv(out / "results.csv")["scale"]) == [1.0]
+    assert run(1.0).exit_code == 0
+    assert list(pd.read_csv(out / "results.csv")["scale"]) == [1.0]
 
 
 def test_a_report_that_the_last_release_left_midway_is_not_disowned(tmp_path, open_in_excel):
@@ -105,7 +108,9 @@ def test_a_report_that_the_last_release_left_midway_is_not_disowned(tmp_path, op
 def test_exporting_onto_an_open_table_names_the_remedy(cutcover, tmp_path, open_in_excel):
     open_in_excel.add(tmp_path / "motion.csv")
     result = cutcover("motion", "ec8:ground=A,ag=0.1", "--out", tmp_path / "motion.csv")
-    assert result.exit_code == 1 and "Excel" in result.stderr and not list(tmp_path.iterdir())
+    assert result.exit_code == 1
+    assert "Excel" in result.stderr
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_crlf_checkout_has_the_same_digests(tmp_path):
@@ -127,4 +132,5 @@ print(store.code_version(*store.OTHER_CODE), compiled_code.compiled_dir("fem").n
         )
         for cwd in (DATA_DIR.parent, tmp_path)
     )
-    assert here == there and here.split()[-1] == b"True"
+    assert here == there
+    assert here.split()[-1] == b"True"

@@ -43,11 +43,13 @@ def edit(path, old, new):
 
 def test_code_is_compiled_anew_for_a_constant_of_another_package_or_a_flag_and_the_old_code_goes(run, tmp_path):
     package = tmp_path / "lib" / "cutcover"
-    assert run() == ("158 0", 1) and run() == ("158 1", 0)
+    assert run() == ("158 0", 1)
+    assert run() == ("158 1", 0)
     edit(package / "units.py", "MPA = 1000.0", "MPA = 4000.0")
     assert run() == ("316 0", 1)
     edit(package / "_support" / "compiled.py", '"reassoc", ', "")
-    assert run() == ("316 0", 1) and run(NUMBA_OPT="1") == ("316 0", 1)
+    assert run() == ("316 0", 1)
+    assert run(NUMBA_OPT="1") == ("316 0", 1)
     assert len(list((tmp_path / "compiled").iterdir())) == 1
 
 
@@ -70,7 +72,8 @@ def test_a_truncated_file_of_compiled_code_is_made_anew(run, tmp_path):
 
 def test_with_nowhere_to_keep_it_nothing_is_kept_elsewhere(run, tmp_path):
     (tmp_path / "compiled").write_text("a file, so no folder can be made here")
-    assert run() == ("158 0", 1) and not list(tmp_path.rglob("*.nb?"))
+    assert run() == ("158 0", 1)
+    assert not list(tmp_path.rglob("*.nb?"))
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,8 @@ def test_each_rerun_is_the_analysis_that_it_says(fault, pulse):
         )
         assert check.changes_percent().loc[("peak_shear_kn", "roof_1"), rerun] == pytest.approx(expected)
         assert expected != 0
-    assert ("surface_pga_gal", "axis x") in check.values.index and not check.skipped
+    assert ("surface_pga_gal", "axis x") in check.values.index
+    assert not check.skipped
 
 
 def test_it_finds_a_verdict_that_a_coarse_model_gets_wrong(fault, pulse):
@@ -36,7 +37,8 @@ def test_it_finds_a_verdict_that_a_coarse_model_gets_wrong(fault, pulse):
 
 def test_a_rerun_that_cannot_be_made_says_why(fault, pulse):
     check = check_convergence(fault("one_cell").replace({"analysis.side_width_m": 1500}), "springs", pulse())
-    assert set(check.skipped) == {"shorter step", "wider model"} and "side_width_m" in check.skipped["wider model"]
+    assert set(check.skipped) == {"shorter step", "wider model"}
+    assert "side_width_m" in check.skipped["wider model"]
     assert np.isfinite(check.changes_percent()).all(axis=None)
 
 
@@ -46,6 +48,10 @@ def test_the_command_prints_it_as_text_and_as_json(cutcover, tmp_path, pulse):
     command = "analyze", case, "--method", "acceleration", "--motion", tmp_path / "a.csv"
     plain, checked = (json.loads(cutcover(*command, "--json", *more).stdout) for more in ([], ["--check"]))
     rows = checked.pop("check")["quantities"]
-    assert checked == plain and rows[0]["as analysed"] == plain["racking_m"] and 0 < abs(rows[0]["finer mesh (%)"]) < 2
+    assert checked == plain
+    assert rows[0]["as analysed"] == plain["racking_m"]
+    assert 0 < abs(rows[0]["finer mesh (%)"]) < 2
     text = cutcover(*command, "--check").stdout
-    assert "peak_moment_knm" in text and "shorter step: not run" in text and "No verdict changes." in text
+    assert "peak_moment_knm" in text
+    assert "shorter step: not run" in text
+    assert "No verdict changes." in text

@@ -114,8 +114,10 @@ def test_ags_tests_join_the_layers_that_they_lie_in(saved, encoding):
         ["spt_n", "unit_weight_kn_m3"],
         ["top_m", "vs_m_s", "unit_weight_kn_m3"],
     ]
-    assert log.table["description"][0] == "Firm gravelly CLAY. Gravel is flint, 0,5 to 2 cm." and not log.blanks
-    assert "25/50 for 50mm at 7 m" in log.table["source"][1] and "Asphalt" in log.table["assumed"][0]
+    assert log.table["description"][0] == "Firm gravelly CLAY. Gravel is flint, 0,5 to 2 cm."
+    assert not log.blanks
+    assert "25/50 for 50mm at 7 m" in log.table["source"][1]
+    assert "Asphalt" in log.table["assumed"][0]
 
 
 def test_ags_holes_units_and_faults(saved):
@@ -154,8 +156,10 @@ def test_ags_holes_units_and_faults(saved):
 def test_boring_xml_in_each_version_and_encoding(saved, version, declared, encoding):
     log = cc.convert_log(saved(boring(version, declared), encoding=encoding))
     assert_columns(log, bottom_m=[2, 5, 8.5, NAN], soil_type=["", "clay", "sand", ""], spt_n=[4, 3, 35, NAN])
-    assert log.table["water_table_m"][0] == 1.8 and log.table["description"][1] == "砂質シルト"
-    assert blanks(log) == [(2, "soil_type"), (2, "plasticity_index")] and f"XML {version}" in log.reading
+    assert log.table["water_table_m"][0] == 1.8
+    assert log.table["description"][1] == "砂質シルト"
+    assert blanks(log) == [(2, "soil_type"), (2, "plasticity_index")]
+    assert f"XML {version}" in log.reading
 
 
 def test_a_measured_speed_divides_a_stratum(saved):
@@ -227,7 +231,8 @@ def test_a_spreadsheet_with_tests_at_their_own_depths_and_notes(tmp_path):
     with pytest.warns(cc.CutcoverWarning, match="line 9: 'End of boring at 25 ft' is no layer"):
         log = cc.convert_log(tmp_path / "a.xlsx", hole="B-1")
     assert_columns(log, top_m=[0, 3.048, 6.096, 7.62], spt_n=[6, 21, 50, NAN], plasticity_index=[15, 0, 0, NAN])
-    assert log.table["water_table_m"][0] == 1.524 and blanks(log) == [(4, "vs_m_s"), (5, "vs_m_s")]
+    assert log.table["water_table_m"][0] == 1.524
+    assert blanks(log) == [(4, "vs_m_s"), (5, "vs_m_s")]
     assert "illegible" in log.table["source"][1]
 
 
@@ -257,7 +262,8 @@ def test_each_option_changes_its_values_and_is_marked(cutcover, saved, tmp_path)
     path = saved("depth,soil,N,unit weight,PI,GWL\n2,clay,4,16,,1\n4,clay,5,,40,\n6,sand,20,,,\n")
     options = "--unit-weight", 18.5, "--plasticity-index", 55, "--half-space-vs", 610, "--water-table", 3
     result = cutcover("log", path, "--out", tmp_path / "a.csv", *options)
-    assert "3 layers to 6 m" in result.stdout and "'depth' as each layer's bottom (taken to be in m)" in result.stderr
+    assert "3 layers to 6 m" in result.stdout
+    assert "'depth' as each layer's bottom (taken to be in m)" in result.stderr
     table = pd.read_csv(tmp_path / "a.csv")
     assert table["unit_weight_kn_m3"].tolist() == [16, 18.5, 18.5, 18.5]
     assert table["plasticity_index"].tolist()[:3] == [55, 40, 0]
@@ -293,8 +299,10 @@ def test_neither_the_log_nor_an_edited_table_is_overwritten(cutcover, saved):
     path, edited = saved((FILES / "no_density.csv").read_text(), "a.csv"), saved("mine", "b.csv")
     for target, options in (path, ["--overwrite"]), (edited, []), (path.with_suffix(".xlsx"), []):
         assert cutcover("log", path, "--out", target, *options).exit_code == 2
-    assert edited.read_text() == "mine" and path.read_text().startswith("Thickness")
-    assert cutcover("log", path, "--out", edited, "--overwrite").exit_code == 0 and "top_m" in edited.read_text()
+    assert edited.read_text() == "mine"
+    assert path.read_text().startswith("Thickness")
+    assert cutcover("log", path, "--out", edited, "--overwrite").exit_code == 0
+    assert "top_m" in edited.read_text()
     assert "already a table" in cutcover("log", edited, "--out", path.with_name("c.csv")).stderr
 
 
@@ -391,6 +399,7 @@ def test_a_damaged_log_gives_a_table_or_a_clear_error(tmp_path):
         except cc.InputError as error:
             assert str(error).startswith(str(path))
         else:
-            assert tops[0] == 0 and np.diff(tops).min() > 0.049
+            assert tops[0] == 0
+            assert np.diff(tops).min() > 0.049
 
     check()

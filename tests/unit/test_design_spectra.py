@@ -67,7 +67,8 @@ def test_a_spectrum_stands_for_a_record_and_says_so(cutcover, tmp_path):
     first, second = named_motions([name], count=2)
     for motion in first, second:
         np.testing.assert_allclose(response_spectrum(motion, periods), design_spectrum(name, periods), rtol=0.1)
-        assert motion.source == "matched" and abs(motion.velocity[-1]) < 1e-3
+        assert motion.source == "matched"
+        assert abs(motion.velocity[-1]) < 1e-3
     assert second.name == f"synthetic, matched to {name}, seed 1"
     assert abs(np.corrcoef(first.acceleration, second.acceleration)[0, 1]) < 0.16
     assert "synthetic" in cutcover("motion", name, "--seed", 1, "--out", tmp_path / "a.csv").stdout

@@ -62,7 +62,8 @@ RIGHT = {
 def assert_is_right(site, saved, path, name):
     rows = "\n".join(",".join(map(str, row)) for row in RIGHT[name])
     found, by_hand = site(path), site(saved(f"thickness_m,vs_m_s,unit_weight_kn_m3,PI\n{rows}", "by_hand.csv"))
-    assert found.exit_code == 0 and f"Read {path} as a table of {len(RIGHT[name])} rows" in found.stderr
+    assert found.exit_code == 0
+    assert f"Read {path} as a table of {len(RIGHT[name])} rows" in found.stderr
     assert json.loads(found.stdout) == pytest.approx(json.loads(by_hand.stdout), rel=1e-3)
 
 
@@ -86,7 +87,9 @@ def test_a_clear_table_is_read(site, saved, name):
 )
 def test_a_doubt_is_refused_and_the_way_on_leads_to_the_right_ground(cutcover, site, saved, name, cause, options):
     refused = site(FILES / name)
-    assert refused.exit_code == 2 and re.search(cause, refused.stderr) and "`cutcover log" in refused.stderr
+    assert refused.exit_code == 2
+    assert re.search(cause, refused.stderr)
+    assert "`cutcover log" in refused.stderr
     case = saved(f"format_version = 1\n[ground]\nlayers = '{FILES / name}'\n{BOX}", "case.toml")
     with pytest.raises(cc.InputError, match=cause):
         cc.load_case(case)
@@ -108,7 +111,8 @@ def test_a_doubt_is_refused_and_the_way_on_leads_to_the_right_ground(cutcover, s
 )
 def test_what_the_site_command_says(site, name, code, said):
     result = site(FILES / name)
-    assert result.exit_code == code and re.search(said, result.stderr)
+    assert result.exit_code == code
+    assert re.search(said, result.stderr)
 
 
 def test_analyze_says_how_it_read_the_log_and_the_curves_once_each(cutcover, saved):
@@ -133,7 +137,8 @@ def test_analyze_says_how_it_read_the_log_and_the_curves_once_each(cutcover, sav
 def test_a_case_in_a_code_page_is_read_rightly_or_with_a_warning(saved, recwarn, name, encoding, warns):
     text = (FILES / "code_page.toml").read_text("gbk")
     case = cc.load_case(saved(re.sub('name = ".*"', f'name = "{name}"', text), "case.toml", encoding))
-    assert len(recwarn) == warns and (warns or case.name == name)
+    assert len(recwarn) == warns
+    assert warns or case.name == name
 
 
 @pytest.mark.parametrize(
@@ -195,8 +200,10 @@ def test_a_cube_in_a_western_code_page(saved):
 def test_rock_is_not_checked_for_liquefaction_and_gets_a_sands_curves_only_with_a_warning(site, saved):
     text = "thickness,soil,Vs,density\n6,{},150,1.8\n,gravel,500,2\n"
     rock, sand = (site(saved(text.format(soil)), "--water-table", 0).stderr for soil in ("sandstone", "sand"))
-    assert "may liquefy" in sand and "curves of a sand" not in sand
-    assert "may liquefy" not in rock and "'sandstone' is not known as sand, but gets the curves of a sand" in rock
+    assert "may liquefy" in sand
+    assert "curves of a sand" not in sand
+    assert "may liquefy" not in rock
+    assert "'sandstone' is not known as sand, but gets the curves of a sand" in rock
 
 
 DESCRIPTIONS = {  # model-labelled
@@ -248,7 +255,8 @@ def test_curves_in_percent_are_refused_once(cutcover, saved):
     case = saved(f"format_version = 1\n[ground]\nlayers = '{saved(profile).name}'\n{BOX}", "case.toml")
     for ground in saved(profile), case:
         said = cutcover("site", ground, "--motion", FILES / "wave.csv").stderr.partition("Error")[2]
-        assert said.count("curve_in_percent.csv") == said.count("look like percent") == 1 and "'damping'" in said
+        assert said.count("curve_in_percent.csv") == said.count("look like percent") == 1
+        assert "'damping'" in said
     table = {"strain": [1e-5, 1e-4, 1e-3], "modulus_ratio": [1, 0.8, 0.3], "damping": [1, 4, 14]}
     with pytest.raises(cc.InputError) as refusal:
         cc.load_case("underpass").replace({"ground.curves": table})

@@ -144,7 +144,8 @@ SAME_MOTION = {
 def test_others_of_each_kind_are_read(saved, name):
     motion = read_motion(saved(SAME_MOTION[name]))
     np.testing.assert_allclose(100 * motion.acceleration[:300], GALS, atol=0.06)
-    assert motion.dt == pytest.approx(0.01) and len(motion.acceleration) <= 301
+    assert motion.dt == pytest.approx(0.01)
+    assert len(motion.acceleration) <= 301
 
 
 def test_geonets_velocity_and_displacement_are_passed_over(saved):
@@ -233,7 +234,8 @@ def test_a_component_in_the_wrong_direction_draws_a_warning(cutcover, saved):
     assert "is a vertical component" in cutcover("site", FILES / "profile.csv", *three, "UD").stderr
     up = "--vertical", FILES / "knet.csv", "--vertical-component", "EW"
     result = cutcover("analyze", FILES / "case.toml", "--method", "ground_response", *three, "NS", *up)
-    assert "EW is a horizontal component, and is used as the vertical" in result.stderr and "NS is" not in result.stderr
+    assert "EW is a horizontal component, and is used as the vertical" in result.stderr
+    assert "NS is" not in result.stderr
     peer = "PEER\nKobe, 1/16/1995, KJMA, UP\nACCELERATION IN UNITS OF G\nNPTS= 4, DT= .01\n.1 .2 .1 0\n"
     assert read_motion(saved(peer)).direction == "vertical"
 

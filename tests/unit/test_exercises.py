@@ -84,13 +84,15 @@ def in_place(x):
     ],
 )
 def test_a_wrong_answer_is_told_why_and_stops_only_a_solution(said, function, words):
-    assert words in said(function) and "Right." not in said(function)
+    assert words in said(function)
+    assert "Right." not in said(function)
     with pytest.raises((cc.AnalysisError, NotImplementedError, TypeError, np.linalg.LinAlgError)):
         SQUARES.verify(function)
 
 
 def test_a_right_answer_passes_again_even_if_it_changes_its_arguments(said):
-    assert "Right." in said(in_place) and "Right." in said(in_place)
+    assert "Right." in said(in_place)
+    assert "Right." in said(in_place)
     assert "Right." in said(lambda x: ([1, 4, 9], 14.1))
 
 

@@ -33,17 +33,23 @@ def pages(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("motion", "quick"), [("real", True), ("stand-in", False)])
 def test_a_trial_run_confirms_nothing_by_itself(pages, motion, quick):
     front, findings = pages(motion, "real", quick)
-    assert f"0 of 1 claims hold.\n\n- *Not confirmed:* {STATEMENT}" in front and "*Confirmed" not in front
-    assert "is a trial run" in front and "those of the published report" in front and "on 1 of 1 claims" in front
+    assert f"0 of 1 claims hold.\n\n- *Not confirmed:* {STATEMENT}" in front
+    assert "*Confirmed" not in front
+    assert "is a trial run" in front
+    assert "those of the published report" in front
+    assert "on 1 of 1 claims" in front
     assert f"{STATEMENT} *This holds in the trial run only.*" in findings
 
 
 @pytest.mark.parametrize("motion", ["real", "stand-in"])
 def test_a_full_run_on_the_published_runs_motions_gives_its_own_verdicts(pages, motion):
     front, findings = pages(motion, motion)
-    assert f"*Confirmed:* {STATEMENT}" in front and "trial" not in front + findings
+    assert f"*Confirmed:* {STATEMENT}" in front
+    assert "trial" not in front + findings
 
 
 def test_without_the_published_report_a_trial_run_still_confirms_nothing(pages):
     front, _ = pages("real", None, quick=True)
-    assert "is a trial run" in front and "onfirmed" not in front and "published report" not in front
+    assert "is a trial run" in front
+    assert "onfirmed" not in front
+    assert "published report" not in front

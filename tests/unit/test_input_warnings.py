@@ -97,7 +97,9 @@ def test_a_batch_carries_the_warnings_of_analyze(cutcover, tmp_path, pulse, monk
     carried = pd.read_csv(tmp_path / "out" / "results.csv")["warnings"][0]
     printed = cutcover("analyze", case, "--method", "springs", "--motion", tmp_path / "a.csv").stderr
     lines = [line.removeprefix("Warning: ") for line in printed.splitlines() if not line.startswith("Read ")]
-    assert carried == " ".join(lines) and "ignores the backfill" in carried and "ground.water_table_m" in carried
+    assert carried == " ".join(lines)
+    assert "ignores the backfill" in carried
+    assert "ground.water_table_m" in carried
 
 
 @pytest.mark.parametrize("soil", ["hysteretic", "mohr_coulomb"])

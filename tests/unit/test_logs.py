@@ -98,7 +98,9 @@ def test_blows_and_soil_names_give_the_velocity(saved):
 )
 def test_the_known_profiles(cutcover, name, code, said):
     result = cutcover("site", FILES / name, "--motion", FILES / "wave.csv")
-    assert result.exit_code == code and re.search(said, remarks(result)) and len(remarks(result).splitlines()) <= 1
+    assert result.exit_code == code
+    assert re.search(said, remarks(result))
+    assert len(remarks(result).splitlines()) <= 1
 
 
 def test_dividing_thick_rows_finds_the_strain(cutcover):
@@ -152,7 +154,9 @@ def test_derived_values_are_those_of_a_hand_calculation_and_are_listed():
     by_hand = {"vs_m_s": 100 * 7 ** (1 / 3), "mean_effective_stress_kpa": stress, "poisson": 0.49}
     for name, value in by_hand.items():
         row = inputs.loc[f"ground.layers.2.{name}"]
-        assert row["value"] == pytest.approx(value, abs=0.05) and row["origin"] == "derived" and row["note"]
+        assert row["value"] == pytest.approx(value, abs=0.05)
+        assert row["origin"] == "derived"
+        assert row["note"]
     assert profile.boundaries[:4] == pytest.approx([0, 2, 3.5, 5.5])
     assert profile.values("poisson")[:3] == pytest.approx([1 / 3, 1 / 3, 0.49])
     assert profile.layers[3].curves.stress_kpa == pytest.approx(stress)

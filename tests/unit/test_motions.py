@@ -33,7 +33,8 @@ def test_each_oscillators_peak_has_the_sign_and_the_time_of_a_state_space_soluti
     peaks, steps = oscillator_peaks(values, 0.01, periods, 0.05)
     for omega, peak, step in zip(2 * np.pi / periods, peaks, steps, strict=True):
         history = signal.lsim(([0.1 * omega, omega**2], [1, 0.1 * omega, omega**2]), values, TIME)[1]
-        assert step == np.abs(history).argmax() and peak == pytest.approx(history[step], rel=1e-6)
+        assert step == np.abs(history).argmax()
+        assert peak == pytest.approx(history[step], rel=1e-6)
 
 
 def test_design_spectrum_has_the_codes_corners():
@@ -48,7 +49,8 @@ def test_matched_motion_is_within_ten_percent_and_does_not_drift(request, real):
     np.testing.assert_allclose(response_spectrum(matched, periods), design_spectrum("type2_ground1", periods), rtol=0.1)
     displacement = np.abs(matched.displacement)
     assert displacement.max() < 0.6  # the target's spectral displacement at 4 s is 0.44 m
-    assert displacement[-1] < 1e-3 and abs(matched.velocity[-1]) < 1e-3
+    assert displacement[-1] < 1e-3
+    assert abs(matched.velocity[-1]) < 1e-3
     assert matched.source == ("real" if real else "stand-in")
 
 

@@ -202,7 +202,8 @@ def test_one_series_has_the_direction_of_its_title(saved, cutcover, tmp_path, ti
 
 def test_a_vertical_in_the_first_column_is_named_and_warned_of(cutcover):
     result = cutcover("site", FILES / "profile.csv", "--motion", FILES / "vertical_first.dat", "--component", 1)
-    assert "U in column 2 (vertical), N in column 3" in result.stderr and "U is a vertical component" in result.stderr
+    assert "U in column 2 (vertical), N in column 3" in result.stderr
+    assert "U is a vertical component" in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -218,7 +219,8 @@ def test_each_command_says_how_it_read_the_record(cutcover, saved, command):
     path = saved("7\ndt=0.01\n" + wrapped(NOISE, 3))
     result = cutcover(*command, path, "--unit", "gal", "--layout", "rows", "--skip-lines", 2, "--json")
     said = "Read record.txt as one series along rows of 3 from line 3: acceleration; 300 samples; unit gal (given); "
-    assert result.stderr.splitlines().count(f"{said}step 0.01 s.") == 1 and json.loads(result.stdout)
+    assert result.stderr.splitlines().count(f"{said}step 0.01 s.") == 1
+    assert json.loads(result.stdout)
     assert read_motion(path, unit="gal", layout="rows", skip_lines=2).reading == f"{said}step 0.01 s."
 
 

@@ -47,4 +47,6 @@ def test_motion_command_processes_and_writes_a_record_that_reads_back(cutcover, 
     assert (found["samples"], found["dt_s"], again.dt) == (4000, 0.005, 0.005)
     assert found["pga_gal"] == pytest.approx(200, rel=0.01) == 100 * again.pga
     failed = cutcover("motion", tmp_path / "in.txt")
-    assert failed.exit_code == 2 and "--unit" in failed.stderr and "--dt" in failed.stderr
+    assert failed.exit_code == 2
+    assert "--unit" in failed.stderr
+    assert "--dt" in failed.stderr

@@ -61,7 +61,8 @@ def test_each_name_has_an_example_that_is_true(name, tmp_path, monkeypatch):
     Path("log.csv").write_text("thickness (m),Vs (m/s),density (t/m3)\n8,150,1.8\n,400,2.0\n")
     text = (getattr(cc, name) if name else cc).__doc__
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {"cc": cc}, name, None, 0))
-    assert outcome.attempted and not outcome.failed
+    assert outcome.attempted
+    assert not outcome.failed
 
 
 def test_the_docstrings_list_every_choice():
@@ -83,7 +84,8 @@ def test_every_variable_has_a_unit_that_agrees_with_its_name(responses, tmp_path
     for response in *responses.values(), *stored:
         for name, variable in response.data.variables.items():
             unit = "1" if "mu_m" in name else next((unit for end, unit in endings.items() if name.endswith(end)), "1")
-            assert variable.attrs["units"] == unit and variable.attrs["long_name"], name
+            assert variable.attrs["units"] == unit, name
+            assert variable.attrs["long_name"], name
 
 
 def test_everything_shows_itself_and_draws_each_plot_that_it_lists(responses, pulse):
@@ -93,12 +95,15 @@ def test_everything_shows_itself_and_draws_each_plot_that_it_lists(responses, pu
     for shown in case, ground, motion, snapshot, snapshot.site, cc.nonlinear_column(ground, motion), response, suite:
         page = DisplayFormatter().format(shown)[0]["text/html"]
         synthetic = not isinstance(shown, cc.Case | cc.Profile)
-        assert "<table" in page and "<b>大" not in page and ("STAND-IN" in page) == synthetic
+        assert "<table" in page
+        assert "<b>大" not in page
+        assert ("STAND-IN" in page) == synthetic
         with pytest.raises(cc.InputError, match="Choose from") as refusal:
             shown.plot("nothing")
         for kind in re.findall(r"\w+", str(refusal.value).partition("Choose from")[2]):
             figure = shown.plot(kind)
-            assert f"`{kind}`" in type(shown).__doc__ and ("STAND-IN" in figure.get_supxlabel()) == synthetic
+            assert f"`{kind}`" in type(shown).__doc__
+            assert ("STAND-IN" in figure.get_supxlabel()) == synthetic
             assert len(figure_data(figure))
     assert "image/png" in DisplayFormatter().format(motion.plot())[0]
     assert "version 1" in cc.Response.load(STORED / "result_v1.nc")._repr_html_()
@@ -115,7 +120,8 @@ def test_japanese_names_are_drawn(responses, caplog):
     case = responses["springs"].case
     with warnings.catch_warnings(action="error"):  # matplotlib warns of each glyph that it lacks
         first, second = (to_png(case.replace({"name": name}).plot()) for name in ("大開駅", "地下鉄"))
-    assert first != second and "findfont" not in caplog.text
+    assert first != second
+    assert "findfont" not in caplog.text
 
 
 def imported_by(path):
@@ -135,7 +141,8 @@ def test_the_rooms_of_the_workbook_import_one_way():
 def test_a_plot_imports_no_study():
     code = "import sys, cutcover as cc; cc.load_case('duct').plot(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "cutcover.figures.views" in loaded and not {"cutcover.studies", "cutcover.runs"} & set(loaded)
+    assert "cutcover.figures.views" in loaded
+    assert not {"cutcover.studies", "cutcover.runs"} & set(loaded)
 
 
 def test_the_methods_stand_alone_and_imports_point_one_way():

@@ -130,7 +130,8 @@ def test_motion_command_matches_the_providers_peaks(cutcover, shared):
         found, peaks = json.loads(result.stdout), list(map(float, row["pga_gal_by_component"].split()))
         assert [(c["samples"], c["dt_s"]) for c in found] == [(row["samples"], row["dt_s"])] * len(peaks), name
         assert [c["pga_gal"] for c in found] == pytest.approx(peaks, rel=2e-4, abs=6e-4), name
-        assert result.stderr.startswith(f"Read {name} as ") and result.stderr.count("\n") == 1
+        assert result.stderr.startswith(f"Read {name} as ")
+        assert result.stderr.count("\n") == 1
     assert read_motion(shared / "shake91" / "DIAM.ACC").pga / 9.80665 == pytest.approx(0.1128945, rel=1e-5)
     peaks = [
         100 * read_motion(p, unit="gal" if p.suffix == ".txt" else None).pga for p in (shared / "records").iterdir()

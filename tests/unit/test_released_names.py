@@ -54,7 +54,8 @@ def test_every_released_name_imports_from_where_it_was(listing):
 )
 def test_an_old_path_is_the_same_module(old, new):
     module = importlib.import_module(f"cutcover.{new}")
-    assert importlib.import_module(f"cutcover.{old}") is module and attrgetter(old)(cc) is module
+    assert importlib.import_module(f"cutcover.{old}") is module
+    assert attrgetter(old)(cc) is module
     assert module.__spec__.name == f"cutcover.{new}"
 
 
@@ -75,7 +76,8 @@ def test_a_name_that_is_set_through_an_old_path_takes_effect(monkeypatch, tmp_pa
 def test_old_names_come_with_a_star_and_their_modules_travel_to_workers():
     namespace = {}
     exec("from cutcover.methods import *\nfrom cutcover.figures.explorers import *", namespace)
-    assert namespace["analyze"] is cc.analyze and callable(namespace["mode_explorer"])
+    assert namespace["analyze"] is cc.analyze
+    assert callable(namespace["mode_explorer"])
     module = importlib.import_module("cutcover.store")
     assert pickle.loads(cloudpickle.dumps(module)) is module
 
@@ -83,7 +85,9 @@ def test_old_names_come_with_a_star_and_their_modules_travel_to_workers():
 def test_an_old_path_runs_as_a_script(tmp_path):
     command = [sys.executable, "-m", "cutcover.workbook.publish"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert result.returncode == 1 and "only a full run" in result.stderr and "Traceback" not in result.stderr
+    assert result.returncode == 1
+    assert "only a full run" in result.stderr
+    assert "Traceback" not in result.stderr
 
 
 def test_the_functions_that_took_several_motions_still_give_each_its_own_response(fault, pulse):

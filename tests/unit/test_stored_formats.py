@@ -21,14 +21,16 @@ def test_version_1_files_open(tmp_path):
     assert len(read_entries(STORED)) == 6
     assert len(load_sweep(STORED / "sweep_v1.toml").expanded()) == 12
     response = Response.load(STORED / "result_v1.nc")
-    assert response.case.box.height_m == 5.5 and isinstance(out_of_range(response), list)
+    assert response.case.box.height_m == 5.5
+    assert isinstance(out_of_range(response), list)
     export(response, tmp_path / "old.vtu")
     assert (tmp_path / "old.vtu").stat().st_size > 1000
 
 
 def test_a_version_1_table_of_a_log_opens():
     profile = read_profile(STORED / "log_v1.csv", curves="vucetic_dobry", sublayer_m=20)
-    assert profile.boundaries == pytest.approx([0, 3.1, 4, 9]) and profile.geostatic.water_table == 3.1
+    assert profile.boundaries == pytest.approx([0, 3.1, 4, 9])
+    assert profile.geostatic.water_table == 3.1
     assert [*profile.values("vs"), profile.half_space.vs] == pytest.approx([200, 200, 80 * 35 ** (1 / 3), 400])
     assert 9.80665 * profile.values("density") == pytest.approx([18.63, 18.63, 19])
     assert profile.layers[0].curves == vucetic_dobry(24)
@@ -36,16 +38,21 @@ def test_a_version_1_table_of_a_log_opens():
 
 def test_a_version_1_collapse_opens_and_is_drawn():
     old = Collapse.load(STORED / "collapse_v1.nc")
-    assert old.collapsed and old.mode("partition") == "shear" and old.case.collapse.until == "collapse"
+    assert old.collapsed
+    assert old.mode("partition") == "shear"
+    assert old.case.collapse.until == "collapse"
     assert len(old.mesh().directions) == old.data.sizes["unknown"]
-    assert old.plot("shape").axes and old.plot("history").axes
+    assert old.plot("shape").axes
+    assert old.plot("history").axes
 
 
 def test_results_whose_ground_meets_the_outer_faces_open_on_their_own_meshes():
     response, collapse = Response.load(STORED / "result_v3.nc"), Collapse.load(STORED / "collapse_v2.nc")
     for mesh, result in (response.racked_mesh()[0], response), (collapse.mesh(), collapse):
-        assert mesh.joints.arms is not None and len(mesh.directions) == result.data.sizes["unknown"]
-    assert response.plot("deformed").axes and collapse.plot("shape").axes
+        assert mesh.joints.arms is not None
+        assert len(mesh.directions) == result.data.sizes["unknown"]
+    assert response.plot("deformed").axes
+    assert collapse.plot("shape").axes
     assert "format version" not in " ".join(out_of_range(response))
 
 

@@ -106,7 +106,8 @@ def test_a_sensitivity_that_its_stages_contradict_draws_a_warning():
     stated = per_nanometre[0][0][0].response.instrument_sensitivity
     stated.value, stated.input_units = SENSITIVITY * 1e-9, "nm/s**2"
     motion = read_motion(counts(), inventory=per_nanometre)
-    assert not motion.warnings and motion.pga == pytest.approx(WAVE.max(), rel=1e-3)
+    assert not motion.warnings
+    assert motion.pga == pytest.approx(WAVE.max(), rel=1e-3)
 
 
 def test_two_sensitivities_for_one_channel_are_both_shown():
@@ -118,7 +119,8 @@ def test_two_sensitivities_for_one_channel_are_both_shown():
 
 def test_a_channel_is_vertical_by_its_dip(tmp_path, cutcover):
     result = cutcover("site", FILES / "profile.csv", "--motion", FILES / "dip" / "record.mseed")
-    assert "HN1 (vertical)" in result.stderr and "is used as the horizontal motion" in result.stderr
+    assert "HN1 (vertical)" in result.stderr
+    assert "is used as the horizontal motion" in result.stderr
     for inclination, direction in (180, "vertical"), (90, "horizontal"):
         header = {"delta": 0.01, "channel": "HN2", "sac": {"cmpinc": inclination}}
         obspy.Trace(WAVE, header).write(str(tmp_path / "a"), "SAC")

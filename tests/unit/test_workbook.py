@@ -69,7 +69,8 @@ def test_defaults_are_valid_and_papermills_strings_are_converted(name):
 def test_run_refuses_a_bad_parameter_before_computing(cutcover, tmp_path, name, value):
     result = cutcover("run", "site_response", "-p", name, value, "--out", tmp_path / "out")
     assert result.exit_code == 2
-    assert name in result.stderr and "strain_ratio" in result.stderr
+    assert name in result.stderr
+    assert "strain_ratio" in result.stderr
     assert not list(tmp_path.iterdir())
 
 
@@ -78,7 +79,8 @@ def test_plain_papermill_refuses_a_bad_parameter_in_its_first_cell(tmp_path, nam
     with pytest.raises(papermill.PapermillExecutionError) as failure:
         papermill.execute_notebook(notebook_path("site_response"), tmp_path / "out.ipynb", {name: value}, cwd=tmp_path)
     assert failure.value.exec_count == 3
-    assert name in failure.value.evalue and "strain_ratio" in failure.value.evalue
+    assert name in failure.value.evalue
+    assert "strain_ratio" in failure.value.evalue
 
 
 def test_run_does_not_take_over_another_folder(cutcover, tmp_path):
@@ -89,12 +91,11 @@ def test_run_does_not_take_over_another_folder(cutcover, tmp_path):
 
 def test_a_users_text_stays_text(tmp_path):
     hostile = "<script>alert(1)</script> $\\bad{$ ![x](y) |"
-    assert (
-        "<script" not in (page := pages.markdown(as_markdown_text(hostile)))
-        and "<img" not in page
-        and "<math" not in page
-    )
-    assert "&lt;script&gt;alert(1)" in page and "&amp;#" not in page
+    assert "<script" not in (page := pages.markdown(as_markdown_text(hostile)))
+    assert "<img" not in page
+    assert "<math" not in page
+    assert "&lt;script&gt;alert(1)" in page
+    assert "&amp;#" not in page
     assert to_png(mesh_figure(load_case("duct").replace({"name": hostile, "analysis.max_frequency_hz": 3})))
     write_csv(pd.DataFrame({"=a": ["@b", -1.5]}, index=["+c", "d"]), tmp_path / "a.csv")
     assert (tmp_path / "a.csv").read_text().split() == [",'=a", "'+c,'@b", "d,-1.5"]
@@ -120,9 +121,11 @@ def test_site_command_on_a_half_space_returns_the_outcrop_motion(cutcover, tmp_p
     }
     profile.write_text(profile.read_text().replace("10,400", "10,fast"))
     failed = cutcover("site", profile, *record)
-    assert failed.exit_code == 2 and "line 2: vs_m_s" in failed.stderr
+    assert failed.exit_code == 2
+    assert "line 2: vs_m_s" in failed.stderr
 
 
 def test_analyze_command_shows_a_stiff_duct_racking_less_than_the_ground(cutcover, record):
     result = json.loads(cutcover("analyze", "duct", "--method", "springs", *record).stdout)
-    assert 0 < result["racking_m"] < result["free_field_racking_m"] and result["storey_shear_kn"] > 0
+    assert 0 < result["racking_m"] < result["free_field_racking_m"]
+    assert result["storey_shear_kn"] > 0

@@ -24,7 +24,8 @@ def test_closed_form(name):
 @needs_peers
 def test_equivalent_linear_analysis_is_within_one_percent_of_pystrata():
     table = verification.against_pystrata()
-    assert len(table) >= 10 and (table["least G/G0"] < 0.25).sum() >= 3
+    assert len(table) >= 10
+    assert (table["least G/G0"] < 0.25).sum() >= 3
     assert (table[verification.DIFFERENCE] <= 1).all(), table
 
 
@@ -66,7 +67,8 @@ def test_daikai_with_soft_shear_is_converged_to_five_percent(shared, soft_statio
     ]
     changes = convergence.changes_percent(convergence.refinement(soft_station, *motions))
     finer = changes[~changes.index.str.startswith("coarser")]
-    assert len(finer) == 4 and finer.abs().max(axis=None) < 5, changes
+    assert len(finer) == 4, changes
+    assert finer.abs().max(axis=None) < 5, changes
     members = convergence.member_changes(soft_station, *motions)
     assert members.filter(like="as analysed", axis=0).max(axis=None) < 5 < members.iloc[-1].max(), members
 

@@ -89,7 +89,8 @@ def test_a_roof_fails_where_its_stirrups_end(fault, pulse, element):
     row = response.checks().loc["roof_1", "shear"]
     bare = analyze(fault("one_cell").replace(PRESSURES), "springs", pulse(1e-4)).checks().loc["roof_1", "shear"]
     assert (row["demand"], row["capacity"]) == pytest.approx((ROOF_LOAD * (2.5 - 0.7), bare["capacity"]), rel=0.03)
-    assert row["verdict"] == "FAILS" and float(row["at"][:3]) in (
+    assert row["verdict"] == "FAILS"
+    assert float(row["at"][:3]) in (
         pytest.approx(0.7, abs=0.11),
         pytest.approx(4.3, abs=0.11),
     )
@@ -181,7 +182,8 @@ def test_a_surcharge_strengthens_the_free_field_too(fault, pulse):
     bare, loaded, elastic = (
         float(analyze(c, "dynamic", pulse(6, seconds=1.2)).data["surface_pga_gal"][0]) for c in cases
     )
-    assert loaded == pytest.approx(elastic, rel=0.02) and bare < 0.9 * elastic
+    assert loaded == pytest.approx(elastic, rel=0.02)
+    assert bare < 0.9 * elastic
 
 
 @pytest.mark.parametrize("name", ["darendeli", "vucetic_dobry"])
@@ -245,30 +247,33 @@ def test_a_suite_gives_the_mean_and_the_envelope_of_both_directions(fault, pulse
     row, result = suite.checks().loc["left_wall", "shear"], suite.results().loc["peak_mu_q", "left_wall"]
     expected = shear.max(), shear.max(axis=1).mean()
     assert (row["ratio"], row["mean ratio"]) == pytest.approx(expected) == (result["envelope"], result["mean"])
-    assert row["motion"] == 2 and suite.governing()[0] == 1
+    assert row["motion"] == 2
+    assert suite.governing()[0] == 1
 
 
 def test_the_command_names_the_governing_member_first(cutcover, tmp_path):
     arguments = "analyze", "underpass", "--method", "springs", "--motion", "jma_ns"
     weak, strong = (json.loads(cutcover(*arguments, "--scale", factor, "--json").stdout) for factor in (0.01, 0.02))
-    assert strong["racking_m"] > 2 * weak["racking_m"] and weak["motions"] == ["jma_ns (stand-in)"]
+    assert strong["racking_m"] > 2 * weak["racking_m"]
+    assert weak["motions"] == ["jma_ns (stand-in)"]
     ratios = [row["ratio"] for row in weak["checks"]]
-    assert ratios == sorted(ratios, reverse=True) and weak["verdict"].startswith(
-        f"{weak['checks'][0]['member']} governs"
-    )
+    assert ratios == sorted(ratios, reverse=True)
+    assert weak["verdict"].startswith(f"{weak['checks'][0]['member']} governs")
     several = cutcover(
         *arguments, "--motion", "ec8:ground=A,ag=0.3", "--count", 2, "--scale", 0.2, "--out", tmp_path / "a.nc"
     )
     stored = [Response.load(tmp_path / f"a_{number}.nc") for number in (1, 2, 3)]
     assert [one.data.attrs["source"] for one in stored] == ["stand-in", "matched", "matched"]
-    assert re.search(r"mean +envelope", several.stdout) and "mean ratio" in several.stdout
+    assert re.search(r"mean +envelope", several.stdout)
+    assert "mean ratio" in several.stdout
     assert "motions 3: synthetic, matched to ec8:ground=A,ag=0.3, seed 1" in several.stdout
 
 
 def test_the_figures_show_the_peaks_and_capacities_of_the_table(fault, pulse):
     response = analyze(fault("one_cell"), "acceleration", pulse(3))
     checks = response.checks()
-    assert checks.index[0] == ("roof_1", "shear") and checks["verdict"].iloc[0] == "FAILS"
+    assert checks.index[0] == ("roof_1", "shear")
+    assert checks["verdict"].iloc[0] == "FAILS"
     for quantity, check in ("shear", "shear"), ("moment", "bending"):
         labels = " ".join(text.get_text() for text in force_figure(response, quantity).axes[0].texts)
         for row in checks.xs(check, level="check").itertuples():

@@ -28,7 +28,9 @@ def test_a_lost_column_ends_where_a_frame_that_never_had_one_stands(pulse):
     loss = lose_columns(case, pulse(0.0, seconds=5), start=0.1, duration=2.0)
     hair = {"box.partition.width_m": 1e-5, "box.partition.concrete_modulus_mpa": 1000, "box.shear": "elastic"}
     kept = lose_columns(case, pulse(0.0, seconds=1), start=np.inf)
-    assert loss.column_force[0] > 500 and loss.column_force[-1] == 0 and not loss.stopped
+    assert loss.column_force[0] > 500
+    assert loss.column_force[-1] == 0
+    assert not loss.stopped
     assert np.abs(kept.sag).max() < 1e-8
     without = analyze(case.replace(hair), "dynamic", pulse(0.0, seconds=0.1))
     found = loss.response.data["moment_knm"].isel(time=-1)
@@ -39,21 +41,23 @@ def test_a_lost_column_ends_where_a_frame_that_never_had_one_stands(pulse):
 
 def test_a_collapse_is_stopped_and_marked_at_the_limit_of_the_theory(pulse):
     loss = lose_columns(STATION, pulse(0.0, seconds=6), start=0.1)
-    assert loss.stopped and loss.sag[-2] <= STATION.box.roof.thickness_m / 2 < loss.sag[-1] and loss.times[-1] < 6
+    assert loss.stopped
+    assert loss.sag[-2] <= STATION.box.roof.thickness_m / 2 < loss.sag[-1]
+    assert loss.times[-1] < 6
     with pytest.raises(InputError, match="plastic"):
         lose_columns(load_case("duct"), pulse(), start=1.0)
 
 
 def test_samples_fill_each_range_evenly_and_repeat_with_the_seed():
     shares = sampling.draw([STATION], 20, seed=3)
-    assert shares.equals(sampling.draw([STATION], 20, seed=3)) and not shares.equals(
-        sampling.draw([STATION], 20, seed=4)
-    )
+    assert shares.equals(sampling.draw([STATION], 20, seed=3))
+    assert not shares.equals(sampling.draw([STATION], 20, seed=4))
     assert (np.arange(20) == np.sort(np.floor(20 * shares.to_numpy()), axis=0).T).all()
     low, high = (sampling.sampled(STATION, dict.fromkeys(shares, share)) for share in (0.0, 1.0))
     assert (low.box.wall.steel_strength_mpa, high.box.roof.steel_strength_mpa) == (235, 306)
     assert (low.box.partition.steel_ratio, high.ground.backfill.width_m) == (0.05, 4)
-    assert low.ground.layers == high.ground.layers and high.analysis == STATION.analysis
+    assert low.ground.layers == high.ground.layers
+    assert high.analysis == STATION.analysis
 
 
 def test_sampling_statistics_against_known_answers():
@@ -61,17 +65,19 @@ def test_sampling_statistics_against_known_answers():
     assert row["from (%)"] == pytest.approx(100 * 10 / (10 + 1.96**2), rel=1e-3)
     shares = pd.DataFrame(np.random.default_rng(0).random((4000, 2)), columns=["a", "b"])
     band = sampling.bands(shares, 0).loc["a"]
-    assert band["95 %"] == pytest.approx(0.95, abs=0.01) and band["error of median"] == pytest.approx(
-        0.5 / 4000**0.5, rel=0.3
-    )
+    assert band["95 %"] == pytest.approx(0.95, abs=0.01)
+    assert band["error of median"] == pytest.approx(0.5 / 4000**0.5, rel=0.3)
     found = sampling.influence(shares, pd.DataFrame({"value": -np.exp(shares["b"])}))["value"]
-    assert found.index[0] == "b" and found["b"] == pytest.approx(-1) and abs(found["a"]) < 0.05
+    assert found.index[0] == "b"
+    assert found["b"] == pytest.approx(-1)
+    assert abs(found["a"]) < 0.05
 
 
 def test_a_failed_sample_is_counted_and_left_out():
     outcomes = {0: {"run": RuntimeError("no equilibrium")}, 1: {}, 2: {}}
     ensemble = robustness._ensemble(pd.DataFrame({"a": [0, 0.5, 1]}), outcomes, lambda n, _: ([], {"value": n}))
-    assert ensemble.failures == {0: "no equilibrium"} and list(ensemble.values["value"]) == [1, 2]
+    assert ensemble.failures == {0: "no equilibrium"}
+    assert list(ensemble.values["value"]) == [1, 2]
 
 
 def test_censored_fit_agrees_with_scipy():
@@ -90,7 +96,8 @@ def test_fragility_recovers_a_known_lognormal():
     ratios = ((levels / capacities[:, None]) ** 1.5).ravel()
     table = pd.DataFrame(dict(zip(fragility.LIMIT_STATES, (ratios, ratios, ratios / 100), strict=True)), index)
     fitted, _, unreached = fragility.curves(table, 0).values()
-    assert (fitted.medians[0], fitted.betas[0]) == pytest.approx((0.5, 0.4), rel=0.02) and (fitted.sides == 1).any()
+    assert (fitted.medians[0], fitted.betas[0]) == pytest.approx((0.5, 0.4), rel=0.02)
+    assert (fitted.sides == 1).any()
     assert np.log(fitted.medians[1:]).std() == pytest.approx(0.4 / 60**0.5, rel=0.2)
     assert not len(unreached.medians)
     assert fragility.capacity(levels[:3], np.array([0.2, np.nan, 3.0])) == (0.05, 1)
@@ -148,7 +155,8 @@ def test_an_underestimate_counts_as_unsafe_and_an_overestimate_does_not():
 def test_a_kept_column_past_its_capacity_is_reported(pulse):
     losses = {"kept": lose_columns(STATION, pulse(8.0, 1.8, seconds=1.6), start=np.inf)}
     sentence = after_failure.outcome("kept", losses["kept"], after_failure.damage(losses))
-    assert "Past shear capacity: column" in sentence and "sag" not in sentence
+    assert "Past shear capacity: column" in sentence
+    assert "sag" not in sentence
 
 
 def test_shear_cannot_come_before_a_crack_that_never_comes(pulse, soft_station):
@@ -159,7 +167,8 @@ def test_shear_cannot_come_before_a_crack_that_never_comes(pulse, soft_station):
         return next(f for f in found if f.id.endswith("shear_before_cracking"))
 
     uncracked = claim({"box.shear_cyclic_factor": 0.4})
-    assert not uncracked.value and "cracks in 0 of 1" in uncracked.note
+    assert not uncracked.value
+    assert "cracks in 0 of 1" in uncracked.note
 
 
 def test_a_statistic_from_too_few_samples_is_left_out():

@@ -43,7 +43,8 @@ def test_at_the_cracking_moment_the_face_is_at_its_tensile_strength(seed):
 def test_daikais_column_cracks_before_it_fails_in_shear():
     column = cc.load_case("daikai_original").box.partition.section()
     cracking = backbone(column, 3200)[1, 0]
-    assert cracking == pytest.approx(330, rel=0.02) and cracking < shear_capacity(column, cyclic_factor=0.8) * 3.82 / 2
+    assert cracking == pytest.approx(330, rel=0.02)
+    assert cracking < shear_capacity(column, cyclic_factor=0.8) * 3.82 / 2
 
 
 def test_stirrups_have_their_own_grade_which_is_at_most_345_unless_it_is_stated():
@@ -90,9 +91,11 @@ def test_a_wall_that_racking_pulls_apart_is_checked_with_less_shear_capacity(fau
     )
     data = response.data
     pulled = (data["envelope_axial_kn"].sel(extreme="highest") > 0) & ~data["rigid"]
-    assert pulled.any() and ((data["shear_lost_to_tension_kn"] > 0) == pulled).all()
+    assert pulled.any()
+    assert ((data["shear_lost_to_tension_kn"] > 0) == pulled).all()
     ratios, unreduced = response.checks().xs("shear", level="check")["ratio"], response.by_member("peak_mu_q")
-    assert (ratios - unreduced >= -1e-9).all() and (ratios / unreduced > 1.005).any()
+    assert (ratios - unreduced >= -1e-9).all()
+    assert (ratios / unreduced > 1.005).any()
 
 
 def test_a_type_1_motion_lowers_the_cyclic_factor_unless_the_case_states_one(fault):
@@ -104,7 +107,8 @@ def test_a_type_1_motion_lowers_the_cyclic_factor_unless_the_case_states_one(fau
     )
     assert [run.case.box.shear_cyclic_factor for run in runs.values()] == [0.6, 0.8, 0.8]
     lower, usual, same = (run.data["shear_capacity_kn"] for run in runs.values())
-    assert (lower < usual).all() and usual.equals(same)
+    assert (lower < usual).all()
+    assert usual.equals(same)
     assert "= 0.6 x" in runs[0].checks().xs("shear", level="check")["working"].iloc[0]
 
 
@@ -113,9 +117,11 @@ def test_too_little_steel_and_yield_under_gravity_draw_warnings(shared):
     light = metro.replace({"box.roof.bars": "H16@250", "box.wall.bars": "H16@250", "analysis.gravity": "pressures"})
     usual, weak = (cc.analyze(case, "springs", motion) for case in (metro, light))
     for words in "box.roof.bars: there is too little steel", "box.wall.bars: there", "Gravity alone yields the bars of":
-        assert words in " ".join(weak.warnings) and words not in " ".join(usual.warnings)
+        assert words in " ".join(weak.warnings)
+        assert words not in " ".join(usual.warnings)
     walls = usual.checks().xs("bending", level="check").filter(like="wall", axis=0)
-    assert (walls["force ratio"] > 4 * walls["ratio"]).any() and walls["force ratio"].max() > 0.8
+    assert (walls["force ratio"] > 4 * walls["ratio"]).any()
+    assert walls["force ratio"].max() > 0.8
 
 
 def test_a_column_that_crushes_under_load_and_moment_does_not_hold(shared):
@@ -187,7 +193,8 @@ def test_the_spreadsheet_has_the_commands_own_checks_and_keeps_text_as_text(cutc
     sheets = pd.read_excel(tmp_path / "result.xlsx", sheet_name=None)  # which leaves a formula's cell empty
     pd.testing.assert_frame_equal(sheets["checks"], pd.DataFrame(printed["checks"]), check_dtype=False)
     about = sheets["verdict"].set_index("item")["text"]
-    assert about["case"] == name.replace("\x07", "\ufffd") and about["verdict"] == printed["verdict"]
+    assert about["case"] == name.replace("\x07", "\ufffd")
+    assert about["verdict"] == printed["verdict"]
     assert sheets["inputs"].set_index("input").loc["box.cover_m", ["value", "origin"]].tolist() == [6, "assumed"]
 
 
@@ -198,5 +205,6 @@ def test_an_envelope_keeps_the_largest_force_ratio_of_any_direction(fault, pulse
     checks = suite.checks()
     pd.testing.assert_series_equal(checks["force ratio"], each.max(axis=1)[checks.index], check_names=False)
     rows = checks.xs("N with M", level="check")
-    assert "yields" in set(rows["verdict"]) and ((rows["verdict"] == "holds") == (rows["force ratio"] < 1)).all()
+    assert "yields" in set(rows["verdict"])
+    assert ((rows["verdict"] == "holds") == (rows["force ratio"] < 1)).all()
     assert np.isfinite(checks["capacity"]).all()

@@ -69,20 +69,21 @@ def test_the_column_fails_and_the_roof_lands_in_that_order_with_energy_in_balanc
             ("lands", "roof"),
         )
     ]
-    assert times == sorted(times) and times[-1] > 2 and float(fallen.data["energy_error"]) < 0.005
+    assert times == sorted(times)
+    assert times[-1] > 2
+    assert float(fallen.data["energy_error"]) < 0.005
     box = fallen.case.box
     clear = box.height_m - box.roof.thickness_m
-    assert float(fallen.data["sag_m"]) == pytest.approx(clear, abs=0.15) and times[-1] - times[1] > np.sqrt(
-        2 * clear / GRAVITY
-    )
+    assert float(fallen.data["sag_m"]) == pytest.approx(clear, abs=0.15)
+    assert times[-1] - times[1] > np.sqrt(2 * clear / GRAVITY)
     assert (
         abs(fallen.data["site_compression_kn"].sel(site=fallen.data["site"].str.startswith("partition"))[-1]).max()
         < 100
     )
-    assert any("10 % strain" in note for note in fallen.warnings) and any(
-        "extrapolated" in note for note in fallen.warnings
-    )
-    assert "lands" in fallen.verdict() and fallen.collapsed
+    assert any("10 % strain" in note for note in fallen.warnings)
+    assert any("extrapolated" in note for note in fallen.warnings)
+    assert "lands" in fallen.verdict()
+    assert fallen.collapsed
 
 
 def test_the_failures_do_not_depend_on_the_beams_the_step_the_iteration_or_the_side(fallen, blow):
@@ -95,7 +96,8 @@ def test_the_failures_do_not_depend_on_the_beams_the_step_the_iteration_or_the_s
         (mirrored, blow.scaled(-1)),
     ):
         result = cc.analyze_collapse(other, motion)
-        assert result.mode("partition") == fallen.mode("partition") and result.time_of("lands") is None
+        assert result.mode("partition") == fallen.mode("partition")
+        assert result.time_of("lands") is None
         for event, slack in ("fails in shear", 0.02), ("fails axially", 0.03), ("comes down", 0.15):
             assert result.time_of(event) == pytest.approx(fallen.time_of(event), abs=slack)
 
@@ -106,7 +108,9 @@ def test_hoops_or_a_steel_casing_save_the_box(fallen, blow):
         {"box.partition.stirrup_ratio": 0.02, "box.partition.steel_cased": True},
     ):
         saved = cc.analyze_collapse(fallen.case.replace(change), blow)
-        assert not saved.collapsed and saved.time_of("fails axially") is None and "stands" in saved.verdict()
+        assert not saved.collapsed
+        assert saved.time_of("fails axially") is None
+        assert "stands" in saved.verdict()
 
 
 def test_a_short_roof_sags_and_rests_without_its_column(blow):
@@ -114,7 +118,9 @@ def test_a_short_roof_sags_and_rests_without_its_column(blow):
         {"box.spans_m": [3.5, 3.5], "collapse.shear_strength_factor": 0.7, "collapse.drift_capacity_factor": 0.1}
     )
     result = cc.analyze_collapse(case, blow)
-    assert result.time_of("fails axially", "partition") and not result.collapsed and "roof stays up" in result.verdict()
+    assert result.time_of("fails axially", "partition")
+    assert not result.collapsed
+    assert "roof stays up" in result.verdict()
 
 
 def test_a_faint_motion_leaves_the_forces_of_statics_and_of_the_elastic_frame(pulse):
@@ -122,9 +128,8 @@ def test_a_faint_motion_leaves_the_forces_of_statics_and_of_the_elastic_frame(pu
     case = seeded_box(3).replace({"box.cover_m": 0.5, "box.spans_m": [3.5, 3.5], "analysis.member_element_m": 0.3})
     case = case.replace({f"box.{name}.bar_diameter_mm": 0 for name in case.box.members()})
     fibres, elastic = cc.analyze_collapse(case, pulse(0.1, 2.0, 1.5)), cc.analyze(case, "dynamic", pulse(0.1, 2.0, 1.5))
-    assert not len(fibres.events()) and fibres.summary()["racking_m"] == pytest.approx(
-        elastic.summary()["racking_m"], rel=0.03
-    )
+    assert not len(fibres.events())
+    assert fibres.summary()["racking_m"] == pytest.approx(elastic.summary()["racking_m"], rel=0.03)
     load = -float(elastic.at_stations()["static_axial_kn"].sel(station="partition_1.foot"))
     assert float(fibres.data["site_compression_kn"].sel(site="partition_1.foot")[0]) == pytest.approx(load, rel=0.03)
 
@@ -152,7 +157,8 @@ def test_a_member_that_gravity_fails_is_an_error_that_names_it(blow):
 def test_what_fibres_cannot_use_is_warned_of(pulse):
     case = seeded_box(1).replace({"box.wall.shear_capacity_kn": 1, "analysis.soil": "elastic"})
     notes = " ".join(cc.analyze_collapse(case, pulse(0.1, 3.0, 1.0)).warnings)
-    assert "box.wall.shear_capacity_kn: fibre members" in notes and "bridges over" in notes
+    assert "box.wall.shear_capacity_kn: fibre members" in notes
+    assert "bridges over" in notes
     assert "only a collapse analysis" in " ".join(cc.analyze(seeded_box(1), "springs", pulse(0.1)).warnings)
 
 
@@ -160,14 +166,16 @@ def test_bisection_finds_the_level_that_a_scan_finds(blow):
     case, levels = seeded_box(1), np.geomspace(0.05, 0.8, 5)
     scan = run_analyses({level: until_collapse(case, blow, None, level / blow.pgv) for level in levels})
     fell = [result.collapsed for result in scan.values()]
-    assert fell == sorted(fell) and 0 < sum(fell) < 5
+    assert fell == sorted(fell)
+    assert 0 < sum(fell) < 5
     assert first_collapse({0: (case, blow, None)}, levels) == {0: fell.index(True)}
 
 
 def test_the_least_change_is_the_one_from_which_on_the_roof_stays_up():
     index = pd.MultiIndex.from_product([["hoops", "size"], [1.0, 2.0, 3.0, 4.0]], names=["change", "to"])
     least = as_built.least_changes(pd.DataFrame({"column": [2, 0, 1, 0, 0, 0, 0, np.nan]}, index))["column"]
-    assert least["hoops"] == 4 and np.isnan(least["size"])
+    assert least["hoops"] == 4
+    assert np.isnan(least["size"])
 
 
 def test_a_collapse_is_saved_shown_and_cached_whole(fallen, blow, tmp_path):
@@ -178,7 +186,8 @@ def test_a_collapse_is_saved_shown_and_cached_whole(fallen, blow, tmp_path):
     ):
         xr.testing.assert_identical(again.data, fallen.data)
     assert all({"units", "long_name"} <= set(variable.attrs) for variable in fallen.data.variables.values())
-    assert "lands" in fallen._repr_html_() and "lands" in fallen.plot("shape").axes[0].get_title()
+    assert "lands" in fallen._repr_html_()
+    assert "lands" in fallen.plot("shape").axes[0].get_title()
     with pytest.raises(cc.InputError, match=r"Collapse\.load"):
         cc.Response.load(tmp_path / "fallen.nc")
 
@@ -188,7 +197,8 @@ def test_the_command_and_a_sweep_give_the_same_collapse(cutcover, fallen, blow, 
     seeded_box(1).replace({"collapse.until": "collapse"}).save(case := tmp_path / "box.toml")
     np.savetxt(record := tmp_path / "blow.csv", np.c_[blow.time, blow.acceleration], delimiter=",", header="t,a (m/s2)")
     found = json.loads(cutcover("collapse", case, "--motion", record, "--json", "--out", tmp_path / "r.nc").stdout)
-    assert found["collapsed"] and found["verdict"] == cc.Collapse.load(tmp_path / "r.nc").verdict()
+    assert found["collapsed"]
+    assert found["verdict"] == cc.Collapse.load(tmp_path / "r.nc").verdict()
     assert found["verdict"].startswith(fallen.verdict()[:50])
     (tmp_path / "s.toml").write_text(
         'format_version = 1\n[fixed]\ncase = "box.toml"\nmotion = "blow.csv"\nmethod = "collapse"'

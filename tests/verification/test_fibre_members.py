@@ -54,7 +54,8 @@ def test_crushing_does_not_depend_on_the_beams_length():
     lost = [
         test.drift[np.flatnonzero(face_moments(test, 3.0) > 0.85 * face_moments(test, 3.0).max())[-1]] for test in tests
     ]
-    assert max(lost) < 0.034 and np.ptp(lost) < 0.15 * lost[-1]
+    assert max(lost) < 0.034
+    assert np.ptp(lost) < 0.15 * lost[-1]
     assert np.ptp([test.peak for test in tests]) < 0.03 * tests[-1].peak
 
 
@@ -66,7 +67,8 @@ def test_bars_break_sooner_if_they_are_brittle_and_whatever_the_beams_length():
         return test.drift[test.shear.argmax()]
 
     coarse, fine, brittle = breaking_drift(0.05, 12), breaking_drift(0.05, 36), breaking_drift(0.025, 12)
-    assert coarse == pytest.approx(fine, rel=0.1) and brittle < 0.7 * coarse
+    assert coarse == pytest.approx(fine, rel=0.1)
+    assert brittle < 0.7 * coarse
 
 
 @pytest.mark.parametrize("compression", [200, 1200])
@@ -76,20 +78,25 @@ def test_shear_strength_and_the_drift_at_axial_failure_are_the_formulas(compress
     strength = hoops * 0.39 + 0.8 * cracking * np.sqrt(1 + compression / cracking) / (1.2 / 0.39)
     drift = 0.04 * (1 + slope**2) / (slope + compression / (hoops * 0.355 * slope))
     for test in tests:
-        assert test.mode == "shear" and test.peak == pytest.approx(strength, rel=0.02)
-        assert test.drift[test.axial_failure] == pytest.approx(drift, rel=0.02) and abs(test.shear[-1]) < 0.2 * strength
+        assert test.mode == "shear"
+        assert test.peak == pytest.approx(strength, rel=0.02)
+        assert test.drift[test.axial_failure] == pytest.approx(drift, rel=0.02)
+        assert abs(test.shear[-1]) < 0.2 * strength
 
 
 def test_a_column_that_yields_first_fails_once_its_ductility_has_worn_its_strength_down():
     test = load_column(square(0.007, 0.0011), 2.9, 500, [0.05])
-    assert test.mode == "flexure-shear" and test.drift[test.shear_failure] > 2 * test.drift[test.yields]
+    assert test.mode == "flexure-shear"
+    assert test.drift[test.shear_failure] > 2 * test.drift[test.yields]
 
 
 def test_a_load_that_rises_after_the_shear_failure_brings_the_column_down():
     steady, rising = (
         load_column(square(0.02), 2.4, [300, 300, last], [0.01, 0.02, 0.02], capacities=SEZEN) for last in (300, 1500)
     )
-    assert steady.shear_failure and steady.axial_failure is None and rising.axial_failure
+    assert steady.shear_failure
+    assert steady.axial_failure is None
+    assert rising.axial_failure
     slope = np.tan(np.radians(65))
     assert rising.compression[-1] == pytest.approx((0.04 * (1 + slope**2) / 0.02 - slope) * 44.73 * slope, rel=0.05)
 
@@ -99,9 +106,8 @@ def test_each_capacity_factor_scales_its_own_formula():
         load_column(square(0.02), 2.4, 500, [0.05], capacities=SEZEN.model_copy(update=change))
         for change in ({}, {"shear_strength_factor": 0.7}, {"drift_capacity_factor": 0.5})
     )
-    assert weak.peak == pytest.approx(0.7 * plain.peak, rel=0.02) and brittle.peak == pytest.approx(
-        plain.peak, rel=0.01
-    )
+    assert weak.peak == pytest.approx(0.7 * plain.peak, rel=0.02)
+    assert brittle.peak == pytest.approx(plain.peak, rel=0.01)
     assert brittle.drift[-1] == pytest.approx(plain.drift[-1] / 2, rel=0.02)
 
 
@@ -116,9 +122,11 @@ def test_bars_that_slip_in_the_joints_add_their_penetration_to_the_drift_at_yiel
 
 def test_a_steel_box_yields_in_shear_and_keeps_its_load():
     test = load_column(square(0.04, 0.01, cased=True), 0.9, 1000, [0.04])
-    assert test.axial_failure is None and test.shear_failure
+    assert test.axial_failure is None
+    assert test.shear_failure
     strength = (0.6 * 0.01 * 400e3 + 0.06 * np.sqrt(25 / 6.895) * 6895) * 0.45**2
-    assert test.peak == pytest.approx(strength, rel=0.03) and test.shear[-1] > 0.9 * strength
+    assert test.peak == pytest.approx(strength, rel=0.03)
+    assert test.shear[-1] > 0.9 * strength
 
 
 def wall(stirrups=None):
@@ -133,13 +141,15 @@ def wall(stirrups=None):
 def test_a_wall_with_few_stirrups_has_the_eurocodes_strength_and_loses_it_at_once(stirrups, compression, strength):
     """By hand, (0.592 + 0.15 P/A) MPa on 0.62 m2. The last stirrups are enough, but a crack passes between them."""
     test = load_column(wall(stirrups), 1.8, compression, [0.01])
-    assert test.mode == "shear" and strength - 1 <= test.peak <= strength + np.diff(test.shear).max() + 1
+    assert test.mode == "shear"
+    assert strength - 1 <= test.peak <= strength + np.diff(test.shear).max() + 1
     assert test.drift[test.axial_failure] - test.drift[test.shear_failure] < 0.0012
 
 
 def test_more_stirrups_never_weaken_a_wall_and_enough_of_them_hold_its_crack():
     tests = [load_column(wall(call), 1.8, 350, [0.012]) for call in (None, "D13@300x300", "D16@300x300")]
-    assert (np.diff([test.peak for test in tests]) > 0).all() and tests[-1].axial_failure is None
+    assert (np.diff([test.peak for test in tests]) > 0).all()
+    assert tests[-1].axial_failure is None
 
 
 def test_after_a_shear_failure_each_half_cycle_costs_strength_and_the_loops_pinch():
@@ -167,7 +177,8 @@ def test_a_cracked_column_gives_out_no_energy_on_any_path(seed):
     test = load_column(square(0.02), 1.6, 0, drifts, capacities=SEZEN)
     work = np.cumsum(test.shear[1:] * np.diff(test.drift))
     unloaded = np.flatnonzero(np.diff(np.sign(test.shear[1:])))
-    assert test.shear_failure and (np.diff(work[unloaded]) > -0.01 * work[-1]).all()
+    assert test.shear_failure
+    assert (np.diff(work[unloaded]) > -0.01 * work[-1]).all()
 
 
 def test_an_end_moment_rolls_a_cantilever_into_a_half_circle():

@@ -38,9 +38,8 @@ def test_a_line_has_the_estimate_and_the_interval_of_linear_theory():
     expected = covariance @ (design.T @ measured["measured"] / 0.2 + 12 / 10**2 * np.array([5, 0]))
     np.testing.assert_allclose(table["estimate"][:2], expected, atol=0.01)
     np.testing.assert_allclose((table["to"] - table["from"])[:2], 2 * 1.645 * np.sqrt(np.diag(covariance)), rtol=0.01)
-    assert list(table["identified"]) == ["yes", "yes", "no"] and table.loc["idle", "estimate"] == pytest.approx(
-        10, rel=0.02
-    )
+    assert list(table["identified"]) == ["yes", "yes", "no"]
+    assert table.loc["idle", "estimate"] == pytest.approx(10, rel=0.02)
 
 
 @pytest.mark.parametrize("noise", [0.2, 0.6], ids=["errors as stated", "errors understated"])
@@ -60,7 +59,8 @@ def test_unknowns_that_only_act_together_are_not_identified_and_one_past_its_ran
         return [pd.Series(np.full(12, trial["a"] + trial["b"])) for trial in trials]
 
     fit = estimate({"a": Unknown(0, 4), "b": Unknown(0, 4)}, summed, noisy(0, 3.0, 0.0))
-    assert set(fit.table()["identified"]) == {"no"} and np.std([s["a"] + s["b"] for s in fit.samples(200)]) < 0.2
+    assert set(fit.table()["identified"]) == {"no"}
+    assert np.std([s["a"] + s["b"] for s in fit.samples(200)]) < 0.2
     assert estimate(LINE, line, noisy(0, 10.5, 0.0)).table().loc["level", "identified"] == "at its limit"
 
 
@@ -128,7 +128,8 @@ def test_a_converged_fit_is_at_the_minimum_of_a_narrow_curved_valley():
     least = floor[np.argmin((6 * floor - 4.8) ** 2 + 12 * (floor - 0.5) ** 2 + 12 * (floor**2 - 0.5) ** 2)]
     for seed in range(5):
         fit = estimate(unknowns, lambda trials: [pd.Series(valley(**t)) for t in trials], measured, seed=seed)
-        assert fit.converged and abs(fit.values["a"] - least) < 0.5 * np.sqrt(fit.covariance[0, 0])
+        assert fit.converged
+        assert abs(fit.values["a"] - least) < 0.5 * np.sqrt(fit.covariance[0, 0])
 
 
 def test_a_jump_beside_the_estimate_does_not_narrow_its_interval():
@@ -147,7 +148,9 @@ def test_a_fit_that_stops_early_is_not_converged_and_its_interval_reaches_the_mi
 
     with pytest.warns(cc.CutcoverWarning, match="stalled short of its minimum"):
         fit = estimate(LINE, walled, noisy(2, 7.0, 1.0, noise=0))
-    assert not fit.converged and fit.values["level"] <= 6 and fit.table().loc["level", "to"] > 7
+    assert not fit.converged
+    assert fit.values["level"] <= 6
+    assert fit.table().loc["level", "to"] > 7
     with pytest.warns(cc.CutcoverWarning, match="still moving"):
         assert not made_up_fit(resonance, [1.2, 0.06, 1.8], max_steps=1).converged
     assert made_up_fit(resonance, [1.2, 0.06, 1.8]).converged
@@ -174,7 +177,8 @@ def test_failed_trials_are_stepped_round():
 def test_a_stored_fit_of_version_1_opens_and_another_file_is_refused(tmp_path):
     fit = Fit.load(Path(__file__).resolve().parents[1] / "stored" / "fit_v1.json")
     fit.save(tmp_path / "again.json")
-    assert Fit.load(tmp_path / "again.json").table().equals(fit.table()) and fit.misfit() < fit.misfit("baseline")
+    assert Fit.load(tmp_path / "again.json").table().equals(fit.table())
+    assert fit.misfit() < fit.misfit("baseline")
     (tmp_path / "other.json").write_text('{"format_version": 2}')
     with pytest.raises(cc.InputError, match="format version 1"):
         Fit.load(tmp_path / "other.json")
@@ -208,7 +212,8 @@ def test_calibrate_says_in_the_case_that_its_fit_stopped_early(pulse):
     measured = [cc.Measurement("racking_m", racking, 1e-5 * racking, motion)]
     with pytest.warns(cc.CutcoverWarning, match="still moving"):
         found = cc.calibrate(guess, "springs", {"ground.layers.1.vs_m_s": (100, 300)}, measured, max_steps=1)
-    assert not found.fit.converged and "did not converge" in found.case.inputs().loc["ground.layers.1.vs_m_s", "note"]
+    assert not found.fit.converged
+    assert "did not converge" in found.case.inputs().loc["ground.layers.1.vs_m_s", "note"]
 
 
 @pytest.mark.parametrize(
@@ -237,7 +242,8 @@ def test_the_shipped_cases_are_the_stored_fits_which_saw_no_held_out_row(subject
         assert cc.load_case(name).model_dump() == case.model_dump()
         assert not case.inputs()["note"].str.contains("changed for this run").any()
     for fit in stored.fits.values():
-        assert fit.unknowns == model.UNKNOWNS and sorted(fit.results.index) == sorted(model.FITTED)
+        assert fit.unknowns == model.UNKNOWNS
+        assert sorted(fit.results.index) == sorted(model.FITTED)
         np.testing.assert_allclose(fit.results["measured"], published_values().loc[fit.results.index, "paper_value"])
     assert not [
         name for name in model.FITTED for pattern, _ in back_analysis.HELD_OUT.values() if re.match(pattern, name)
@@ -248,7 +254,8 @@ def test_the_held_out_sets_and_their_baselines_count_as_by_hand(pulse):
     rows = published_values().assign(verdict="differs")
     scores = back_analysis.held_out_scores({"none": rows}, dict.fromkeys(("jma", "fit_tkt"), (pulse(), pulse())))
     # In Table 2(a), four values under H+V are out of reach of those under H. Ten gains are over 10 %.
-    assert list(scores["of"]) == [30, 120, 24, 30] and list(scores["baseline"])[1::2] == [116, 20]
+    assert list(scores["of"]) == [30, 120, 24, 30]
+    assert list(scores["baseline"])[1::2] == [116, 20]
 
 
 @pytest.mark.parametrize(("subject", "model"), [("duct", duct_fit), ("station", station_fit)])

@@ -99,7 +99,8 @@ def test_sand_reaches_its_strength_in_shear_and_loses_it_with_its_pressure():
     assert 0.9 * strength < strained(in_shear(np.linspace(0, 0.2, 200)))[-1, 2] <= strength
     no_pressure = 0.75 * vertical * (1 - 2 * layer.poisson) / layer.shear_modulus / 2  # of each stretch
     opened = strained(np.linspace([0, 0, 0.2], [no_pressure, no_pressure, 0.25], 101))
-    assert opened[50, 2] == pytest.approx(strength / 2, rel=0.1) and abs(opened[-1, 2]) < 1e-6
+    assert opened[50, 2] == pytest.approx(strength / 2, rel=0.1)
+    assert abs(opened[-1, 2]) < 1e-6
 
 
 def test_each_sublayer_has_the_stress_and_the_strength_of_its_own_depth(fault):
@@ -113,7 +114,8 @@ def test_each_sublayer_has_the_stress_and_the_strength_of_its_own_depth(fault):
     assert layer.shear_strength == pytest.approx(1.2 * effective * np.tan(np.radians(30)))
     shown = case.inputs().loc["ground.layers.0.shear_strength_kpa"]
     assert shown["value"] == pytest.approx(1.2 * (295 - 12 * GRAVITY) * np.tan(np.radians(30)), abs=0.05)
-    assert shown["origin"] == "derived" and "Shi and Asimaki" in shown["note"]
+    assert shown["origin"] == "derived"
+    assert "Shi and Asimaki" in shown["note"]
     rubbing = {"ground.layers.0.cohesion_kpa": 5, "ground.layers.0.friction_angle_deg": 45}
     for stress, normal in ("total", 10 + 19 * 20.5), ("effective", effective):
         ground = case.replace(rubbing | {"ground.strength_stress": stress}).ground
@@ -198,7 +200,8 @@ def test_the_fast_path_meets_iteration_and_the_energy_balances(seed, viscosity):
     found = cc.analyze(case, "dynamic", *motions)
     converged = cc.analyze(case.replace({"analysis.iterate": True, "analysis.dt_s": 0.0005}), "dynamic", *motions)
     np.testing.assert_allclose(forces(found), forces(converged), rtol=0.03)
-    assert found.summary()["energy_error"] < 0.01 and bool(found.data["iterated"]) == (viscosity == 0)
+    assert found.summary()["energy_error"] < 0.01
+    assert bool(found.data["iterated"]) == (viscosity == 0)
 
 
 @pytest.mark.parametrize("peak", [0.01, 3.0])
@@ -225,7 +228,8 @@ def test_frictional_soil_comes_down_with_the_roof(pulse):
     assert station.analysis.soil == "hysteretic"
     result = cc.analyze_collapse(station, pulse(9.0, 1.2))
     assert result.time_of("lands") > result.time_of("fails axially", "partition")
-    assert result.summary()["energy_error"] < 0.01 and "bridges" not in str(result.warnings)
+    assert result.summary()["energy_error"] < 0.01
+    assert "bridges" not in str(result.warnings)
 
 
 def test_a_thin_site_damps_at_its_third_mode_unless_told_otherwise_and_the_cache_tells_them_apart(fault, pulse):

@@ -111,14 +111,16 @@ def test_a_takeda_hinge_is_on_its_backbone_and_converges(fault):
         curvatures, moments = beams.backbones[foot, 1]
         assert -read[MOMENT] == pytest.approx(np.interp(-read[CURVATURE], curvatures, moments), rel=1e-6)
         indices.append(np.interp(-read[CURVATURE], curvatures, [1, 2, 3]))
-    assert indices == pytest.approx([indices[-1]] * 3, rel=0.02) and -read[CURVATURE] > 5 * curvatures[1]
+    assert indices == pytest.approx([indices[-1]] * 3, rel=0.02)
+    assert -read[CURVATURE] > 5 * curvatures[1]
 
 
 def test_daikais_ductilities_do_not_depend_on_the_beams(pulse, soft_station):
     case = soft_station.replace({"analysis.max_frequency_hz": 10, "analysis.side_width_m": 15})
     motion = pulse(8.0, 1.8, seconds=1.6)
     coarse, fine = (analyze(case.replace({"analysis.member_element_m": m}), "dynamic", motion) for m in (0.4, 0.15))
-    assert coarse.by_member("peak_mu_m")["left_wall"] > 2.1 and coarse.by_member("peak_mu_q")["partition_1"] > 2
+    assert coarse.by_member("peak_mu_m")["left_wall"] > 2.1
+    assert coarse.by_member("peak_mu_q")["partition_1"] > 2
     np.testing.assert_allclose(coarse.by_member("peak_mu_m"), fine.by_member("peak_mu_m"), atol=0.05)
     for name in "peak_curvature_per_m", "peak_mu_q":
         np.testing.assert_allclose(coarse.by_member(name).max(), fine.by_member(name).max(), rtol=0.05)
@@ -159,7 +161,8 @@ def test_an_elastic_member_is_judged_by_its_moment(fault, pulse, method, bending
         passed = int((data["peak_moment_knm"].max() >= data["backbone_moment_knm"][0, 0]).sum())
         assert min(int(data["peak_mu_m"].max()), 3) == passed
         states.add(passed)
-    assert {0, 1, 3} <= states and "ultimate moment" in " ".join(out_of_range(response))
+    assert {0, 1, 3} <= states
+    assert "ultimate moment" in " ".join(out_of_range(response))
 
 
 def test_the_underpass_is_past_its_ultimate_moment_and_loaded_both_ways(fault, shared):
@@ -198,7 +201,8 @@ def test_a_slipping_contact_converges_however_stiff(fault, pulse, name, method):
     usual, stiffest = (
         analyze(fault(name).replace({"contact.stiffness_kn_m3": k}), method, pulse(3.0, 1.5)) for k in (1e8, 1e9)
     )
-    assert float(usual.data["peak_slip_m"].max()) > 1e-3 and force_difference(usual, stiffest) < 1
+    assert float(usual.data["peak_slip_m"].max()) > 1e-3
+    assert force_difference(usual, stiffest) < 1
 
 
 def test_the_contacts_that_failed_give_a_result(fault, clip):
@@ -212,7 +216,8 @@ def test_contact_stresses_at_rest_obey_coulombs_law(seed):
     case = ordinary_case(seed).replace({"contact.stiffness_kn_m3": 1e9})
     pressure, traction, gap, _, slip = gravity_stage(case).contact.T
     strength = np.tan(np.radians(case.contact.friction_angle_deg)) * pressure
-    assert (np.abs(traction) <= strength + 1e-6).all() and (np.abs(slip) > 1e-5).any()
+    assert (np.abs(traction) <= strength + 1e-6).all()
+    assert (np.abs(slip) > 1e-5).any()
     np.testing.assert_allclose(pressure, np.maximum(-1e9 * gap, 0), atol=1e-3)
     assert np.isfinite(analyze(case, "springs", ordinary_motion(seed)).summary()["racking_m"])
 

@@ -42,7 +42,8 @@ def test_a_trial_of_takeda_gives_what_the_move_then_gives_and_leaves_no_trace():
     for trial in np.r_[random.normal(0, 200, 100), 400 * (-0.9) ** np.arange(40)]:
         before = memory.copy()
         curvature, moment = curvature_in_series(sides, memory, 100.0, 0.3, trial)
-        assert (memory == before).all() and takeda_moment(sides, memory, curvature) == pytest.approx(moment)
+        assert (memory == before).all()
+        assert takeda_moment(sides, memory, curvature) == pytest.approx(moment)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -30,7 +30,8 @@ def test_the_checks_can_fail():
     """Beams read at their midpoints miss both statics and convergence."""
     trial = invariants.Trial(1)
     trial.case = trial.case.replace({"analysis.read_members_at": "midpoints"})
-    assert trial.statics() > 2 and trial.static_convergence() > 5
+    assert trial.statics() > 2
+    assert trial.static_convergence() > 5
     assert not trial.is_heeded("name", "another")
 
 

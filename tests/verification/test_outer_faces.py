@@ -93,7 +93,8 @@ def test_a_box_at_the_surface_or_on_the_half_space_runs_by_every_method(change, 
 @needs_peers
 def test_no_member_is_more_than_five_percent_under_solid_concrete_unless_the_ground_meets_its_centre_line():
     ratios = against_solid(range(30, 34))
-    assert ratios["outer faces"].min(axis=None) >= 0.95 and ratios["outer faces"]["shear"].median() < 1.05
+    assert ratios["outer faces"].min(axis=None) >= 0.95
+    assert ratios["outer faces"]["shear"].median() < 1.05
     assert ratios["centre lines"]["seismic shear"].min() < 0.9
 
 
@@ -110,7 +111,8 @@ def test_the_seismic_forces_cover_those_of_another_solid_model(shared, name, she
     found = frame_forces(load_case(shared / "faults" / "cases" / f"{name}.toml"), motion)
     found = found.loc[["roof_1", "left_wall", "base_1", "partition_1"], ["seismic shear", "seismic moment"]]
     ratios = found.to_numpy() / np.c_[shears, moments]
-    assert ratios.min() > 1 and ratios.max() < 1.11
+    assert ratios.min() > 1
+    assert ratios.max() < 1.11
 
 
 def run_alone(script):
@@ -127,7 +129,9 @@ def test_the_command_writes_a_script_that_gives_our_forces_and_says_what_it_left
     options = "--method", "springs", "--motion", "ec8:ground=B,ag=0.2", "--out", tmp_path / "model.py"
     assert "'takeda' is replaced" in cutcover("analyze", tmp_path / "case.toml", *options).stderr
     output, difference = run_alone(tmp_path / "model.py")
-    assert "'takeda' is replaced" in output and "'springs' is replaced" in output and difference < 0.5
+    assert "'takeda' is replaced" in output
+    assert "'springs' is replaced" in output
+    assert difference < 0.5
 
 
 @needs_peers
@@ -135,4 +139,5 @@ def test_a_dynamic_script_gives_our_forces_under_both_components(tmp_path):
     """The sides are far away, since the script's differ from ours."""
     case, motion = plain_case(1).refined(0.3).replace({"analysis.side_width_m": 150}), ordinary_motion(1, 1.0)
     notes = write_script(case, "dynamic", motion, motion.scaled(0.5), tmp_path / "model.py")
-    assert len(notes) == 1 and run_alone(tmp_path / "model.py")[1] < 1
+    assert len(notes) == 1
+    assert run_alone(tmp_path / "model.py")[1] < 1

@@ -95,7 +95,8 @@ def test_an_impossible_station_names_the_field(changes, message):
 def test_a_column_past_its_balanced_load_crushes_with_no_ductility():
     section = Rectangle(1.0, 0.5, 0.06, 0.005, 0.005, 30e3, 28e6, 345e3)
     light, heavy = backbone(section, 1000.0), backbone(section, 10_000.0)
-    assert light[0, 2] / light[0, 1] > 3 and heavy[0, 2] / heavy[0, 1] < 1.05
+    assert light[0, 2] / light[0, 1] > 3
+    assert heavy[0, 2] / heavy[0, 1] < 1.05
     assert 0.0035 / heavy[0, 1] > 0.44 * 0.0035 / (0.0035 + 345 / 2e5)  # the neutral axis is below the balanced one
 
 

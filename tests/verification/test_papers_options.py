@@ -120,7 +120,8 @@ def test_wide_backfill_down_to_the_rock_is_a_site_of_that_soil(pulse):
         cc.analyze(case, "dynamic", motion).summary()["racking_m"]
         for case in (soft, shallow.replace({"ground.backfill.depth_m": 30}), shallow)
     )
-    assert deep == pytest.approx(reference, rel=0.03) and partly != pytest.approx(reference, rel=0.1)
+    assert deep == pytest.approx(reference, rel=0.03)
+    assert partly != pytest.approx(reference, rel=0.1)
 
 
 def test_relative_to_the_input_the_surface_of_a_half_space_only_lags(pulse):
@@ -134,7 +135,8 @@ def test_relative_to_the_input_the_surface_of_a_half_space_only_lags(pulse):
         )
         for to in ("input", "base")
     )
-    assert to_input == pytest.approx(np.abs(lagging).max(), rel=0.05) and to_base < 0.4 * to_input
+    assert to_input == pytest.approx(np.abs(lagging).max(), rel=0.05)
+    assert to_base < 0.4 * to_input
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -142,4 +144,5 @@ def test_a_saved_case_reads_back_the_same(tmp_path, seed):
     for case in ordinary_case(seed), drawn_case(seed).replace({"name": '大開 "駅"'}), cc.load_case("underpass"):
         case.save(tmp_path / "saved.toml")
         again = cc.load_case(tmp_path / "saved.toml")
-        assert again.model_dump() == case.model_dump() and again.stated() == case.stated()
+        assert again.model_dump() == case.model_dump()
+        assert again.stated() == case.stated()

@@ -17,19 +17,23 @@ from cutcover.studies.verification.fibre_verification import hysteretic_box
 def test_given_deepsoils_backbones_it_meets_deepsoil(shared):
     misses = soil_references.against_deepsoil(shared / "records")[DIFFERENCE].abs().unstack()
     assert list(misses.index) == ["FN", "FP"]
-    assert (misses["surface acceleration (gal)"] <= 15).all() and (misses["racking (mm)"] <= 25).all()
+    assert (misses["surface acceleration (gal)"] <= 15).all()
+    assert (misses["racking (mm)"] <= 25).all()
 
 
 def test_sand_racks_as_a_column_with_deepsoils_formulation_does(shared):
     ratios = soil_references.sand_rackings(shared / "records")["hysteretic"]
-    assert len(ratios) == 3 and ratios.between(0.85, 1.3).all(), ratios
+    assert len(ratios) == 3, ratios
+    assert ratios.between(0.85, 1.3).all(), ratios
 
 
 def test_the_surface_follows_from_the_borehole_in_six_strong_records(shared):
     pytest.importorskip("obspy", reason="ObsPy is not installed: make peers")
     means = kiknet.summary(kiknet.scores(shared / "records"))
     strong = means.loc["strong", "hysteretic"]
-    assert strong["count"] == 6 and strong[kiknet.PEAK] >= 0.65 and strong[kiknet.MISFIT] <= 0.52
+    assert strong["count"] == 6
+    assert strong[kiknet.PEAK] >= 0.65
+    assert strong[kiknet.MISFIT] <= 0.52
     assert means.loc[("weak", "hysteretic"), "count"] == 4
 
 

@@ -66,8 +66,10 @@ def test_ramberg_osgood_soil_says_when_it_passes_its_strength_or_its_fit(fault, 
 
     # So slow a pulse loads the foot of the layer with about its mass times the peak: 1.8 x 9.5 x 1 = 17 kPa.
     clay = HardinDrnevich(0.003, 0.2)
-    assert said(1.0, curves=clay, cohesion=25) == "" and "has no strength" in said(1.0, curves=clay, cohesion=14)
-    assert said(0.01, curves="darendeli") == "" and "past its fit" in said(2.0, curves="darendeli")
+    assert said(1.0, curves=clay, cohesion=25) == ""
+    assert "has no strength" in said(1.0, curves=clay, cohesion=14)
+    assert said(0.01, curves="darendeli") == ""
+    assert "past its fit" in said(2.0, curves="darendeli")
     case = sand(fault).replace({"analysis.soil": "ramberg_osgood"})
     assert "past its fit" in said_by(cc.analyze, case, "dynamic", pulse(3.0, 1.5))
 
@@ -99,7 +101,9 @@ def test_loose_saturated_sand_voids_the_verdict_of_any_method(fault, pulse, meth
     )
     result = cc.analyze_collapse(case, motion) if method == "collapse" else cc.analyze(case, method, motion)
     (warning,) = (message for message in result.warnings if "spt_n" in message)
-    assert "may liquefy" in warning and "ground.layers.0.spt_n" in warning and "verdict do not hold" in warning
+    assert "may liquefy" in warning
+    assert "ground.layers.0.spt_n" in warning
+    assert "verdict do not hold" in warning
 
 
 @pytest.mark.parametrize(
@@ -125,7 +129,8 @@ def test_the_site_command_warns_of_liquefaction(cutcover, tmp_path):
     (log := tmp_path / "log.csv").write_text("depth (m),soil,N,density (t/m3)\n10,sand,5,1.9\n,gravel,50,2.1")
     run = "site", log, "--motion", "ec8:ground=A,ag=0.2", "--curves", "darendeli", "--sublayer", 1
     with warnings.catch_warnings(action="always"):
-        assert "may liquefy" in cutcover(*run, "--water-table", 1).stderr and "liquefy" not in cutcover(*run).stderr
+        assert "may liquefy" in cutcover(*run, "--water-table", 1).stderr
+        assert "liquefy" not in cutcover(*run).stderr
 
 
 @pytest.mark.parametrize(("seed", "viscosity"), [(202, 0), (206, 0.05), (210, 0.2), (214, 0)])
@@ -135,7 +140,8 @@ def test_frictional_soil_with_little_viscosity_does_not_blow_up(seed, viscosity)
     motions = ordinary_motion(seed).scaled(1.5), replace(ordinary_motion(seed + 1).scaled(0.5), direction="vertical")
     found = cc.analyze(case.replace({"analysis.dt_s": 0.002}), "dynamic", *motions).summary()
     converged = cc.analyze(case.replace({"analysis.iterate": True}), "dynamic", *motions).summary()
-    assert found["racking_m"] == pytest.approx(converged["racking_m"], rel=0.05) and found["energy_error"] < 0.01
+    assert found["racking_m"] == pytest.approx(converged["racking_m"], rel=0.05)
+    assert found["energy_error"] < 0.01
 
 
 def test_the_sand_of_the_faults_racks_about_7_mm_with_no_viscosity(shared):
@@ -163,4 +169,5 @@ def test_the_two_soils_side_by_side_are_the_two_analyses():
         assert float(table.loc["its demand over capacity (-)", label]) == pytest.approx(ratio, abs=0.005)
         assert ("FAIL" in table.loc["verdict", label]) == (ratio >= 1)
     table, notes = by_soil(case.replace({"ground.earth_pressure_coefficient": 1.2}), [(motion, None)])
-    assert table.loc["verdict", "hysteretic soil"] == "no result" and "hysteretic soil failed" in notes[-1]
+    assert table.loc["verdict", "hysteretic soil"] == "no result"
+    assert "hysteretic soil failed" in notes[-1]

@@ -25,7 +25,9 @@ def test_the_fast_path_is_within_three_percent_on_any_mesh(pulse, name, fineness
     fast = analyze(case, "dynamic", motion)
     step = float(fast.data["time_step_s"])
     converged = analyze(case.replace({"analysis.iterate": True, "analysis.dt_s": step}), "dynamic", motion)
-    assert step <= 0.002 and not fast.data["iterated"] and float(fast.data["peak_mu_m"].max()) > 2
+    assert step <= 0.002
+    assert not fast.data["iterated"]
+    assert float(fast.data["peak_mu_m"].max()) > 2
     assert force_difference(fast, converged) < 3
     assert float(fast.data["racking_m"]) == pytest.approx(float(converged.data["racking_m"]), rel=0.03)
 
@@ -33,13 +35,15 @@ def test_the_fast_path_is_within_three_percent_on_any_mesh(pulse, name, fineness
 def test_where_short_steps_would_cost_more_it_iterates(fault, pulse):
     case = fault("one_cell").replace({"box.bending": "plastic", "analysis.dt_s": 0.02, "analysis.max_frequency_hz": 5})
     data = analyze(case, "dynamic", pulse(1.0, 1.0)).data
-    assert data["iterated"] and data["time_step_s"] == 0.02
+    assert data["iterated"]
+    assert data["time_step_s"] == 0.02
 
 
 def test_a_step_too_long_for_the_motion_is_cut(fault, pulse):
     case, motion = fault("one_cell").replace({"analysis.max_frequency_hz": 10}), pulse(3.0, 8.0, seconds=1, dt=0.002)
     long, short = (analyze(case.replace({"analysis.dt_s": dt}), "dynamic", motion).summary() for dt in (0.02, 0.0005))
-    assert long["time_step_s"] <= 1 / (25 * 8) and long["racking_m"] == pytest.approx(short["racking_m"], rel=0.02)
+    assert long["time_step_s"] <= 1 / (25 * 8)
+    assert long["racking_m"] == pytest.approx(short["racking_m"], rel=0.02)
 
 
 def test_motions_that_need_different_steps_do_not_affect_each_other(fault, pulse):

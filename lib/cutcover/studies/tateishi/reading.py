@@ -50,7 +50,8 @@ def with_derived_steel(duct: Case, cover: float) -> Case:
     """
     changes = {"box.bar_cover_m": cover}
     for name, member in duct.box.members().items():
-        assert member.inertia_m4 and member.concrete_modulus_mpa
+        assert member.inertia_m4
+        assert member.concrete_modulus_mpa
         thickness = member.thickness_at()
         modular_ratio = STEEL_MODULUS / (MPA * member.concrete_modulus_mpa)
         excess = member.inertia_m4 - thickness**3 / 12
