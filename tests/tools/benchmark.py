@@ -28,12 +28,14 @@ from cutcover.errors import CutcoverWarning
 from cutcover.ground import equivalent_linear
 from cutcover.ground.column import input_chunks
 from cutcover.motions import Motion, catalogue_motion, trim
-from cutcover.peers import HOW_TO_INSTALL, installed, problems
+from cutcover.peers import HOW_TO_INSTALL, installed
 from cutcover.peers.opensees import ONCE, SetUp, time_history
 from cutcover.peers.opensees_fibres import peaks_until_failure, station_history
 from cutcover.peers.strata import Strata
 from cutcover.stages.history import History
 from cutcover.stages.shaking import Shaking
+from cutcover.studies.sakai.daikai import with_papers_soil
+from cutcover.studies.verification import problems
 from cutcover.units import Floats
 
 from .scores import record
@@ -177,7 +179,7 @@ def _hysteretic_soil(undrained: Case, motions: Pair) -> dict[str, Any]:
     """Daikai as built beside itself in the paper's soil; and the undrained station, given Darendeli's curves, beside
     OpenSees' multi-yield soil in its fastest set-up, which does not iterate."""
     built = load_case("daikai_as_built")
-    seconds = _steps_by_turns([built, problems.with_papers_soil(built)], motions)
+    seconds = _steps_by_turns([built, with_papers_soil(built)], motions)
     ratios = seconds[:, 0] / seconds[:, 1]
     ground = {"ground.curves": "darendeli", "analysis.soil": "hysteretic", "analysis.damping_correction": False}
     dampings = [path for path in undrained.stated() if path.startswith("ground.") and path.endswith(".damping")]

@@ -7,10 +7,9 @@ import pytest
 
 from cutcover import peers
 from cutcover.motions import Motion
-from cutcover.peers import problems
 from cutcover.peers.opensees_model import IN_PARALLEL
 from cutcover.studies.validation import kiknet
-from cutcover.studies.verification import DIFFERENCE, soil_references, worst_pair
+from cutcover.studies.verification import DIFFERENCE, problems, soil_references, worst_pair
 from cutcover.studies.verification.fibre_verification import hysteretic_box
 
 

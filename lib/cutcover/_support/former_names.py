@@ -25,6 +25,7 @@ _MOVES = {
     ("methods", "stages"): "demand free_field gravity history member_damping one_mode open_boundaries pushover shaking "
     "stepping",
     ("peers", "_tools"): "benchmark scores",
+    ("peers", "studies.verification"): "problems",
     ("studies", "studies.as_built"): "collapse_levels",
     ("studies", "studies.back_analysis"): "recovery",
     ("studies", "studies.fragility"): "collapse_fragility",

@@ -107,3 +107,14 @@ def solver_checks(runs: Runs) -> pd.DataFrame:
         rows[key] = float(run.data["racking_m"]), float(run.data["energy_error"]), viscous.max(), moment.max()
     names = ["racking (cm)", "energy error (%)", "viscous shear / capacity (%)", "viscous moment / peak (%)"]
     return 100 * pd.DataFrame(rows, index=names).T
+
+
+def with_papers_soil(station: Case) -> Case:
+    """Any section of Daikai in Sakai and Kiyomiya's Mohr-Coulomb ground. Its backfill keeps its own depth."""
+    paper = load_case("daikai_original")
+    added = "ground.curves", "*.plasticity_index", "analysis.soil"
+    origins = {path: origin.model_dump() for path, origin in station.origins.items() if path not in added}
+    changes = {f"analysis.{name}": getattr(paper.analysis, name) for name in ("soil", "rayleigh_second_hz")}
+    ground = paper.ground.model_dump(exclude_unset=True)
+    ground["backfill"]["depth_m"] = station.ground.backfill and station.ground.backfill.depth_m
+    return station.replace(changes | {"ground": ground, "origins": origins})

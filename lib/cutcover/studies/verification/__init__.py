@@ -10,12 +10,13 @@ from cutcover.cases import Case
 from cutcover.errors import ignoring_warnings
 from cutcover.ground import equivalent_linear
 from cutcover.motions import Motion, catalogue_motion, response_spectrum
-from cutcover.peers import opensees, problems
+from cutcover.peers import opensees
 from cutcover.peers.strata import Strata
 from cutcover.results import Response
 from cutcover.runs import Analysis, run_analyses
 from cutcover.runs.cache import case_key
 from cutcover.runs.executors import local_pool
+from cutcover.studies.verification import problems
 from cutcover.studies.verification.closed_forms import CLOSED_FORMS
 from cutcover.units import GAL, Floats
 

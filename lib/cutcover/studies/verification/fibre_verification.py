@@ -16,7 +16,7 @@ from cutcover.errors import ignoring_warnings
 from cutcover.fem import Beams, Model, TimeStepper
 from cutcover.ground import HardinDrnevich, Layer, Profile, nonlinear_column
 from cutcover.motions import Motion, response_spectrum
-from cutcover.peers import opensees_fibres, opensees_soil, problems
+from cutcover.peers import opensees_fibres, opensees_soil
 from cutcover.peers.opensees import KRYLOV, SetUp, time_history
 from cutcover.peers.opensees_model import IN_PARALLEL
 from cutcover.runs.cache import case_key
@@ -24,7 +24,7 @@ from cutcover.runs.executors import local_pool
 from cutcover.sections import Rectangle
 from cutcover.sections.fibre_beams import Capacities, fibre_beams
 from cutcover.sections.fibre_section import FibreSection
-from cutcover.studies.verification import FORCES, worst_pair
+from cutcover.studies.verification import FORCES, problems, worst_pair
 from cutcover.units import GAL, Floats
 
 Pairs = dict[str, tuple[Floats | float, Floats | float]]  # ours and OpenSees', by quantity

@@ -9,6 +9,7 @@ from cutcover.analysis.collapse import for_fibres
 from cutcover.cases import Case, load_case
 from cutcover.ground import HardinDrnevich, Layer, Profile
 from cutcover.motions import Motion, catalogue_motion, trim
+from cutcover.studies.sakai.daikai import with_papers_soil
 from cutcover.units import GRAVITY
 
 _OUTER_FACES: dict[str, Any] = {"analysis.ground_meets": "outer_faces"}
@@ -37,17 +38,6 @@ def sliding_duct() -> Case:
 def hinging_duct() -> Case:
     hinges = {"box.bending": "plastic", "box.shear": "elastic", "analysis.iterate": True}
     return linear_duct().replace(hinges | _OUTER_FACES)
-
-
-def with_papers_soil(station: Case) -> Case:
-    """Any section of Daikai in Sakai and Kiyomiya's Mohr-Coulomb ground. Its backfill keeps its own depth."""
-    paper = load_case("daikai_original")
-    added = "ground.curves", "*.plasticity_index", "analysis.soil"
-    origins = {path: origin.model_dump() for path, origin in station.origins.items() if path not in added}
-    changes = {f"analysis.{name}": getattr(paper.analysis, name) for name in ("soil", "rayleigh_second_hz")}
-    ground = paper.ground.model_dump(exclude_unset=True)
-    ground["backfill"]["depth_m"] = station.ground.backfill and station.ground.backfill.depth_m
-    return station.replace(changes | {"ground": ground, "origins": origins})
 
 
 def undrained_station(name: str = "daikai_original") -> Case:
