@@ -21,7 +21,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING = "Compiling the solver. This takes up to a minute, and later runs reuse the result."
 _LONGEST_WAIT = 120  # s, for another process that is compiling the same kernel
 # Enough freedom to vectorise sums, while NaN and infinity keep their meaning.
-_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}, "error_model": "numpy"}
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+# A kernel is inlined into its callers. Otherwise a caller holds a second copy of it, which rounds differently.
+# Which of the two runs then depends on whether the process compiled them or loaded them.
+_OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "forceinline": True}
 
 
 @cache

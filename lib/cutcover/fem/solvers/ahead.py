@@ -11,7 +11,9 @@ from cutcover.fem.elements.joints import add_joint_forces
 
 
 def compile_ahead() -> None:
-    numbering, nothing = np.zeros(0, np.uint32), np.zeros(0)
+    """Compile the fibre beams' and the joints' kernels, and then both ways of stepping, on a single beam."""
+    numbering = np.zeros(0, np.uint32)
+    nothing = np.zeros(0)
     add_fibre_forces(Fibres.none().state(numbering, None), nothing, nothing, True)
     add_joint_forces(Joints.none().state(numbering, None), nothing, nothing, True)
     beam = Beams.elastic(np.arange(6)[None], np.array([[1.0, 0.0]]), np.ones((1, 3)), np.ones(1))

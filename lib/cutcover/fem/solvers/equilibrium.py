@@ -11,6 +11,7 @@ import numpy as np
 
 from cutcover._support.compiled import lean_kernel
 from cutcover.fem.solvers.factor import Factor, sweep_backward, sweep_forward
+from cutcover.fem.solvers.lanes import copy_values
 from cutcover.fem.solvers.system import Elements, System, pseudo_force
 from cutcover.units import Floats
 
@@ -19,41 +20,48 @@ MAX_ITERATIONS = 600
 MAX_CUTS = 6  # halvings of a step that does not converge
 _ANDERSON_DEPTH = 30
 _RESOLVE_TOLERANCE = 10.0  # times the tolerance, for the round-off of that last solution
+# What is kept of an iterate: its residual and the correction for that, and the force and displacement that follow.
+_RESIDUAL, _CORRECTION, _FORCE, _DISPLACEMENT = range(4)
 
 
 class Iteration(NamedTuple):
-    first_front: int
+    """The limits of the iteration, and its working space."""
+
+    first_front: int  # the earlier fronts are linear, and are condensed out
     tolerance: float
     max_iterations: int
     force: Floats
     residual: Floats
     correction: Floats
     load: Floats  # b, condensed onto the unknowns that iterate
-    previous: Floats  # residual, correction, next force and next displacement of the last iterate
-    changes: Floats  # their changes between iterates, orthonormal in the energy norm
+    previous: Floats  # what is kept of the last iterate
+    changes: Floats  # its changes between iterates, orthonormal in the energy norm
 
 
 def with_iteration_limit(work: Iteration, cuts: int) -> Iteration:
-    """The smallest step gets ten times the usual iterations: yielding that starts from no stress is the same problem
-    however small the step."""
+    """Allow the smallest step ten times the usual iterations.
+
+    Yielding that starts from no stress is the same problem however small the step, so halving does not help there.
+    """
     if cuts == MAX_CUTS and work.max_iterations == MAX_ITERATIONS:
         return work._replace(max_iterations=10 * MAX_ITERATIONS)
     return work
 
 
 def new_iteration(system: System, tolerance: float, max_iterations: int) -> Iteration:
+    """Set aside the working space for a system."""
     size = system.model.size
     active = system.free_count - system.starts[system.first_iterating_front]
     return Iteration(
-        int(system.first_iterating_front),
-        float(tolerance),
-        int(max_iterations),
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros(active),
-        np.zeros((4, active)),
-        np.zeros((_ANDERSON_DEPTH, 4, active)),
+        first_front=int(system.first_iterating_front),
+        tolerance=float(tolerance),
+        max_iterations=int(max_iterations),
+        force=np.zeros(size),
+        residual=np.zeros(size),
+        correction=np.zeros(size),
+        load=np.zeros(active),
+        previous=np.zeros((4, active)),
+        changes=np.zeros((_ANDERSON_DEPTH, 4, active)),
     )
 
 
@@ -73,14 +81,14 @@ def _subtract(target: Floats, factor: float, source: Floats) -> None:
 
 @lean_kernel
 def _orthonormalise(changes: Floats, newest: int) -> bool:
-    """Gram-Schmidt on the newest change; false if it adds nothing to the earlier ones."""
+    """Apply Gram-Schmidt to the newest change. Give false if it adds nothing to the earlier ones."""
     change = changes[newest]
-    before = _dot(change[0], change[1])
+    before = _dot(change[_RESIDUAL], change[_CORRECTION])
     for k in range(newest):
-        overlap = _dot(change[0], changes[k, 1])
+        overlap = _dot(change[_RESIDUAL], changes[k, _CORRECTION])
         for row in range(4):
             _subtract(change[row], overlap, changes[k, row])
-    after = _dot(change[0], change[1])
+    after = _dot(change[_RESIDUAL], change[_CORRECTION])
     if not after > 1e-10 * before:
         return False
     change *= 1 / np.sqrt(after)
@@ -89,67 +97,83 @@ def _orthonormalise(changes: Floats, newest: int) -> bool:
 
 @lean_kernel
 def equilibrate(factor: Factor, elements: Elements, work: Iteration, u: Floats, force: Floats) -> bool:
-    """`u` holds b on entry and the solution on success; `force` a guess of p, then p itself.
+    """Iterate to equilibrium, and say whether that succeeded. The elements' state is committed only if it did.
 
-    The elements' state is committed on success only.
+    On entry, `u` holds b, and `force` a guess of p. On success they hold the solution, and p itself.
     """
     fronts = len(factor.starts) - 1
-    first, stop = factor.starts[work.first_front], factor.starts[fronts]
+    first = factor.starts[work.first_front]
+    stop = factor.starts[fronts]
+    active_u = u[first:stop]
+    active_force = force[first:stop]
+    found = work.force[first:stop]
+    residual = work.residual[first:stop]
+    correction = work.correction[first:stop]
+    changes = work.changes
+
+    # Condense the linear unknowns out. They then hold forces, whose size would swamp the linear elements in
+    # round-off, so those wait in `work.correction` until the end.
     u[stop:] = 0.0
-    active_u, active_force = u[first:stop], force[first:stop]
-    found, residual, correction = (
-        work.force[first:stop],
-        work.residual[first:stop],
-        work.correction[first:stop],
-    )
-    previous, changes = work.previous, work.changes
     sweep_forward(factor, u, 0, work.first_front)
-    for i in range(len(active_u)):
-        work.load[i] = active_u[i]
-    # The condensed unknowns now hold forces, whose size would swamp the linear elements in round-off.
-    for i in range(first):
-        work.correction[i], u[i] = u[i], 0.0
-    stored, last_energy, resolve, mixed = 0, np.inf, True, False
+    copy_values(work.load, active_u)
+    copy_values(work.correction, u[:first])
+    u[:first] = 0.0
+
+    stored = 0
+    last_energy = np.inf
+    must_solve = True
+    is_mixed = False
     for iteration in range(work.max_iterations):
-        if resolve:
+        tolerance = work.tolerance
+        if must_solve:
             for i in range(len(active_u)):
                 active_u[i] = work.load[i] + active_force[i]
             sweep_forward(factor, u, work.first_front, fronts)
             sweep_backward(factor, u, work.first_front, fronts)
-            last_energy, mixed = -np.inf, False
+            last_energy = -np.inf
+            is_mixed = False
+            if iteration:
+                tolerance *= _RESOLVE_TOLERANCE
+
+        # The residual is the pseudo-force that this displacement gives, less the one from which it was solved.
         pseudo_force(elements, u, work.force, False)
-        converged, tolerance = True, work.tolerance * (_RESOLVE_TOLERANCE if resolve and iteration else 1.0)
+        converged = True
         for i in range(len(residual)):
             residual[i] = correction[i] = found[i] - active_force[i]
             converged &= abs(residual[i]) <= tolerance
-        resolve = converged and mixed
-        if resolve:
+        must_solve = converged and is_mixed
+        if must_solve:
             continue
         if converged:
-            for i in range(first):
-                u[i] = work.correction[i]
+            copy_values(u, work.correction[:first])
             sweep_backward(factor, u, 0, work.first_front)
             pseudo_force(elements, u, work.force, True)
             return True
+
+        # Take the plain step, and keep how it differs from the last.
         sweep_forward(factor, work.correction, work.first_front, fronts)
         sweep_backward(factor, work.correction, work.first_front, fronts)
         energy = _dot(residual, correction)
         if not np.isfinite(energy):
             return False
-        if stored == len(changes):
-            stored = 0
+        stored %= len(changes)
         for i in range(len(residual)):
             active_force[i] = found[i]
             active_u[i] += correction[i]
             for row, value in enumerate((residual[i], correction[i], found[i], active_u[i])):
-                changes[stored, row, i] = value - previous[row, i]
-                previous[row, i] = value
-        # A rise means that some element changed branch, and the old iterates describe another problem.
-        useful = energy < 4 * last_energy and _orthonormalise(changes, stored)
-        stored, last_energy = stored + 1 if useful else 0, energy
-        mixed |= useful
+                changes[stored, row, i] = value - work.previous[row, i]
+                work.previous[row, i] = value
+
+        # Mix it with the earlier ones. But a rise of the energy means that some element has changed branch, and that
+        # they describe another problem.
+        if energy < 4 * last_energy and _orthonormalise(changes, stored):
+            stored += 1
+            is_mixed = True
+        else:
+            stored = 0
+        last_energy = energy
         for k in range(stored):
-            share = _dot(residual, changes[k, 1])
-            _subtract(active_force, share, changes[k, 2])
-            _subtract(active_u, share, changes[k, 3])
+            share = _dot(residual, changes[k, _CORRECTION])
+            _subtract(active_force, share, changes[k, _FORCE])
+            _subtract(active_u, share, changes[k, _DISPLACEMENT])
     return False

@@ -23,13 +23,15 @@ from cutcover.fem.solvers.soil_points import ElasticTiles, add_elastic_forces, w
 from cutcover.fem.solvers.system import Elements, pseudo_force
 from cutcover.units import Floats, Indices
 
-INPUT_WORK, DAMPING_WORK = 0, 1
+INPUT_WORK, DAMPING_WORK = range(2)
 
 
 class Dynamics(NamedTuple):
-    mass: Floats
-    diagonal_damping: Floats
-    stiffness_damping: float
+    """The constant terms of the equation of motion, other than K."""
+
+    mass: Floats  # M
+    diagonal_damping: Floats  # D
+    stiffness_damping: float  # beta_K
     other_rows: Indices  # the part of R that is not the soil's, as coordinates
     other_columns: Indices
     other_values: Floats
@@ -39,15 +41,17 @@ class Dynamics(NamedTuple):
 
 
 class Kinematics(NamedTuple):
+    """The state at the end of the last step, and working space for the next."""
+
     u: Floats
     v: Floats
     a: Floats
     damped_u: Floats  # C u
     damped_v: Floats  # C v
     loads: Floats  # of the last step, as `begin_step` takes them
-    force: Floats
+    force: Floats  # p; it and its rate give an iterating step its first guess
     force_rate: Floats
-    work: Floats
+    work: Floats  # done by the loads and by the damping
     next_u: Floats
     next_loads: Floats
     next_force: Floats
@@ -69,50 +73,54 @@ class Recording(NamedTuple):
     sites: Floats  # (step, site, reading) of the fibre beams
 
     def part(self, steps: slice) -> "Recording":
-        """A view of these steps."""
+        """Give a view of these steps."""
         by_step = "motion", "beams", "joints", "pseudo_stress", "sites"
         return self._replace(**{name: getattr(self, name)[steps] for name in by_step})
 
 
 @lean_kernel
 def begin_step(dynamics: Dynamics, state: Kinematics, dt: float, loads: Floats) -> None:
-    """Form the right-hand side and the predictor. `loads` is the frame's acceleration, then nodal loads."""
-    u, v, a, mass = state.u, state.v, state.a, dynamics.mass
-    predictor, right_side, damped_u, damped_v = state.next_u, state.right_side, state.damped_u, state.damped_v
-    inertia_x, inertia_y, along_x, along_y = dynamics.inertia[0], dynamics.inertia[1], loads[0], loads[1]
-    for i in range(len(u)):
-        predictor[i] = u[i] + dt * v[i] + dt * dt / 4 * a[i]
-    for i in range(len(u)):
-        load = inertia_x[i] * along_x + inertia_y[i] * along_y
-        right_side[i] = load + 4 / (dt * dt) * mass[i] * predictor[i] + 2 / dt * damped_u[i] + damped_v[i]
-    for k in range(len(dynamics.loaded)):
-        right_side[dynamics.loaded[k]] += loads[2 + k]
+    """Form the predictor and the right-hand side. `loads` is the frame's acceleration, and then the nodal loads."""
+    predictor = state.next_u
+    for i in range(len(predictor)):
+        predictor[i] = state.u[i] + dt * state.v[i] + dt * dt / 4 * state.a[i]
+    along_x, along_y = loads[:2]
+    for i in range(len(predictor)):
+        load = dynamics.inertia[0, i] * along_x + dynamics.inertia[1, i] * along_y
+        from_mass = 4 / (dt * dt) * dynamics.mass[i] * predictor[i]
+        state.right_side[i] = load + from_mass + 2 / dt * state.damped_u[i] + state.damped_v[i]
+    for k, dof in enumerate(dynamics.loaded):
+        state.right_side[dof] += loads[2 + k]
     copy_values(state.next_loads, loads)
 
 
 @lean_kernel
 def split_operator(elements: Elements, state: Kinematics, free_count: int) -> None:
     """Commit the elements at the predictor, and leave the system to solve in `next_u`."""
-    u, force, right_side = state.next_u, state.next_force, state.right_side
-    confining, lead = elements.soil.confining_u, 0.0 if len(elements.soil.history) else 1.0
-    for i in range(len(confining)):
-        confining[i], state.last_u[i] = (1 + lead) * state.u[i] - lead * state.last_u[i], state.u[i]
-    pseudo_force(elements, u, force, True)
+    confining_u = elements.soil.confining_u
+    steps_ahead = 0.0 if len(elements.soil.history) else 1.0  # hysteretic soil's pressure is not extrapolated
+    for i in range(len(confining_u)):
+        confining_u[i] = (1 + steps_ahead) * state.u[i] - steps_ahead * state.last_u[i]
+        state.last_u[i] = state.u[i]
+    pseudo_force(elements, state.next_u, state.next_force, True)
     for i in range(free_count):
-        u[i] = right_side[i] + force[i]
+        state.next_u[i] = state.right_side[i] + state.next_force[i]
 
 
 @lean_kernel
 def _add_input_work(dynamics: Dynamics, state: Kinematics, free_count: int) -> None:
-    """Count the loads' work over the step."""
-    u, next_u, last, loads = state.u, state.next_u, state.loads, state.next_loads
-    inertia_x, inertia_y = dynamics.inertia[0], dynamics.inertia[1]
-    along_x, along_y, supplied = last[0] + loads[0], last[1] + loads[1], 0.0
+    """Count the loads' work over the step, by the trapezoid rule."""
+    last = state.loads
+    loads = state.next_loads
+    along_x = last[0] + loads[0]
+    along_y = last[1] + loads[1]
+    supplied = 0.0
     for i in range(free_count):
-        supplied += (next_u[i] - u[i]) * (inertia_x[i] * along_x + inertia_y[i] * along_y)
+        load = dynamics.inertia[0, i] * along_x + dynamics.inertia[1, i] * along_y
+        supplied += (state.next_u[i] - state.u[i]) * load
     for k, dof in enumerate(dynamics.loaded):
         if dof < free_count:
-            supplied += (next_u[dof] - u[dof]) * (last[2 + k] + loads[2 + k])
+            supplied += (state.next_u[dof] - state.u[dof]) * (last[2 + k] + loads[2 + k])
     copy_values(last, loads)
     state.work[INPUT_WORK] += supplied / 2
 
@@ -120,46 +128,57 @@ def _add_input_work(dynamics: Dynamics, state: Kinematics, free_count: int) -> N
 @lean_kernel
 def _add_other_damping(dynamics: Dynamics, factor: float, u: Floats, out: Floats) -> None:
     """Add factor R u. The entries of a row follow one another, so their sum need not go through memory."""
-    rows, columns, values = dynamics.other_rows, dynamics.other_columns, dynamics.other_values
     add_elastic_forces(dynamics.other_soil, factor, u, out)
+    rows = dynamics.other_rows
     total = 0.0
-    for k in range(len(values)):
-        total += values[k] * u[columns[k]]
-        if k + 1 == len(values) or rows[k + 1] != rows[k]:
+    for k in range(len(rows)):
+        total += dynamics.other_values[k] * u[dynamics.other_columns[k]]
+        if k + 1 == len(rows) or rows[k + 1] != rows[k]:
             out[rows[k]] += factor * total
             total = 0.0
 
 
 @lean_kernel
 def finish_step(dynamics: Dynamics, state: Kinematics, dt: float, free_count: int) -> None:
-    """Accept `next_u`: update the rates, the damping forces and the work done. `right_side` is used up."""
+    """Accept `next_u`: update the damping forces, the work done and the rates. `right_side` is used up.
+
+    With r = 2/dt, the equation just solved is (1 + r beta_K) K u + r R u + (r^2 M + r D) u = right side + p.
+    That gives K u, and so C u, without a product with K.
+    """
     _add_input_work(dynamics, state, free_count)
-    u, v, a, next_u, force = state.u, state.v, state.a, state.next_u, state.next_force
-    mass, diagonal, damped_u, damped_v = dynamics.mass, dynamics.diagonal_damping, state.damped_u, state.damped_v
+    u = state.u
+    next_u = state.next_u
     rate = 2 / dt
     share = dynamics.stiffness_damping / (1 + rate * dynamics.stiffness_damping)
-    damped = state.right_side
+    damped = state.right_side  # it becomes C times `next_u`
     for i in range(free_count):
-        partial = diagonal[i] * next_u[i]
-        damped[i] = partial + share * (damped[i] + force[i] - rate * (rate * mass[i] * next_u[i] + partial))
+        by_diagonal = dynamics.diagonal_damping[i] * next_u[i]
+        diagonal_terms = rate * (rate * dynamics.mass[i] * next_u[i] + by_diagonal)
+        damped[i] = by_diagonal + share * (damped[i] + state.next_force[i] - diagonal_terms)
     _add_other_damping(dynamics, 1 - share * rate, next_u, damped)
+
     lost = 0.0
     for i in range(free_count):
-        change = damped[i] - damped_u[i]
+        change = damped[i] - state.damped_u[i]
         lost += (next_u[i] - u[i]) * change
-        damped_u[i], damped_v[i] = damped[i], rate * change - damped_v[i]
+        state.damped_u[i] = damped[i]
+        state.damped_v[i] = rate * change - state.damped_v[i]
     state.work[DAMPING_WORK] += lost / dt
+
     for i in range(free_count):
-        velocity = rate * (next_u[i] - u[i]) - v[i]
-        a[i] = rate * (velocity - v[i]) - a[i]
-        u[i], v[i] = next_u[i], velocity
+        velocity = rate * (next_u[i] - u[i]) - state.v[i]
+        state.a[i] = rate * (velocity - state.v[i]) - state.a[i]
+        state.v[i] = velocity
+        u[i] = next_u[i]
 
 
 @lean_kernel
 def record_step(recording: Recording, elements: Elements, state: Kinematics, step: int) -> None:
-    motion = recording.motion
+    """Write the present state into row `step` of the recording."""
     for k, dof in enumerate(recording.watched):
-        motion[step, 0, k], motion[step, 1, k], motion[step, 2, k] = state.u[dof], state.v[dof], state.a[dof]
+        recording.motion[step, 0, k] = state.u[dof]
+        recording.motion[step, 1, k] = state.v[dof]
+        recording.motion[step, 2, k] = state.a[dof]
     write_beam_response(elements.beams, state.u, recording.beams[step])
     copy_values(recording.joints[step], elements.joints.response)
     write_pseudo_stress(elements.soil, recording.pseudo_stress[step])
@@ -182,7 +201,9 @@ def step_fast(
     dt: float,
     loads: Floats,
 ) -> None:
-    fronts, free_count = len(factor.starts) - 1, factor.starts[-1]
+    """Take one step for each row of `loads`, with one update of the elements and one solve in each."""
+    fronts = len(factor.starts) - 1
+    free_count = factor.starts[-1]
     for step in range(len(loads)):
         begin_step(dynamics, state, dt, loads[step])
         split_operator(elements, state, free_count)
@@ -205,7 +226,9 @@ def step_iterating(
     first_step: int,
 ) -> int:
     """Take the steps from `first_step` on, and give the first that did not converge, or their number."""
-    force, rate, next_force = state.force, state.force_rate, state.next_force
+    force = state.force
+    rate = state.force_rate
+    next_force = state.next_force
     for step in range(first_step, len(loads)):
         begin_step(dynamics, state, dt, loads[step])
         copy_values(state.next_u, state.right_side)
@@ -215,7 +238,8 @@ def step_iterating(
             rate[:] = 0.0
             return step
         for i in range(len(force)):
-            force[i], rate[i] = next_force[i], (next_force[i] - force[i]) / dt
+            rate[i] = (next_force[i] - force[i]) / dt
+            force[i] = next_force[i]
         finish_step(dynamics, state, dt, factor.starts[-1])
         record_step(recording, elements, state, step)
     return len(loads)

@@ -20,6 +20,8 @@ _LARGEST_CONDENSED = 900  # unknowns; a larger dense front costs more than the w
 
 
 class Elements(NamedTuple):
+    """The working state of every kind of element, as compiled code takes it."""
+
     soil: QuadState
     beams: BeamState
     joints: JointState
@@ -30,9 +32,8 @@ class Elements(NamedTuple):
 @lean_kernel
 def pseudo_force(elements: Elements, u: Floats, force: Floats, commit: bool) -> None:
     """Write into `force` the change of p since the start of the stage."""
-    initial = elements.initial_force
     for i in range(len(force)):
-        force[i] = -initial[i]
+        force[i] = -elements.initial_force[i]
     add_soil_forces(elements.soil, u, force, commit)
     add_beam_forces(elements.beams, u, force, commit)
     add_joint_forces(elements.joints, u, force, commit)
@@ -41,8 +42,9 @@ def pseudo_force(elements: Elements, u: Floats, force: Floats, commit: bool) -> 
 
 
 class System:
-    """Vectors here are in elimination order, with the fixed unknowns at the end.
+    """A model whose unknowns have been put in elimination order, with the fixed ones at the end.
 
+    `order` lists the model's unknowns in that order, and `numbering` gives the place of each in it.
     With `condense` and linear soil, the nonlinear unknowns form the last front, and only it iterates.
     """
 
@@ -51,46 +53,50 @@ class System:
         stiffness = model.stiffness()
         fixed = np.unique(model.fixed).astype(np.int64)
         free = np.setdiff1d(np.arange(model.size), fixed)
-        condense = condense and model.quads.law is None
-        last = np.intersect1d(model.nonlinear_unknowns(), free) if condense else free[:0]
-        if len(last) > _LARGEST_CONDENSED:
-            condense, last = False, free[:0]
-        dissection = dissect(stiffness, model.positions, np.setdiff1d(free, last), last)
-        self.starts, self._dissection = dissection.starts, dissection
-        self.first_iterating_front = len(self.starts) - 1 - bool(len(last)) if condense else 0
+        nonlinear = np.intersect1d(model.nonlinear_unknowns(), free)
+        condense = condense and model.quads.law is None and len(nonlinear) <= _LARGEST_CONDENSED
+        last = nonlinear if condense else free[:0]
+        self._dissection = dissect(stiffness, model.positions, np.setdiff1d(free, last), last)
+        self.starts = self._dissection.starts
         self.free_count = len(free)
-        self.order = np.concatenate([dissection.order, fixed])
+        self.first_iterating_front = np.searchsorted(self.starts, len(free) - len(last)) if condense else 0
+        self.order = np.concatenate([self._dissection.order, fixed])
         self.numbering = np.argsort(self.order).astype(np.uint32)
         self.stiffness = self.reordered(stiffness)
-        self.elements = self._new_elements(prestress or Prestress())
 
-    def _new_elements(self, prestress: Prestress) -> Elements:
-        model, size = self.model, self.model.size
-        elements = Elements(
-            soil_state(model.quads, self.numbering, prestress.soil),
-            model.beams.state(self.numbering, prestress.beams),
-            model.joints.state(self.numbering, prestress.joints),
-            np.zeros(size),
-            model.fibres.state(self.numbering, prestress.fibres),
+        prestress = prestress or Prestress()
+        self.elements = Elements(
+            soil=soil_state(model.quads, self.numbering, prestress.soil),
+            beams=model.beams.state(self.numbering, prestress.beams),
+            joints=model.joints.state(self.numbering, prestress.joints),
+            initial_force=np.zeros(model.size),
+            fibres=model.fibres.state(self.numbering, prestress.fibres),
         )
-        initial_force = np.zeros(size)
-        pseudo_force(elements, np.zeros(size), initial_force, True)
-        return elements._replace(initial_force=initial_force)
+        initial_force = np.zeros(model.size)
+        pseudo_force(self.elements, np.zeros(model.size), initial_force, True)
+        self.elements.initial_force[:] = initial_force
 
     def reordered(self, matrix: sparse.csr_array) -> sparse.csr_array:
+        """Put a matrix of the model's into elimination order."""
         return matrix[self.order][:, self.order]
 
     def factorise(self, matrix: sparse.csr_array) -> Factor:
-        free, cuts = self.order[: self.free_count], self._dissection
-        odd = self.model.directions[free] != Y
-        return factorise(matrix[: len(free), : len(free)], self.starts, cuts.ranks[free], cuts.mirrored, odd)
+        """Factorise the free unknowns' part of a matrix that is in elimination order."""
+        free = self._dissection.order
+        return factorise(
+            matrix[: len(free), : len(free)],
+            self.starts,
+            labels=self._dissection.ranks[free],
+            mirrored=self._dissection.mirrored,
+            odd=self.model.directions[free] != Y,
+        )
 
     def holding_load(self) -> Floats:
-        """The constant load that balances the prestress, in the model's numbering."""
+        """Give the constant load that balances the prestress, in the model's numbering."""
         return -self.elements.initial_force[self.numbering]
 
     def prestress(self) -> Prestress:
-        """The present state, for a later stage to start from."""
+        """Give the present state, for a later stage to start from."""
         soil, beams, joints, _, fibres = self.elements
         return Prestress(
             soil_stress(soil) if soil.size else None,
@@ -100,14 +106,16 @@ class System:
         )
 
     def element_work(self, u: Floats) -> float:
-        """Work done on the nonlinear soil, the members and the joints, less that of the holding load."""
+        """Give the work done on the nonlinear soil, the members and the joints, less that of the holding load."""
         soil, beams, joints, initial_force, fibres = self.elements
         return soil_work(soil) + float(beams.work[0] + joints.work[0] + fibres.totals[0] + initial_force @ u)
 
     def worst_unknown(self, residual: Floats) -> int:
-        """In the model's numbering."""
-        return int(self.order[np.nan_to_num(np.abs(residual[: self.free_count]), nan=np.inf).argmax()])
+        """Give the model's number of the free unknown with the largest residual. A NaN counts as the largest."""
+        sizes = np.nan_to_num(np.abs(residual[: self.free_count]), nan=np.inf)
+        return int(self.order[sizes.argmax()])
 
     def place_of(self, residual: Floats) -> str:
+        """Say where that unknown is, for an error."""
         x, y = self.model.positions[self.worst_unknown(residual)]
         return f"x = {x:.2f} m, y = {y:.2f} m"
