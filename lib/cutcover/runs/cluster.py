@@ -17,7 +17,8 @@ class ClusterExecutor(Executor):
     """Every future ends: with its result, with its task's error, or with the loss of the scheduler."""
 
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         self._futures: WeakSet[Future] = WeakSet()
 
     def _lost(self) -> WorkerLostError:
@@ -37,6 +38,7 @@ class ClusterExecutor(Executor):
                 future.set_result(result)
 
     def submit(self, task: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        """Send a task to the cluster."""
         future: Future = Future()
         if self._client.status != "running":
             future.set_exception(self._lost())
@@ -48,6 +50,7 @@ class ClusterExecutor(Executor):
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Wait for the tasks that were sent, or cancel them."""
         unfinished = list(self._futures)
         if cancel_futures or not wait:
             unfinished = [future for future in unfinished if not future.cancel()]

@@ -1,4 +1,8 @@
-"""Where work runs: in a pool of local processes, or on a Dask cluster."""
+"""Where work runs: in a pool of local processes, or on a Dask cluster.
+
+The pool serves notebooks and fits, which make many short calls. Dask serves a cluster, and the command `batch` even on
+one machine, because it hands the work of a killed process to another.
+"""
 
 import logging
 import os
@@ -13,10 +17,11 @@ from cutcover.errors import InputError
 from cutcover.runs.cluster import ClusterExecutor
 
 WORKER_SETTINGS = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_DASK_ENVIRONMENT = "distributed.nanny.pre-spawn-environ"  # Dask's setting for the variables of its workers
 
 
 def worker_count() -> int:
-    """Of local processes: CUTCOVER_WORKERS, or one for each core up to eight."""
+    """Give the number of local processes: CUTCOVER_WORKERS, or one for each core up to eight."""
     text = os.environ.get("CUTCOVER_WORKERS") or str(min(cpu_count(), 8))
     if not (text.isdecimal() and 1 <= int(text) <= 1024):
         raise InputError(f"CUTCOVER_WORKERS must be a whole number from 1 to 1024, not {text!r}.")
@@ -25,7 +30,7 @@ def worker_count() -> int:
 
 @contextmanager
 def local_pool() -> Iterator[Executor]:
-    """Processes that stay warm between calls, and that a script without a main guard can use."""
+    """Give processes that stay warm between calls, and that a script without a main guard can use."""
     if worker_count() == 1:
         with ThreadPoolExecutor(1) as thread:
             yield thread
@@ -35,7 +40,7 @@ def local_pool() -> Iterator[Executor]:
 
 @contextmanager
 def dask_cluster(scheduler: str = "") -> Iterator[Executor]:
-    """The cluster at that address, or else one of local processes that lasts as long as the block."""
+    """Give the cluster at that address, or else one of local processes that lasts as long as the block."""
     if not scheduler and worker_count() == 1:
         with local_pool() as thread:
             yield thread
@@ -45,7 +50,8 @@ def dask_cluster(scheduler: str = "") -> Iterator[Executor]:
 
     with ExitStack() as stack:
         if not scheduler:
-            stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": WORKER_SETTINGS}))
+            environment = dask.config.get(_DASK_ENVIRONMENT) | WORKER_SETTINGS
+            stack.enter_context(dask.config.set({_DASK_ENVIRONMENT: environment}))
             cluster = LocalCluster(
                 n_workers=worker_count(),
                 threads_per_worker=1,

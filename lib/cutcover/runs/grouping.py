@@ -30,7 +30,7 @@ def _static_groups(analyses: Mapping[Path, Analysis]) -> Iterator[list[Path]]:
 
 
 def in_tasks(analyses: Mapping[Path, Analysis], workers: int) -> list[tuple[Path, ...]]:
-    """The slow ones come first, and each is small enough that every worker stays busy."""
+    """Group the analyses into tasks. The slow ones come first, and each is small enough to keep every worker busy."""
     runs_per_worker = len(analyses) // workers
     static = {path: analysis for path, analysis in analyses.items() if analysis.method not in ("dynamic", COLLAPSE)}
     time_histories = [(path,) for path in analyses if path not in static]

@@ -12,13 +12,17 @@ from pathlib import Path
 from tqdm import tqdm
 
 RELAY = "CUTCOVER_PROGRESS"  # a file through which a notebook's kernel tells the command that runs it how far it is
-_LOG_EVERY_S, _RELAY_EVERY_S = 300, 0.5
+_LOG_EVERY_S = 300
+_RELAY_EVERY_S = 0.5
 
 
 @contextmanager
 def counting(total: int) -> Iterator[Callable[[], None]]:
-    """Gives the function to call as each run ends."""
-    relay, done, logged, relayed = os.environ.get(RELAY), 0, time.monotonic(), float("-inf")
+    """Show the progress of so many runs, and give the function to call as each ends."""
+    relay = os.environ.get(RELAY)
+    done = 0
+    logged = time.monotonic()
+    relayed = float("-inf")
     shown = not relay and (sys.stderr.isatty() or "ipykernel" in sys.modules)
 
     def pass_on(text: str) -> None:
@@ -46,7 +50,9 @@ class Steps:
     """The display of a command that takes named steps, some at once. Each may count its runs through its `relay`."""
 
     def __init__(self, total: int, scratch: Path) -> None:
-        self.scratch, self._total, self._done = scratch, total, 0
+        self.scratch = scratch
+        self._total = total
+        self._done = 0
         self._said: set[str] = set()
         self._running: list[str] = []
         self._lock = threading.RLock()
@@ -54,14 +60,19 @@ class Steps:
         self.bar = tqdm(total=total, bar_format=form, leave=False, disable=not sys.stderr.isatty())
 
     def relay(self, name: str) -> Path:
+        """Give the file in which a step says how far it is."""
         return self.scratch / f"{name}.progress"
 
     def refresh(self) -> None:
-        counts = {name: self.relay(name).read_text() for name in self._running[:] if self.relay(name).exists()}
-        self.bar.set_description_str("; ".join(f"{n}, {counts[n]}" if counts.get(n) else n for n in self._running[:]))
+        """Show the steps that are running, each with its count of runs."""
+        labels = []
+        for name in self._running.copy():
+            count = self.relay(name).exists() and self.relay(name).read_text()
+            labels.append(f"{name}, {count}" if count else name)
+        self.bar.set_description_str("; ".join(labels))
 
     def say(self, line: str) -> None:
-        """Once, above the bar."""
+        """Print a line above the bar, unless it has been said."""
         with self._lock:
             if line not in self._said:
                 self._said.add(line)
@@ -75,10 +86,12 @@ class Steps:
                 self.say(f"{self._done}/{self._total} {outcome}")
 
     def skip(self, name: str) -> None:
+        """Count a step that need not run."""
         self._count(f"{name}: unchanged, so taken from the cache", always=True)
 
     @contextmanager
     def step(self, name: str) -> Iterator[None]:
+        """Show a step as running for as long as the block lasts, and then count it."""
         began = time.monotonic()
         self._running.append(name)
         try:
@@ -90,14 +103,17 @@ class Steps:
 
 @contextmanager
 def stepping(total: int) -> Iterator[Steps]:
+    """Give the display for so many steps, and keep it up to date."""
     with tempfile.TemporaryDirectory() as folder:
-        steps, finished = Steps(total, Path(folder)), threading.Event()
+        steps = Steps(total, Path(folder))
+        finished = threading.Event()
 
         def tick() -> None:
             while not (steps.bar.disable or finished.wait(0.5)):
                 steps.refresh()
 
-        (clock := threading.Thread(target=tick, daemon=True)).start()
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
         try:
             yield steps
         finally:

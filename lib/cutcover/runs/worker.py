@@ -10,6 +10,7 @@ from cutcover.runs.cache import COLLAPSE, Analysis
 
 
 def check_version(wanted: str, *folders: str) -> None:
+    """Refuse to work for a caller whose code, in the engine and in these folders, is not this worker's."""
     if wanted != code_version(*folders):
         raise AnalysisError("A worker has another version of cutcover, numpy, scipy or numba. Install the same ones.")
 
@@ -24,7 +25,7 @@ def _outcome(analysis: Analysis) -> bytes | Exception:
 
 
 def compute(analyses: Sequence[Analysis], version: str) -> list[bytes | Exception]:
-    """The packed result, or the error, of each analysis."""
+    """Give the packed result, or the error, of each analysis."""
     check_version(version)
     with ignoring_warnings():  # they travel in the response
         return [_outcome(analysis) for analysis in analyses]

@@ -1,6 +1,7 @@
 """Daikai station with tested strengths and members that fail by themselves."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from cutcover.studies.as_built.collapse_levels import (
     SCATTER,
     Shaken,
     as_velocity,
-    first_collapse,
+    piloted_search,
     until_collapse,
     with_capacities,
 )
@@ -51,138 +52,289 @@ _TUNNEL: dict[str, Any] = {
 EVENTS = {"fails in shear": "shear failure (s)", "loses its load": "axial failure (s)"}  # of the column
 
 
+def _running_tunnel(station: Case) -> Case:
+    origins = {path: origin.model_dump() for path, origin in station.origins.items() if path not in _TUNNEL}
+    recalled = {path: {"origin": "assumed", "note": "recalled for the tunnel, not checked"} for path in _TUNNEL}
+    return station.override(_TUNNEL | {"name": "The running tunnel next to Daikai", "origins": recalled | origins})
+
+
+def _restored(station: Case) -> Case:
+    """Give the station the steel-cased column and the stirrups of `daikai_restored`."""
+    box = load_case("daikai_restored").box
+    changes: dict[str, Any] = {"name": "Daikai station, as restored", "box.partition.bar_diameter_mm": 0}
+    for name in "bar_cover_m", "steel_cased", "steel_ratio", "stirrup_ratio", "thickness_m", "width_m":
+        changes[f"box.partition.{name}"] = getattr(box.partition, name)
+    for member in "roof", "base", "wall":
+        changes[f"box.{member}.stirrup_ratio"] = getattr(box, member).stirrup_ratio
+    restored = station.override(changes)
+    return restored.replace({"acknowledged": [*restored.acknowledged, "box.partition.stirrup_ratio"]})
+
+
 def station(section: str = "original", *, coarse: bool = False) -> Case:
-    """The `original` or the `restored` section, or the `running tunnel` beside them, with the tested strengths and in
-    hysteretic soil. A coarse one has half the resolution."""
+    """Give a section of Daikai with its tested strengths, in hysteretic soil.
+
+    Parameters
+    ----------
+    section : str
+        The `original` station, the `restored` one, or the `running tunnel` beside them.
+    coarse : bool
+        Whether to halve the resolution.
+
+    Returns
+    -------
+    Case
+        It is ready for `analyze_collapse`.
+    """
     case = load_case("daikai_as_built")
     if section == "running tunnel":
-        origins = {path: {"origin": "assumed", "note": "recalled for the tunnel, not checked"} for path in _TUNNEL}
-        origins |= {path: origin.model_dump() for path, origin in case.origins.items() if path not in origins}
-        case = case.override(_TUNNEL | {"name": "The running tunnel next to Daikai", "origins": origins})
+        case = _running_tunnel(case)
     if section == "restored":
-        box = load_case("daikai_restored").box
-        kept = {"thickness_m", "width_m", "steel_ratio", "bar_cover_m", "stirrup_ratio", "steel_cased"}
-        changes = {f"box.partition.{name}": getattr(box.partition, name) for name in sorted(kept)}
-        changes |= {f"box.{name}.stirrup_ratio": getattr(box, name).stirrup_ratio for name in ("roof", "base", "wall")}
-        case = case.override(changes | {"name": "Daikai station, as restored", "box.partition.bar_diameter_mm": 0})
-        case = case.replace({"acknowledged": [*case.acknowledged, "box.partition.stirrup_ratio"]})
+        case = _restored(case)
     return case.refined(0.5).replace(QUICK) if coarse else case
 
 
 def with_formula(case: Case, name: str) -> Case:
+    """Choose the formula for the members' shear strength.
+
+    Parameters
+    ----------
+    case : Case
+        A case for collapse analysis.
+    name : str
+        `Biskinis` or `Sezen-Moehle`.
+
+    Returns
+    -------
+    Case
+        With that `collapse.shear_model`.
+    """
     return case.replace({"collapse.shear_model": FORMULAS[name]})
 
 
 def kobe_motions(*, records: str = "", seed: int = 0, quick: bool = False) -> dict[str, tuple[Motion, Motion | None]]:
-    """Each horizontal component, with its station's vertical if there is one. A quick run takes 8 s of two."""
+    """Give the records of the Kobe earthquake, from JMA, from Takatori and from Kobe University.
+
+    Parameters
+    ----------
+    records : str
+        The folder of the real records. An absent one gets a synthetic stand-in.
+    seed : int
+        The seed of those stand-ins.
+    quick : bool
+        Whether to take only the first 8 s of JMA NS and of Takatori NS.
+
+    Returns
+    -------
+    dict
+        Each horizontal component by its name, with its station's vertical if there is one.
+    """
     pairs: dict[str, tuple[Motion, Motion | None]] = {}
-    for site in "jma", "takatori":
-        for axis in ("ns",) if quick else ("ns", "ew"):
-            across, up = (catalogue_motion(f"{site}_{part}", records=records, seed=seed) for part in (axis, "ud"))
-            pairs[across.label] = (trim(across, 0, 8, taper=0.5), trim(up, 0, 8, taper=0.5)) if quick else (across, up)
-    return pairs | ({} if quick else {name: (motion, None) for name, motion in kobe_university(records).items()})
+    for site, axis in product(["jma", "takatori"], ["ns"] if quick else ["ns", "ew"]):
+        across = catalogue_motion(f"{site}_{axis}", records=records, seed=seed)
+        up = catalogue_motion(f"{site}_ud", records=records, seed=seed)
+        pairs[across.label] = (trim(across, 0, 8, taper=0.5), trim(up, 0, 8, taper=0.5)) if quick else (across, up)
+    if not quick:
+        pairs |= {name: (motion, None) for name, motion in kobe_university(records).items()}
+    return pairs
 
 
 def outcome(result: Collapse) -> dict[str, Any]:
-    """What happens to the column, and to the roof. A time is blank if its event never comes."""
-    data, column = result.data, result.data["site"].str.startswith("partition").values
+    """Say what happens to the column, and to the roof. A time is NaN if its event never comes."""
+    data = result.data
+    in_column = data["site"].str.startswith("partition").values
+    walls_yield = filter(None, [result.time_of(YIELDS, "left"), result.time_of(YIELDS, "right")])
     return {
-        RATIO: float(data["peak_shear_ratio"][column].max()),
-        "column's drift (%)": 100 * float(data["peak_drift"][column].max()),
+        RATIO: float(data["peak_shear_ratio"][in_column].max()),
+        "column's drift (%)": 100 * float(data["peak_drift"][in_column].max()),
         "mode": result.mode("partition"),
         "shear failure (s)": result.time_of(FAILS_IN_SHEAR, "partition") or np.nan,
         "axial failure (s)": result.time_of(FAILS_AXIALLY, "partition") or np.nan,
         "roof lands (s)": result.time_of(LANDS) or np.nan,
-        "walls yield (s)": min(
-            filter(None, (result.time_of(YIELDS, side) for side in ("left", "right"))), default=np.nan
-        ),
+        "walls yield (s)": min(walls_yield, default=np.nan),
         "collapses": result.collapsed,
         "clearance lost (cm)": 100 * float(data["sag_m"]),
         "energy error (%)": 100 * float(data["energy_error"]),
     }
 
 
+def _each_under_each(cases: Mapping[str, Case], motions: Pairs) -> dict[tuple[str, str], Shaken]:
+    return {(name, motion): (case, *pair) for name, case in cases.items() for motion, pair in motions.items()}
+
+
 def whole_runs(cases: Mapping[str, Case], motions: Pairs) -> dict[tuple[str, str], Collapse]:
-    """Each case under each motion, until its roof lands or rests."""
-    wanted = {
-        (name, motion): Analysis(case, COLLAPSE, *pair)
-        for name, case in cases.items()
-        for motion, pair in motions.items()
-    }
-    results: Any = run_analyses(wanted)
+    """Run each case under each motion, until its roof lands or rests.
+
+    Parameters
+    ----------
+    cases : mapping
+        The cases, by their names.
+    motions : mapping
+        A horizontal motion, and a vertical one or None, under each name.
+
+    Returns
+    -------
+    dict
+        The `Collapse` for each name of a case and of a motion.
+    """
+    shaken = _each_under_each(cases, motions)
+    analyses = {key: Analysis(case, COLLAPSE, across, up) for key, (case, across, up) in shaken.items()}
+    results: Any = run_analyses(analyses)
     return results
 
 
 def outcomes(results: Mapping[tuple[str, str], Collapse]) -> pd.DataFrame:
-    return pd.DataFrame([outcome(result) for result in results.values()], pd.MultiIndex.from_tuples(results))
+    """Tabulate what happens to the column and to the roof.
+
+    Parameters
+    ----------
+    results : mapping
+        The runs of `whole_runs`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each run. The time of an event that never comes is blank.
+    """
+    return pd.DataFrame(map(outcome, results.values()), pd.MultiIndex.from_tuples(results))
 
 
 def _stages_reached(runs: pd.DataFrame) -> pd.DataFrame:
-    """Whether each run gets to each stage of failure. A roof that stays up may rest on a crushed column."""
+    """Say whether each run gets to each stage of failure. A roof that stays up may rest on a crushed column."""
     reached = {f"column {stage}": runs[time].notna() for stage, time in EVENTS.items()}
     return pd.DataFrame(reached | {"roof falls": runs["collapses"].astype(bool)})
 
 
 def failures(table: pd.DataFrame) -> pd.DataFrame:
-    """From `outcomes`: under how many motions each case reaches each of the three stages of failure."""
+    """Count the motions under which each case reaches each of the three stages of failure.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The table of `outcomes`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each case, and a column for each stage.
+    """
     return _stages_reached(table).groupby(level=0, sort=False).sum()
 
 
 def column_drifts(cases: Mapping[str, Case], motions: Pairs, velocity: float, scheduler: str = "") -> pd.DataFrame:
-    """The column's largest drift, in percent, with each motion (columns) scaled to a peak `velocity` in m/s."""
+    """Compare the column's largest drift among cases, under motions of one strength.
+
+    Parameters
+    ----------
+    cases : mapping
+        The cases, by their names.
+    motions : mapping
+        A horizontal motion, and a vertical one or None, under each name.
+    velocity : float
+        The peak velocity to which each motion is scaled, in m/s.
+    scheduler : str
+        The address of a Dask cluster, or empty for local processes.
+
+    Returns
+    -------
+    DataFrame
+        The drift in percent, with a row for each case and a column for each motion.
+    """
     analyses = {
-        (name, motion): until_collapse(case, across, up, velocity / across.pgv)
-        for name, case in cases.items()
-        for motion, (across, up) in motions.items()
+        key: until_collapse(case, across, up, velocity / across.pgv)
+        for key, (case, across, up) in _each_under_each(cases, motions).items()
     }
-    return batch_table(analyses, outcome, ["box", "motion"], scheduler)["column's drift (%)"].unstack(sort=False)
+    runs = batch_table(analyses, outcome, ["box", "motion"], scheduler)
+    return runs["column's drift (%)"].unstack(sort=False)
 
 
 def _short_runs(cases: Mapping[tuple, Case], motions: Pairs, names: list[str], scheduler: str) -> pd.DataFrame:
+    """Give the outcome of each case under each motion. `names` are those of the parts of the cases' keys."""
     analyses = {
         (*key, name): until_collapse(case, *pair) for key, case in cases.items() for name, pair in motions.items()
     }
     return batch_table(analyses, outcome, [*names, "motion"], scheduler)
 
 
-def _places(
-    shaken: Mapping[tuple[str, str], Shaken], levels: Floats, scheduler: str
-) -> dict[tuple[str, str], int | None]:
-    """`first_collapse` by variant and motion. The first variant's answers are the guesses for the others."""
-    first = next(iter(shaken))[0]
-    known = first_collapse({key: own for key, own in shaken.items() if key[0] == first}, levels, scheduler)
-    others = {key: own for key, own in shaken.items() if key not in known}
-    return known | first_collapse(others, levels, scheduler, guesses={key: known[first, key[1]] for key in others})
+def _velocities(shaken: Mapping[tuple[str, str], Shaken], levels: Floats, scheduler: str) -> pd.DataFrame:
+    """Find the velocity at collapse by variant (rows) and motion. The first variant is the pilot for the others."""
+    first_variant, _ = next(iter(shaken))
+    places = piloted_search(shaken, levels, scheduler, pilots_of=lambda key: [(first_variant, key[1])])
+    return pd.Series({key: as_velocity(levels, place) for key, place in places.items()}).unstack(sort=False)
 
 
 def collapse_velocities(cases: Mapping[str, Case], motions: Pairs, levels: Floats, scheduler: str = "") -> pd.DataFrame:
-    """The peak velocity, in m/s, to which each motion (columns) must be scaled to bring each case (rows) down."""
-    shaken = {(name, motion): (case, *pair) for name, case in cases.items() for motion, pair in motions.items()}
-    places = _places(shaken, levels, scheduler)
-    return pd.Series({key: as_velocity(levels, place) for key, place in places.items()}).unstack(sort=False)
+    """Find the peak velocity to which each motion must be scaled to bring each case down.
+
+    Parameters
+    ----------
+    cases : mapping
+        The cases, by their names.
+    motions : mapping
+        A horizontal motion, and a vertical one or None, under each name.
+    levels : ndarray
+        The peak velocities to try, in m/s, in rising order.
+    scheduler : str
+        The address of a Dask cluster, or empty for local processes.
+
+    Returns
+    -------
+    DataFrame
+        In m/s, with a row for each case and a column for each motion. It is infinite where the box stands at the
+        highest level, and blank where a run failed.
+    """
+    return _velocities(_each_under_each(cases, motions), levels, scheduler)
 
 
 def sampled_runs(
     case: Case, motions: Pairs, count: int, seed: int, scheduler: str = ""
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The draws, of the uncertain inputs and of the two capacities, and the outcomes by formula, sample and motion."""
+    """Run a Latin hypercube of the uncertain inputs and of the two capacities, by both formulas.
+
+    Parameters
+    ----------
+    case : Case
+        Its `origins` give the inputs' ranges.
+    motions : mapping
+        A horizontal motion, and a vertical one or None, under each name.
+    count : int
+        The number of samples.
+    seed : int
+        The seed of the samples.
+    scheduler : str
+        The address of a Dask cluster, or empty for local processes.
+
+    Returns
+    -------
+    shares : DataFrame
+        Where in its range each input lies, from 0 to 1, with a row for each sample.
+    runs : DataFrame
+        The outcomes, by formula, sample and motion.
+    """
     names = [*sampling.draw([case], 1, seed), *SCATTER]
     shares = pd.DataFrame(stats.qmc.LatinHypercube(len(names), seed=seed).random(count), columns=names)
-    cases = {
-        (formula, sample): with_capacities(
-            with_formula(sampling.sampled(case, row), formula), *stats.norm.ppf(row[list(SCATTER)])
-        )
-        for formula in FORMULAS
-        for sample, row in shares.iterrows()
-    }
+    cases = {}
+    for formula, (sample, row) in product(FORMULAS, shares.iterrows()):
+        shear, drift = stats.norm.ppf(row[list(SCATTER)])
+        cases[formula, sample] = with_capacities(with_formula(sampling.sampled(case, row), formula), shear, drift)
     return shares, _short_runs(cases, motions, ["formula", "sample"], scheduler)
 
 
 def chances(runs: pd.DataFrame) -> pd.DataFrame:
-    """Counts of the samples, by formula and motion."""
+    """Count the samples that fail in each way.
+
+    Parameters
+    ----------
+    runs : DataFrame
+        The outcomes of `sampled_runs`. Those that did not finish are left out.
+
+    Returns
+    -------
+    DataFrame
+        The counts, by formula and motion.
+    """
     done = runs[runs["error"] == ""]
     flags = {
-        "samples": done["error"] == "",
+        "samples": True,
         "column fails in shear": done["mode"] == "shear",
         "in flexure-shear": done["mode"] == "flexure-shear",
         "loses its load": done[EVENTS["loses its load"]].notna(),
@@ -194,19 +346,34 @@ def chances(runs: pd.DataFrame) -> pd.DataFrame:
 def strengthened(
     case: Case, motions: Pairs, every: int = 1, scheduler: str = "", changes: Mapping[str, tuple] = CHANGES
 ) -> pd.DataFrame:
-    """Under how many of the motions the column loses its load or the roof comes down, for each change, in an ordinary
-    column and in a weak one.
+    """Try ways to strengthen the column, on an ordinary column and on a weak one.
 
     Both have Sezen and Moehle's strength, which is the lower. A larger column keeps its ratios of steel.
+
+    Parameters
+    ----------
+    case : Case
+        The box to strengthen.
+    motions : mapping
+        A horizontal motion, and a vertical one or None, under each name.
+    every : int
+        Only every so many of each change's values are tried, counting from the last.
+    scheduler : str
+        The address of a Dask cluster, or empty for local processes.
+    changes : mapping
+        For each way, the case's field, the factor to the unit in the way's name, and the values to try.
+
+    Returns
+    -------
+    DataFrame
+        Under how many of the motions the column loses its load or the roof comes down. It is blank if a run failed.
     """
     ordinary = with_formula(case, "Sezen-Moehle")
     columns = {"ordinary column": ordinary, "weak column": with_capacities(ordinary, WEAK, WEAK)}
-    cases = {
-        (name, round(factor * value, 4), kind): column.override({path: value})
-        for name, (path, factor, values) in changes.items()
-        for value in values[::-every][::-1]
-        for kind, column in columns.items()
-    }
+    cases = {}
+    for name, (path, factor, values) in changes.items():
+        for value, kind in product(reversed(values[::-every]), columns):
+            cases[name, round(factor * value, 4), kind] = columns[kind].override({path: value})
     runs = _short_runs(cases, motions, ["change", "to", "column"], scheduler)
     lost = _stages_reached(runs)[["column loses its load", "roof falls"]].any(axis=1)
     lost = lost.astype(float).where(runs["error"] == "")
@@ -214,49 +381,97 @@ def strengthened(
 
 
 def least_changes(table: pd.DataFrame) -> pd.DataFrame:
-    """The least value tried from which on the box always stands; blank if there is none."""
-    safe = table.groupby("change", sort=False).transform(lambda counts: counts.fillna(1)[::-1].cummax()[::-1]) == 0
-    values = safe.mul(table.index.get_level_values("to"), axis=0).where(safe)
-    return values.groupby("change", sort=False).min()
+    """Find, for each way to strengthen the column, the least value tried from which on the box always stands.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The counts of `strengthened`. A failed run counts as a fall.
+
+    Returns
+    -------
+    DataFrame
+        A row for each way. It is blank where the box falls even at the last value.
+    """
+    largest_first = table.fillna(1)[::-1]
+    stands_from_here_on = largest_first.groupby("change").cummax()[::-1] == 0
+    values = stands_from_here_on.mul(table.index.get_level_values("to"), axis=0)
+    return values.where(stands_from_here_on).groupby("change", sort=False).min()
 
 
 def vertical_effect(
     case: Case, motions: Mapping[str, tuple[Motion, Any]], levels: Floats, scheduler: str = ""
 ) -> pd.DataFrame:
-    """Without and with the vertical: the column's shear over its strength as recorded, and the peak velocity at which
-    the roof comes down, which is infinite beyond the levels. The vertical is scaled with the horizontal."""
-    shaken = {
-        (way, name): (case, across, up if way == "with" else None)
-        for way in ("without", "with")
-        for name, (across, up) in motions.items()
-    }
-    recorded = batch_table(
-        {key: until_collapse(*own) for key, own in shaken.items()}, outcome, ["way", "record"], scheduler
-    )
-    needed = {key: as_velocity(levels, place) for key, place in _places(shaken, levels, scheduler).items()}
-    parts = {"shear over strength, {}": recorded[RATIO], "PGV at collapse, {} (m/s)": pd.Series(needed)}
-    table = pd.concat([part.unstack(sort=False).rename(label.format).T for label, part in parts.items()], axis=1)
-    table.insert(0, "PGV (m/s)", [motions[name][0].pgv for name in table.index])
-    table.insert(1, "vertical peak (gal)", [100 * motions[name][1].pga for name in table.index])
-    return table
+    """Compare each record without and with its vertical component, which is scaled with the horizontal one.
+
+    Parameters
+    ----------
+    case : Case
+        The box.
+    motions : mapping
+        A horizontal and a vertical motion under each name.
+    levels : ndarray
+        The peak velocities to try, in m/s, in rising order.
+    scheduler : str
+        The address of a Dask cluster, or empty for local processes.
+
+    Returns
+    -------
+    DataFrame
+        For each record, the column's shear over its strength as recorded, and the peak velocity in m/s at which the
+        roof comes down. That velocity is infinite beyond the levels.
+    """
+    horizontals = {name: (across, None) for name, (across, _) in motions.items()}
+    shaken = _each_under_each({"without": case}, horizontals) | _each_under_each({"with": case}, motions)
+    as_recorded = {key: until_collapse(*own) for key, own in shaken.items()}
+    ratios = batch_table(as_recorded, outcome, ["way", "record"], scheduler)[RATIO].unstack(sort=False)
+    velocities = _velocities(shaken, levels, scheduler)
+    peaks = {name: (across.pgv, 100 * up.pga) for name, (across, up) in motions.items()}
+    parts = [
+        pd.DataFrame(peaks, index=["PGV (m/s)", "vertical peak (gal)"]),
+        ratios.rename("shear over strength, {}".format),
+        velocities.rename("PGV at collapse, {} (m/s)".format),
+    ]
+    return pd.concat(parts).T
 
 
 def vertical_in_words(table: pd.DataFrame) -> str:
-    ratios, needed = table.filter(like="shear over").to_numpy().T, table.filter(like="at collapse").to_numpy().T
-    gain, both = 100 * (ratios[1] / ratios[0] - 1)[ratios[0] < 1], np.isfinite(needed).all(axis=0)
-    words = (
-        f"Scaled up, the vertical brings the collapse on sooner under {(needed[1] < needed[0]).sum()} of {len(table)} "
-        f"records, and later under {(needed[1] > needed[0]).sum()}."
-    )
-    if len(gain):
-        words = (
+    """Say what the vertical component changes.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The table of `vertical_effect`.
+
+    Returns
+    -------
+    str
+        Up to three sentences. One that the records are too few to bear out is left out.
+    """
+    ratio_without, ratio_with = table.filter(like="shear over").to_numpy().T
+    velocity_without, velocity_with = table.filter(like="at collapse").to_numpy().T
+    sentences = []
+
+    gains = 100 * (ratio_with / ratio_without - 1)[ratio_without < 1]
+    if len(gains):
+        sentences.append(
             "As recorded, where the column does not fail anyway, the vertical changes its shear over strength by "
-            f"{gain.mean():+.1f} % on average, and {gain.max():+.1f} % at most. {words}"
+            f"{gains.mean():+.1f} % on average, and {gains.max():+.1f} % at most."
         )
-    if both.sum() < sampling.FEWEST["standard error"]:
-        return words
-    changes = 100 * np.log(needed[1, both] / needed[0, both])
-    return (
-        f"{words} Among the {both.sum()} that bring the roof down both ways, the velocity that it takes changes by "
-        f"{changes.mean():+.1f} % on average, with a standard error of {stats.sem(changes):.1f} %."
+
+    sooner = (velocity_with < velocity_without).sum()
+    later = (velocity_with > velocity_without).sum()
+    sentences.append(
+        f"Scaled up, the vertical brings the collapse on sooner under {sooner} of {len(table)} records, and later "
+        f"under {later}."
     )
+
+    falls_both_ways = np.isfinite(velocity_without + velocity_with)
+    changes = 100 * np.log(velocity_with[falls_both_ways] / velocity_without[falls_both_ways])
+    if len(changes) >= sampling.FEWEST["standard error"]:
+        standard_error = stats.sem(changes)
+        sentences.append(
+            f"Among the {len(changes)} that bring the roof down both ways, the velocity that it takes changes by "
+            f"{changes.mean():+.1f} % on average, with a standard error of {standard_error:.1f} %."
+        )
+    return " ".join(sentences)

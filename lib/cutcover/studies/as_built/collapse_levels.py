@@ -1,13 +1,14 @@
 """How strong a motion must be to bring a box down, and how far the tests scatter about the capacity models."""
 
-from collections.abc import Hashable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Hashable, Mapping
+from statistics import median_low
+from typing import TypeVar
 
 import numpy as np
 
 from cutcover.cases import Case
 from cutcover.motions import Motion
-from cutcover.runs import Analysis, run_batch, try_analyses
+from cutcover.runs import Analysis, try_analyses
 from cutcover.runs.cache import COLLAPSE
 from cutcover.units import Floats
 
@@ -18,34 +19,49 @@ SCATTER = {"collapse.shear_strength_factor": 0.18, "collapse.drift_capacity_fact
 
 
 def with_capacities(case: Case, shear: float, drift: float) -> Case:
-    """With the shear strength, and the drift that a member survives, at so many deviations from their medians."""
-    pairs = zip(SCATTER.items(), (shear, drift), strict=True)
-    return case.replace({path: round(float(np.exp(spread * size)), 3) for (path, spread), size in pairs})
+    """Make a case's members weaker or stronger than the capacity models predict, within the tests' scatter.
+
+    Parameters
+    ----------
+    case : Case
+        A case for collapse analysis.
+    shear, drift : float
+        By how many standard deviations the shear strength, and the drift that a member survives, exceed their medians.
+
+    Returns
+    -------
+    Case
+        With the two factors of its table `collapse` set.
+    """
+    factors = np.exp(np.multiply(list(SCATTER.values()), [shear, drift]))
+    return case.replace({path: round(float(factor), 3) for path, factor in zip(SCATTER, factors, strict=True)})
 
 
 def until_collapse(case: Case, motion: Motion, vertical: Motion | None = None, factor: float = 1.0) -> Analysis:
-    """A run that ends as soon as the roof is coming down, under both components times `factor`."""
-    short = case.replace({"collapse.until": "collapse"})
-    return Analysis(short, COLLAPSE, motion.scaled(factor), vertical and vertical.scaled(factor))
+    """Plan a run that ends as soon as the roof is coming down, under both components times `factor`."""
+    if case.collapse.until != "collapse":
+        case = case.replace({"collapse.until": "collapse"})
+    return Analysis(case, COLLAPSE, motion.scaled(factor), vertical and vertical.scaled(factor))
 
 
 def _collapses(analyses: Mapping[Key, Analysis], scheduler: str) -> dict[Key, bool | Exception]:
-    """A search has many short rounds, so on one machine it keeps its processes, where a batch would start new ones."""
-    if scheduler:
-        return run_batch(analyses, lambda result: result.collapsed, scheduler=scheduler)
-    outcomes: Mapping[Key, Any] = try_analyses(analyses)
-    return {key: found if isinstance(found, Exception) else found.collapsed for key, found in outcomes.items()}
+    return try_analyses(analyses, keep=lambda result: result.collapsed, scheduler=scheduler)
 
 
 def _next_place(low: int, high: int, count: int, guess: int | None) -> int:
-    """The level to try, when the answer lies from `low` to `high`. From a guess, the search steps outwards in strides
-    that double, and bisects once it has passed the answer. With none it first tries the highest level."""
+    """Choose which of `count` levels to try, when the answer lies from `low` to `high`.
+
+    From a guess, the search steps outwards in strides that double, and bisects once it has passed the answer. With
+    none it first tries the highest level.
+    """
     middle = (low + high) // 2
     if guess is None:
         return high - 1 if high == count else middle
     if guess >= high:
         return max(high - 1 - (guess - high), middle)
-    return guess if guess >= low else min(low + (low - 1 - guess), middle)
+    if guess < low:
+        return min(low + (low - 1 - guess), middle)
+    return guess
 
 
 def first_collapse(
@@ -55,29 +71,57 @@ def first_collapse(
     bounds: Mapping[Key, tuple[int, int]] | None = None,
     guesses: Mapping[Key, int | None] | None = None,
 ) -> dict[Key, int | None]:
-    """The place of the lowest of the `levels` of peak velocity that brings each box down; `len(levels)` if the highest
-    does not; None if a run failed. It takes stronger shaking to be no safer. `bounds` say between which
-    places, both included, each answer is known to lie, and good `guesses` of it save runs."""
-    left = {key: (bounds or {}).get(key, (0, len(levels))) for key in shaken}
-    failed: set[Key] = set()
-    while open_ := {key: ends for key, ends in left.items() if ends[0] < ends[1] and key not in failed}:
-        tried = {key: _next_place(*ends, len(levels), (guesses or {}).get(key)) for key, ends in open_.items()}
-        analyses = {key: until_collapse(*shaken[key], levels[at] / shaken[key][1].pgv) for key, at in tried.items()}
-        for key, outcome in _collapses(analyses, scheduler).items():
-            if isinstance(outcome, Exception):
-                failed.add(key)
+    """Find the place of the lowest of the `levels` of peak velocity that brings each box down.
+
+    It is `len(levels)` if the highest does not, and None if a run failed. The search takes stronger shaking to be no
+    safer. `bounds` say between which places, both included, each answer is known to lie. Good `guesses` save runs.
+    """
+    ranges = dict.fromkeys(shaken, (0, len(levels))) | dict(bounds or {})
+    places: dict[Key, int | None] = {}
+    while len(places) < len(shaken):
+        tried = {}
+        analyses = {}
+        for key, (case, across, up) in shaken.items():
+            low, high = ranges[key]
+            if low >= high:
+                places[key] = low
+            elif key not in places:
+                tried[key] = _next_place(low, high, len(levels), (guesses or {}).get(key))
+                analyses[key] = until_collapse(case, across, up, levels[tried[key]] / across.pgv)
+        for key, collapsed in _collapses(analyses, scheduler).items():
+            low, high = ranges[key]
+            if isinstance(collapsed, Exception):
+                places[key] = None
             else:
-                left[key] = (left[key][0], tried[key]) if outcome else (tried[key] + 1, left[key][1])
-    return {key: None if key in failed else ends[0] for key, ends in left.items()}
+                ranges[key] = (low, tried[key]) if collapsed else (tried[key] + 1, high)
+    return {key: places[key] for key in shaken}
+
+
+def piloted_search(
+    shaken: Mapping[Key, Shaken], levels: Floats, scheduler: str, pilots_of: Callable[[Key], list[Key]]
+) -> dict[Key, int | None]:
+    """Run `first_collapse` on the pilots, and then on each of the rest with its pilots' middle answer as the guess."""
+    pilots = {pilot: shaken[pilot] for key in shaken for pilot in pilots_of(key)}
+    known = first_collapse(pilots, levels, scheduler)
+    others = {key: shaken[key] for key in shaken if key not in known}
+    guesses = {key: median_low(known[pilot] or 0 for pilot in pilots_of(key)) for key in others}
+    return known | first_collapse(others, levels, scheduler, guesses=guesses)
 
 
 def as_capacity(levels: Floats, place: int) -> tuple[float, int]:
-    """The level midway to the one below, and 0; or the first or last level, and -1 or 1, for one that lies beyond."""
-    if place in (0, len(levels)):
-        return (levels[0], -1) if place == 0 else (levels[-1], 1)
+    """Give the level midway between a place and the one below, and 0.
+
+    A capacity that lies below the levels gives the first one and -1. One above them gives the last one and 1.
+    """
+    if place == 0:
+        return levels[0], -1
+    if place == len(levels):
+        return levels[-1], 1
     return float(np.sqrt(levels[place - 1] * levels[place])), 0
 
 
 def as_velocity(levels: Floats, place: int | None) -> float:
-    """Infinite if the highest level leaves the box standing, and blank if a run failed."""
-    return np.nan if place is None else np.inf if place == len(levels) else as_capacity(levels, place)[0]
+    """Give the capacity in m/s. It is infinite if the box stands at the highest level, and NaN if a run failed."""
+    if place is None:
+        return np.nan
+    return np.inf if place == len(levels) else as_capacity(levels, place)[0]

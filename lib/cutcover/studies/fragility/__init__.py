@@ -1,8 +1,7 @@
 """Incremental dynamic analysis of the two Daikai sections, and lognormal fragility curves."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import count as counting
 from itertools import islice
 from pathlib import Path
 
@@ -21,37 +20,90 @@ from cutcover.runs.parallel import batch_table
 from cutcover.units import Floats
 
 RECORDED = "jma_ns", "takatori_ns", "railway_l2", "jma_ew", "takatori_ew"
-# Each limit state: the members, the index, and the value at which it is reached.
+# Each limit state: whether it is the column's, the index, and the value at which it is reached.
 LIMIT_STATES = {
     "column at shear capacity": (True, "peak_mu_q", 1.0),
     "wall or slab yields in bending": (False, "peak_mu_m", 2.0),
     "wall or slab at shear capacity": (False, "peak_mu_q", 1.0),
 }
-_SMALLEST_SUITE, _USUAL_COUNT = 3, 20
+_SMALLEST_SUITE = 3
+_USUAL_COUNT = 20
+_RESAMPLES = 500
 PGV = "PGV (m/s)"  # the measure of intensity to which the motions are scaled
 FEWEST_CROSSINGS = 8  # for two parameters and their 90 % intervals
 
 
+def _horizontal_records(folder: Path) -> Iterator[tuple[str, Motion]]:
+    for path in sorted(folder.iterdir()):
+        if path.is_file() and not path.name.startswith("."):
+            for component, motion in read_record(path).items():
+                if motion.direction != "vertical":
+                    yield f"{path.name} {component}", motion
+
+
 def motion_suite(count: int, *, folder: str = "", records: str = "", seed: int = 0) -> dict[str, Motion]:
-    """The horizontal components of the files in `folder`; or else the catalogue's, then seeded stand-ins for them."""
+    """Give the user's own records, or else the catalogue's followed by seeded stand-ins for them.
+
+    Parameters
+    ----------
+    count : int
+        The number of motions. A folder may hold fewer.
+    folder : str
+        A folder of the user's records, whose horizontal components are taken.
+    records : str
+        The folder of the real records. An absent one gets a synthetic stand-in.
+    seed : int
+        The seed of those stand-ins.
+
+    Returns
+    -------
+    dict
+        The motions, by their names.
+
+    Raises
+    ------
+    InputError
+        If the folder has fewer than three horizontal records, or one that is zero.
+    """
     if folder:
-        files = sorted(path for path in Path(folder).iterdir() if path.is_file() and not path.name.startswith("."))
-        found = ((f"{p.name} {n}", m) for p in files for n, m in read_record(p).items() if m.direction != "vertical")
-        suite = {name: motion for name, motion in islice(found, count)}
+        suite = dict(islice(_horizontal_records(Path(folder)), count))
         if len(suite) < _SMALLEST_SUITE or not all(motion.pgv for motion in suite.values()):
             raise InputError(
                 f"{folder}: a suite needs {_SMALLEST_SUITE} or more horizontal records, none of them zero."
             )
         return suite
     suite = {name: catalogue_motion(name, records=records, seed=seed) for name in RECORDED[:count]}
-    for name, number in islice(((name, number) for number in counting(1) for name in RECORDED), count - len(suite)):
-        suite[f"{name} {number}"] = replace(stand_in(name, seed + number), name=f"{name} {number}")
+    for place in range(len(suite), count):
+        lap, which = divmod(place, len(RECORDED))
+        name = f"{RECORDED[which]} {lap}"
+        suite[name] = replace(stand_in(RECORDED[which], seed + lap), name=name)
     return suite
 
 
 def best_suite(count: int, *, folder: str = "", records: str = "", seed: int = 0) -> dict[str, Motion]:
-    """The real suites, if they are present and there is no `folder`; or else `motion_suite`. A `count` of 0 takes all
-    of the former, or 20 of the latter."""
+    """Give the real suites, if they are present and there is no `folder`, or else `motion_suite`.
+
+    Parameters
+    ----------
+    count : int
+        The number of motions. 0 takes all of the real suites, or 20 other motions.
+    folder : str
+        A folder of the user's records, whose horizontal components are taken.
+    records : str
+        The folder of the real records. An absent one gets a synthetic stand-in.
+    seed : int
+        The seed of those stand-ins.
+
+    Returns
+    -------
+    dict
+        The motions, by their names.
+
+    Raises
+    ------
+    InputError
+        If the suite would have fewer than three motions.
+    """
     if 0 < count < _SMALLEST_SUITE:
         raise InputError(f"A suite needs {_SMALLEST_SUITE} or more motions, not {count}.")
     real = {} if folder else dict(islice(real_suite(records).items(), count or None))
@@ -59,19 +111,38 @@ def best_suite(count: int, *, folder: str = "", records: str = "", seed: int = 0
 
 
 def _demands(response: Response) -> dict[str, float]:
-    """Each limit state's index over its limit."""
-    data, column = response.data, response.data["member"].str.startswith("partition")
-    ratios = {
-        name: float(data[index][column == own].max()) / limit for name, (own, index, limit) in LIMIT_STATES.items()
-    }
-    drift = 100 * float(data["racking_m"]) / response.case.box.height_m
-    return ratios | {"drift (%)": drift, "warned": float(bool(response.warnings))}
+    """Give each limit state's index over its limit, and the drift."""
+    data = response.data
+    in_column = data["member"].str.startswith("partition").values
+    demands = {}
+    for name, (is_the_columns, index, limit) in LIMIT_STATES.items():
+        demands[name] = float(data[index][in_column == is_the_columns].max()) / limit
+    demands["drift (%)"] = 100 * float(data["racking_m"]) / response.case.box.height_m
+    demands["warned"] = float(bool(response.warnings))
+    return demands
 
 
 def incremental(
     sections: Mapping[str, Case], suite: Mapping[str, Motion], levels: Floats, scheduler: str = ""
 ) -> pd.DataFrame:
-    """Demands by section, motion and the outcrop's peak velocity. A failed run has only its `error`."""
+    """Run each section dynamically under each motion, scaled to each level.
+
+    Parameters
+    ----------
+    sections : mapping
+        The cases, by their names.
+    suite : mapping
+        The horizontal outcrop motions, by their names.
+    levels : ndarray
+        The peak velocities to try, in m/s, in rising order.
+    scheduler : str
+        The address of a Dask cluster, or empty for local processes.
+
+    Returns
+    -------
+    DataFrame
+        Each limit state's index over its limit, by section, motion and level. A failed run has only its `error`.
+    """
     analyses = {
         (section, name, level): Analysis(case, "dynamic", motion.scaled(level / motion.pgv))
         for section, case in sections.items()
@@ -82,12 +153,28 @@ def incremental(
 
 
 def capacity(levels: Floats, ratios: Floats) -> tuple[float, int]:
-    """The level at which the ratio first reaches 1, and 0; or the last level below that and 1, if it never does;
-    or the first level and -1, if it is there already. Levels after a failed run (NaN) do not count."""
+    """Find the level at which one motion first reaches a limit state, by interpolating between logarithms.
+
+    Parameters
+    ----------
+    levels : ndarray
+        The peak velocities to try, in m/s, in rising order.
+    ratios : ndarray
+        The index over its limit at each. The levels after a failed run, which is NaN, do not count.
+
+    Returns
+    -------
+    level : float
+        In m/s.
+    side : int
+        0 if the ratio crosses 1 there. 1 if it never does, and the level is then the last one. -1 if it is past 1 at
+        the first level already.
+    """
     known = int(np.isfinite(ratios).cumprod().sum())
-    if not (ratios[:known] >= 1).any():
+    reached = ratios[:known] >= 1
+    if not reached.any():
         return (levels[known - 1] if known else levels[0] / 1e3), 1
-    above = int((ratios >= 1).argmax())
+    above = reached.argmax()
     if not above:
         return levels[0], -1
     pair = slice(above - 1, above + 1)
@@ -95,26 +182,54 @@ def capacity(levels: Floats, ratios: Floats) -> tuple[float, int]:
 
 
 def fit_censored(values: Floats, sides: np.ndarray) -> tuple[Floats, Floats]:
-    """Maximum-likelihood mean and deviation of normal samples along the last axis, by expectation-maximisation.
-    A side of 1 means that the true value is above the given one, and -1 below."""
-    mean, deviation = values.mean(axis=-1, keepdims=True), values.std(axis=-1, keepdims=True) + 0.1
+    """Fit a normal distribution by maximum likelihood, where some values are only bounds.
+
+    The method is expectation-maximisation. Each bound is replaced by the mean and the variance of the present
+    distribution's tail beyond it, and the distribution is fitted again.
+
+    Parameters
+    ----------
+    values : ndarray
+        The samples, along the last axis.
+    sides : ndarray
+        0 where the value is the true one, 1 where the true one is above it, and -1 where it is below.
+
+    Returns
+    -------
+    mean, deviation : ndarray
+        In the unit of the values, and with their other axes.
+    """
+    mean = values.mean(axis=-1, keepdims=True)
+    deviation = values.std(axis=-1, keepdims=True) + 0.1
     for _ in range(2000):
         z = sides * (values - mean) / deviation
         hazard = np.exp(stats.norm.logpdf(z) - stats.norm.logsf(z))
-        first = np.where(sides, mean + sides * deviation * hazard, values)
-        spread = np.where(sides, deviation**2 * (1 + z * hazard - hazard**2), 0)
-        before, mean = np.r_[mean, deviation], first.mean(axis=-1, keepdims=True)
-        deviation = np.sqrt(((first - mean) ** 2 + spread).mean(axis=-1, keepdims=True) + 1e-12)
-        if np.abs(np.r_[mean, deviation] - before).max() < 1e-6:
+        expected = np.where(sides, mean + sides * deviation * hazard, values)
+        tail_variance = np.where(sides, deviation**2 * (1 + z * hazard - hazard**2), 0)
+        before = mean, deviation
+        mean = expected.mean(axis=-1, keepdims=True)
+        deviation = np.sqrt(((expected - mean) ** 2 + tail_variance).mean(axis=-1, keepdims=True) + 1e-12)
+        if np.allclose((mean, deviation), before, rtol=0, atol=1e-6):
             break
     return mean[..., 0], deviation[..., 0]
 
 
 @dataclass(frozen=True)
 class Curve:
-    """`medians` and `betas` hold the fit, then its bootstrap resamples. They are empty if too few motions
-    reached the limit state between the lowest and the highest level. There is a capacity for each of the `motions`,
-    in the `measure` of intensity."""
+    """A lognormal fragility curve, and the capacities to which it was fitted.
+
+    Attributes
+    ----------
+    capacities, sides : ndarray
+        For each motion, the level at which it reaches the limit state, and its side, as `capacity` gives them.
+    medians, betas : ndarray
+        The fit's median and dispersion, and then those of its bootstrap resamples. They are empty if too few motions
+        reached the limit state between the lowest and the highest level.
+    motions : tuple of str
+        The motions' names.
+    measure : str
+        The measure of intensity, with its unit, in which the capacities and the medians are given.
+    """
 
     capacities: Floats
     sides: np.ndarray
@@ -123,18 +238,34 @@ class Curve:
     motions: tuple[str, ...] = ()
     measure: str = PGV
 
+    @property
+    def is_fitted(self) -> bool:
+        """Whether enough motions crossed the limit to fit a curve."""
+        return len(self.medians) > 0
+
+    @property
+    def reached(self) -> int:
+        """The number of motions that reach the limit state."""
+        return (self.sides < 1).sum()
+
     def share_reached(self, levels: Floats) -> Floats:
-        """Of the motions, by Kaplan and Meier's count: one that never reached the limit counts up to its last level."""
+        """Give the share of the motions that has reached the limit state at each level, by Kaplan and Meier's count.
+
+        A motion that never reached it counts up to its last level.
+        """
         order = np.lexsort((self.sides, self.capacities))
-        survival = np.cumprod(1 - (self.sides[order] < 1) / np.arange(len(order), 0, -1))
-        return 1 - np.r_[1, survival][np.searchsorted(self.capacities[order], levels, side="right")]
+        at_risk = np.arange(len(order), 0, -1)
+        survival = np.cumprod(1 - (self.sides[order] < 1) / at_risk)
+        passed = np.searchsorted(self.capacities[order], levels, side="right")
+        return 1 - np.append(1, survival)[passed]
 
     def level_in_words(self, level: float) -> str:
+        """Name a level with its measure and unit, as in "PGV of 0.5 m/s"."""
         name, unit = self.measure.removesuffix(")").split(" (")
         return f"{name} of {level:.3g} {unit.replace('s2', 's²')}"
 
     def probability(self, levels: Floats) -> Floats:
-        """The fitted curve, and the lower and upper edge of its 90 % band."""
+        """Give three rows: the fitted curve at these levels, and the lower and the upper edge of its 90 % band."""
         curves = stats.norm.cdf(np.log(levels / self.medians[:, None]) / self.betas[:, None])
         return np.vstack([curves[0], np.quantile(curves[1:], [0.05, 0.95], axis=0)])
 
@@ -142,48 +273,96 @@ class Curve:
 def fitted_curve(
     capacities: Floats, sides: np.ndarray, seed: int, motions: Iterable[str] = (), measure: str = PGV
 ) -> Curve:
-    count, medians, betas = len(sides), np.zeros(0), np.zeros(0)
+    """Fit a curve to the capacities, and to seeded resamples of them. See `Curve` for the arguments."""
+    medians = betas = np.zeros(0)
     if (sides == 0).sum() >= FEWEST_CROSSINGS:
-        picks = np.vstack([np.arange(count), np.random.default_rng(seed).integers(count, size=(500, count))])
-        picks = picks[[len(set(row[sides[row] == 0])) > 1 for row in picks]]
-        means, betas = fit_censored(np.log(capacities)[picks], sides[picks])
+        count = len(sides)
+        resamples = np.random.default_rng(seed).integers(count, size=(_RESAMPLES, count))
+        samples = np.vstack([np.arange(count), resamples])
+        # A sample needs two different motions that cross the limit, or it has no dispersion.
+        samples = samples[[len(set(picks[sides[picks] == 0])) > 1 for picks in samples]]
+        means, betas = fit_censored(np.log(capacities)[samples], sides[samples])
         medians = np.exp(means)
     return Curve(capacities, sides, medians, betas, tuple(motions), measure)
 
 
 def curves(demands: pd.DataFrame, seed: int) -> dict[tuple[str, str], Curve]:
+    """Fit a fragility curve to each section's limit states.
+
+    Parameters
+    ----------
+    demands : DataFrame
+        The table of `incremental`.
+    seed : int
+        The seed of the bootstrap.
+
+    Returns
+    -------
+    dict
+        A `Curve` of peak velocity for each section and limit state.
+    """
     found = {}
     for section, table in demands.groupby("section", sort=False):
         for state in LIMIT_STATES:
             ratios = table[state].droplevel("section").unstack()
             levels, sides = np.transpose([capacity(ratios.columns.to_numpy(), row) for row in ratios.to_numpy()])
-            found[section, state] = fitted_curve(levels, sides, seed, ratios.index)
+            found[section, state] = fitted_curve(levels, sides, seed, motions=ratios.index)
     return found
 
 
 def parameters(fitted: Mapping[tuple[str, str], Curve]) -> pd.DataFrame:
-    """Medians and dispersions with their 90 % intervals. They are blank where nothing could be fitted."""
+    """Tabulate the curves' medians and dispersions, with their 90 % intervals.
+
+    Parameters
+    ----------
+    fitted : mapping
+        The curves, by section and limit state.
+
+    Returns
+    -------
+    DataFrame
+        A row for each. It is blank where nothing could be fitted.
+    """
     rows = {}
     for key, curve in fitted.items():
-        rows[key] = {"motions reaching it": float((curve.sides < 1).sum()), "of": float(len(curve.sides))}
-        for name, values in (f"median {curve.measure}", curve.medians), ("dispersion", curve.betas):
-            estimates = [values[0], *np.quantile(values[1:], [0.05, 0.95])] if len(values) else [np.nan] * 3
-            rows[key] |= dict(zip((name, f"{name.split()[0]} from", f"{name.split()[0]} to"), estimates, strict=True))
+        row = {"motions reaching it": curve.reached, "of": len(curve.sides)}
+        for name, unit, values in ("median", f" {curve.measure}", curve.medians), ("dispersion", "", curve.betas):
+            estimates = [values[0], *np.quantile(values[1:], [0.05, 0.95])] if curve.is_fitted else [np.nan] * 3
+            row[name + unit], row[f"{name} from"], row[f"{name} to"] = estimates
+        rows[key] = row
     return pd.DataFrame(rows).T.rename_axis(["section", "limit state"])
 
 
 def percent(chance: float) -> str:
-    """A fitted curve never reaches 0 or 1, so neither do its words."""
-    return "under 1 %" if chance < 0.01 else "over 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
+    """Write a probability. A fitted curve never reaches 0 or 1, so neither do its words."""
+    if chance < 0.01:
+        return "under 1 %"
+    return "over 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
 
 
 def column_in_words(section: str, fitted: Mapping[tuple[str, str], Curve], level: float, highest: float) -> str:
-    """How likely a section's column is to reach its shear capacity at JMA's `level`, in the curve's measure. `highest`
-    is the largest peak velocity that was tried."""
+    """Say how likely a section's column is to reach its shear capacity under shaking as strong as JMA's.
+
+    Parameters
+    ----------
+    section : str
+        Its name.
+    fitted : mapping
+        The curves, by section and limit state.
+    level : float
+        JMA's intensity, in the curves' measure.
+    highest : float
+        The largest peak velocity that was tried, in m/s.
+
+    Returns
+    -------
+    str
+        The probability and its interval, or the count if no curve could be fitted.
+    """
     curve = fitted[section, "column at shear capacity"]
-    if not len(curve.medians):
+    if not curve.is_fitted:
         return (
-            f"The {section} column reaches its shear capacity under {(curve.sides < 1).sum()} of {len(curve.sides)} "
+            f"The {section} column reaches its shear capacity under {curve.reached} of {len(curve.sides)} "
             f"motions, up to a PGV of {highest:g} m/s. That is too few to fit a curve."
         )
     chance, low, high = map(percent, curve.probability(np.array([level]))[:, 0])

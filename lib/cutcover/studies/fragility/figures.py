@@ -16,22 +16,35 @@ _COLOURS = {"original": VERMILION, "restored": BLUE}
 
 
 def ida_figure(demands: pd.DataFrame, suite: Mapping[str, Motion]) -> Figure:
+    """Draw each limit state's index against the level of shaking, with a line for each motion.
+
+    Parameters
+    ----------
+    demands : DataFrame
+        The table of `incremental`.
+    suite : mapping
+        Its motions, of which the stand-ins are drawn in grey.
+
+    Returns
+    -------
+    Figure
+        A row of panels for each section.
+    """
     sections = demands.index.unique("section")
     figure, axes = panels(len(sections), 3, 5.6, sharex=True, sharey="col", squeeze=False)
     for line, section in zip(axes, sections, strict=True):
         for panel, state in zip(line, LIMIT_STATES, strict=True):
             labelled = set()
             for name, ratios in demands[state].xs(section).unstack().iterrows():
-                kind = "stand-in" if suite[name].source == "stand-in" else "recorded or design wave"
-                style = (
-                    {"color": "0.65", "linewidth": 0.7}
-                    if kind == "stand-in"
-                    else {"color": BLUE, "zorder": 3, "linewidth": 1.2 if len(suite) < 30 else 0.4}
-                )
+                kind = "recorded or design wave"
+                style = {"color": BLUE, "zorder": 3, "linewidth": 1.2 if len(suite) < 30 else 0.4}
+                if suite[name].source == "stand-in":
+                    kind = "stand-in"
+                    style = {"color": "0.65", "linewidth": 0.7}
                 panel.semilogy(ratios.index, ratios, label=None if kind in labelled else kind, **style)
                 labelled.add(kind)
             panel.axhline(1, color="black", linestyle=":")
-            panel.set(title=f"{section}:\n{state}", xlabel=f"outcrop {PGV}" * (section == sections[-1]))
+            panel.set(title=f"{section}:\n{state}", xlabel=f"outcrop {PGV}" if section == sections[-1] else "")
         line[0].set_ylabel("index over its limit (-)")
     for panel in axes.flat:
         low, high = panel.get_ylim()
@@ -42,13 +55,28 @@ def ida_figure(demands: pd.DataFrame, suite: Mapping[str, Motion]) -> Figure:
 
 
 def fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: float, kobe: float) -> Figure:
+    """Draw both sections' fragility curves, beside the share of motions to which each was fitted.
+
+    Parameters
+    ----------
+    curves : mapping
+        The curves, by section and limit state.
+    highest, kobe : float
+        The end of the axis, and JMA's intensity, in the curves' measure.
+
+    Returns
+    -------
+    Figure
+        A panel for each limit state.
+    """
     figure, axes = panels(1, 3, 4.0, sharey=True)
     levels = np.linspace(0.01, highest, 150)
     for (section, state), curve in curves.items():
-        panel, colour = axes[list(LIMIT_STATES).index(state)], _COLOURS[section]
+        panel = axes[list(LIMIT_STATES).index(state)]
+        colour = _COLOURS[section]
         reached = curve.share_reached(levels)
         panel.step(levels, reached, where="post", color=colour, linewidth=0.7, label=f"{section}: share of motions")
-        if len(curve.medians):
+        if curve.is_fitted:
             fitted, low, high = curve.probability(levels)
             panel.plot(levels, fitted, "--", color=colour, linewidth=2, label=f"{section}: fit, with 90 % band")
             panel.fill_between(levels, low, high, color=colour, alpha=0.2, linewidth=0)
@@ -63,12 +91,28 @@ def fragility_figure(curves: Mapping[tuple[str, str], Curve], highest: float, ko
 def collapse_fragility_figure(
     curves: Mapping[tuple[str, str], Curve], highest: float, kobe: float, in_papers_soil: Curve | None = None
 ) -> Figure:
+    """Draw both sections' probability of collapse, with the band from strong to weak members.
+
+    Parameters
+    ----------
+    curves : mapping
+        Those of `collapse_curves`, with their scatter.
+    highest, kobe : float
+        The end of the axis, and JMA's intensity, in the curves' measure.
+    in_papers_soil : Curve, optional
+        The original section's curve in the paper's soil, to draw beside it.
+
+    Returns
+    -------
+    Figure
+        A panel for each section.
+    """
     figure, axes = panels(1, 2, 4.0, sharey=True)
     levels = np.linspace(0.01, highest, 150)
     for panel, (section, colour) in zip(axes, _COLOURS.items(), strict=True):
         curve = curves[section, MEDIAN]
         panel.step(levels, curve.share_reached(levels), where="post", color=colour, label="share of motions")
-        if len(curve.medians):
+        if curve.is_fitted:
             panel.plot(levels, curve.probability(levels)[0], "--", color=colour, linewidth=2, label="fit")
         edges = band(curves, section, levels)
         panel.fill_between(levels, *edges, color=colour, alpha=0.2, linewidth=0, label="strong to weak members")

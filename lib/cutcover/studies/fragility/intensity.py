@@ -17,7 +17,20 @@ _SOFTENED = np.geomspace(1, 3, 9)  # periods, over that of the ground at rest
 
 
 def intensities(suite: Mapping[str, Motion], period: float) -> pd.DataFrame:
-    """Each motion's (rows) measures (columns). `period` is the first one of the ground at rest."""
+    """Measure each motion in four ways: PGV, PGA, Sa, and Sa averaged up to three times the period.
+
+    Parameters
+    ----------
+    suite : mapping
+        The motions, by their names.
+    period : float
+        The first period of the ground at rest, in s.
+
+    Returns
+    -------
+    DataFrame
+        A row for each motion, and a column for each measure.
+    """
     rows = {}
     for name, motion in suite.items():
         spectrum = response_spectrum(motion, period * _SOFTENED)
@@ -35,23 +48,66 @@ def _capacities(curve: Curve, measures: pd.DataFrame, measure: str) -> np.ndarra
 
 
 def scatter(curves: Curves, measures: pd.DataFrame) -> pd.DataFrame:
-    """The dispersion of each curve that could be fitted (rows), by each of the `measures` (columns)."""
-    fitted = {key: curve for key, curve in curves.items() if len(curve.medians)}
-    rows = [
-        [float(fit_censored(np.log(_capacities(curve, measures, measure)), curve.sides)[1]) for measure in measures]
-        for curve in fitted.values()
-    ]
+    """Find how much the capacities scatter when they are given in each measure of intensity.
+
+    Parameters
+    ----------
+    curves : mapping
+        The curves of peak velocity, by section and limit state.
+    measures : DataFrame
+        The table of `intensities`.
+
+    Returns
+    -------
+    DataFrame
+        The dispersion, with a row for each curve that could be fitted, and a column for each measure.
+    """
+    fitted = {key: curve for key, curve in curves.items() if curve.is_fitted}
+    rows = []
+    for curve in fitted.values():
+        logarithms = [np.log(_capacities(curve, measures, measure)) for measure in measures]
+        rows.append([float(fit_censored(values, curve.sides)[1]) for values in logarithms])
     index = pd.MultiIndex.from_tuples(fitted, names=["section", "limit state"])
     return pd.DataFrame(rows, index, measures.columns)
 
 
 def least_scatter(dispersions: pd.DataFrame, key: tuple[str, str]) -> str:
-    """The measure that leaves this curve the smallest dispersion; or the peak velocity, if it could not be fitted."""
+    """Choose the measure of intensity that leaves a curve the smallest dispersion.
+
+    Parameters
+    ----------
+    dispersions : DataFrame
+        The table of `scatter`.
+    key : tuple of str
+        The section and the limit state.
+
+    Returns
+    -------
+    str
+        That measure, or the peak velocity if the curve could not be fitted.
+    """
     return str(dispersions.loc[key].idxmin()) if key in dispersions.index else PGV
 
 
 def in_measure(curves: Curves, measures: pd.DataFrame, measure: str, seed: int) -> Curves:
-    """Curves of peak velocity, fitted anew to the same capacities in another measure."""
+    """Fit the curves anew to the same capacities, given in another measure of intensity.
+
+    Parameters
+    ----------
+    curves : mapping
+        The curves of peak velocity, by section and limit state.
+    measures : DataFrame
+        The table of `intensities`.
+    measure : str
+        One of that table's columns.
+    seed : int
+        The seed of the bootstrap.
+
+    Returns
+    -------
+    mapping
+        The new curves, under the same keys.
+    """
     if measure == PGV:
         return curves
     return {
@@ -61,11 +117,42 @@ def in_measure(curves: Curves, measures: pd.DataFrame, measure: str, seed: int) 
 
 
 def typical_level(measures: pd.DataFrame, measure: str, velocity: float) -> float:
-    """The median of a measure over the motions, when they are all scaled to this peak velocity."""
+    """Convert a peak velocity to another measure, by the median of the motions' ratios of the two.
+
+    Parameters
+    ----------
+    measures : DataFrame
+        The table of `intensities`.
+    measure : str
+        One of that table's columns.
+    velocity : float
+        In m/s.
+
+    Returns
+    -------
+    float
+        In the measure's unit.
+    """
     return velocity * float((measures[measure] / measures[PGV]).median())
 
 
 def choice_in_words(dispersions: pd.DataFrame, key: tuple[str, str], subject: str) -> str:
+    """Say which measure of intensity was chosen, and how the others compare.
+
+    Parameters
+    ----------
+    dispersions : DataFrame
+        The table of `scatter`.
+    key : tuple of str
+        The section and the limit state.
+    subject : str
+        What to call that limit state in the sentence.
+
+    Returns
+    -------
+    str
+        The dispersions in rising order, or why there are none.
+    """
     if key not in dispersions.index:
         return (
             f"For {subject}, fewer than {FEWEST_CROSSINGS} motions cross the limit. That is too few to compare the "
