@@ -21,12 +21,14 @@ Content = tuple[str, Mapping[str, Any] | pd.DataFrame, Iterable[str]]  # a title
 
 @singledispatch
 def _content(shown: Any) -> Content:
+    """Return what a card says. Each kind of thing registers its own function below."""
     raise TypeError(f"A {type(shown).__name__} has no card.")
 
 
 @_content.register
 def _case(case: Case) -> Content:
-    box, speeds = case.box, case.ground.profile().values("vs")
+    box = case.box
+    speeds = case.ground.profile().values("vs")
     values = {
         "spans (m)": " + ".join(f"{span:g}" for span in box.spans_m),
         "height (m)": box.height_m,
@@ -62,13 +64,10 @@ def _profile(profile: Profile) -> Content:
         "poisson": "Poisson's ratio",
     }
     table = pd.DataFrame({label: profile.values(name) for name, label in columns.items()})
-    table.index += 1
+    table.index += 1  # layers count from 1
     period = natural_modes(profile, 1).periods[0]
-    return (
-        "Layered ground",
-        table,
-        [f"The half-space has {profile.half_space.vs:.0f} m/s. The period is {period:.3g} s."],
-    )
+    sentence = f"The half-space has {profile.half_space.vs:.0f} m/s. The period is {period:.3g} s."
+    return "Layered ground", table, [sentence]
 
 
 @_content.register
@@ -105,20 +104,25 @@ def _column(column: ColumnResponse) -> Content:
 
 @_content.register
 def _response(response: Response) -> Content:
-    data, about = response.data, response.data.attrs
+    data = response.data
     values = {"racking (cm)": 100 * float(data["racking_m"])}
     if "free_field_racking_m" in data:
         values["free field's racking (cm)"] = 100 * float(data["free_field_racking_m"])
     values["storey shear (kN/m)"] = float(data["storey_shear_kn"])
     values["largest shear index, 1 at capacity"] = float(response.shear_ratios().max())
     values["largest bending index, 2 at yield"] = float(data["peak_mu_m"].max())
-    title = f"{response.case.name or 'A case'}, by the method {about['method']}, under {about['motion'] or 'a motion'}"
+    title = _title(response, f"by the method {data.attrs['method']}")
     if "envelope_moment_knm" not in data:  # it was stored without what the checks need
         return title, values, out_of_range(response)
     return title, values, _judged(response.judge(), out_of_range(response))
 
 
+def _title(result: Response | Collapse, how: str) -> str:
+    return f"{result.case.name or 'A case'}, {how}, under {result.data.attrs['motion'] or 'a motion'}"
+
+
 def _judged(verdict: Verdict, warnings: Iterable[str]) -> list[str]:
+    """Return a verdict's sentences, followed by the warnings that it does not already give."""
     return [verdict.heading, *verdict.reasons, *verdict.unsaid(warnings)]
 
 
@@ -130,8 +134,7 @@ def _collapse(result: Collapse) -> Content:
         "largest shear over strength": float(data["peak_shear_ratio"].max()),
         "clearance lost (m)": float(data["sag_m"]),
     }
-    title = f"{result.case.name or 'A case'}, with fibre members, under {data.attrs['motion'] or 'a motion'}"
-    return title, values, [result.verdict(), *result.warnings]
+    return _title(result, "with fibre members"), values, [result.verdict(), *result.warnings]
 
 
 @_content.register
@@ -141,8 +144,11 @@ def _suite(suite: Suite) -> Content:
 
 
 def card(shown: Any) -> str:
+    """Return the HTML of a thing's card: a title, a short table, and any verdict or warnings."""
     title, values, sentences = _content(shown)
-    is_table = isinstance(values, pd.DataFrame)
-    table = html_table(values if is_table else pd.Series(values, dtype=object).to_frame(), header=is_table)
+    if isinstance(values, pd.DataFrame):
+        table = html_table(values, header=True)
+    else:
+        table = html_table(pd.Series(values, dtype=object).to_frame(), header=False)
     notes = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
     return f"<p><b>{escape(title)}</b></p>{table}{notes}<p><small>{motion_label(shown)}</small></p>"

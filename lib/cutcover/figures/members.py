@@ -1,4 +1,4 @@
-"""Histories, loops and first passages of the members."""
+"""Figures of the members in a dynamic analysis: their histories, their loops, and when they reach their limits."""
 
 from collections.abc import Mapping
 
@@ -11,9 +11,26 @@ from cutcover.figures.style import legend_above, panels
 from cutcover.results import Response
 from cutcover.units import GAL
 
+# Each kind of loop has a strain, the factor on it and its label, and a force and its label.
+_SHEAR_LOOP = "shear_strain", 100, "shear strain (%)", "shear_kn", "Q (kN/m)"
+_BENDING_LOOP = "curvature_per_m", 1000, "curvature (1/km)", "moment_knm", "M (kN m/m)"
+
 
 def ductility_figure(response: Response, members: Mapping[str, str]) -> Figure:
-    """mu_Q and mu_M against time, for uprights given by label and name."""
+    """Draw the shear index mu_Q and the bending index mu_M of walls or columns against time.
+
+    Parameters
+    ----------
+    response : Response
+        The result of a dynamic analysis.
+    members : mapping of str to str
+        The names of two or more uprights, such as ``left_wall``, by their titles.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Two panels for each upright, with curves for its foot, its middle and its top.
+    """
     figure, axes = panels(2, len(members), 5, sharex=True)
     for column, (label, member) in zip(axes.T, members.items(), strict=True):
         for panel, index in zip(column, "qm", strict=True):
@@ -29,6 +46,7 @@ def ductility_figure(response: Response, members: Mapping[str, str]) -> Figure:
 
 
 def racking_figure(response: Response) -> Figure:
+    """Draw the surface's horizontal acceleration and the box's racking against time, for a dynamic analysis."""
     if "racking_history_m" not in response.data:
         raise InputError("Only the method dynamic gives a history.")
     figure, (surface, racking) = panels(2, 1, 4.2, sharex=True)
@@ -41,9 +59,23 @@ def racking_figure(response: Response) -> Figure:
 
 
 def loops_figure(response: Response, stations: Mapping[str, str], *, shear: bool = True) -> Figure:
-    """Moment against curvature at each station, under shear against shear strain unless that is turned off."""
-    loops = [("shear_strain", 100, "shear strain (%)", "shear_kn", "Q (kN/m)")] * shear
-    loops.append(("curvature_per_m", 1000, "curvature (1/km)", "moment_knm", "M (kN m/m)"))
+    """Draw the loops of moment against curvature at some stations.
+
+    Parameters
+    ----------
+    response : Response
+        The result of a dynamic analysis.
+    stations : mapping of str to str
+        The stations' names, such as ``left_wall.foot``, by their titles.
+    shear : bool
+        Whether a row above them shows the shear force against the shear strain.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A column of panels for each station.
+    """
+    loops = [_SHEAR_LOOP, _BENDING_LOOP] if shear else [_BENDING_LOOP]
     figure, axes = panels(len(loops), len(stations), 1 + 2.2 * len(loops), squeeze=False)
     for column, (label, station) in zip(axes.T, stations.items(), strict=True):
         data = response.data.sel(station=station)
@@ -55,7 +87,19 @@ def loops_figure(response: Response, stations: Mapping[str, str], *, shear: bool
 
 
 def timeline_figure(passages: Mapping[str, pd.DataFrame]) -> Figure:
-    """When each member (rows) first reaches each limit (columns); a limit never reached has no mark."""
+    """Draw when each member first reaches each limit.
+
+    Parameters
+    ----------
+    passages : mapping of str to pandas.DataFrame
+        Two or more tables of times in s, by their titles. Each has a row for each member, and a column for each of
+        three limits. A time that is not finite gets no mark.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each table.
+    """
     figure, axes = panels(1, len(passages), 3.6, sharey=True)
     for panel, (label, table) in zip(axes, passages.items(), strict=True):
         for (limit, times), marker, offset in zip(table.items(), "Xo^", (-0.18, 0, 0.18), strict=True):

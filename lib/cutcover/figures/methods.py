@@ -4,85 +4,127 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from cutcover.figures.style import COLOURS, VERMILION, legend_above, panels
+from cutcover.fem.model import X
+from cutcover.figures.style import (
+    COLOURS,
+    SECTION_AXES,
+    VERMILION,
+    draw_lines,
+    draw_polygons,
+    legend_above,
+    panels,
+    section_panel,
+)
 from cutcover.results import Response
 from cutcover.stages.free_field import GroundState
+from cutcover.units import Floats
 
-Cases = Mapping[str, Mapping[str, Response]]  # by panel, and method
-_DIAGRAM_M = 1.5  # how far the largest value stands off its member
+Cases = Mapping[str, Mapping[str, Response]]  # by the panel's title, and then by method
+_DIAGRAM_M = 1.5  # The largest value stands off its member by this distance.
 
 
 def draw_frame(panel: Any, response: Response, title: str) -> None:
-    panel.add_collection(LineCollection(list(response.data["ends_m"].values), colors="0.3", linewidths=1))
-    panel.set(aspect="equal", title=title, xlabel="x (m)", ylabel="level (m)")
+    """Draw the members' centre lines on one of a grid of panels, and give it a title."""
+    draw_lines(panel, response.data["ends_m"].values, colors="0.3", linewidths=1)
+    panel.set(title=title, **SECTION_AXES)
     panel.label_outer()
 
 
+def _draw_diagram(panel: Any, response: Response, offsets: Floats, label: str | None, **look: str) -> None:
+    """Draw a curve along each member, at a distance `offsets` to the right of each beam."""
+    data = response.data
+    for member in np.unique(data["member"]):
+        own = (data["member"].values == member) & ~data["rigid"].values
+        start, stop = data["ends_m"].values[own][0]
+        dx, dy = np.sign(stop - start)
+        points = response.sections[own] + np.outer(offsets[own], [dy, -dx])
+        panel.plot(*points.T, label=label, **look)
+        label = None  # the legend needs it only once
+
+
 def diagram_figure(cases: Cases, variable: str, label: str) -> Figure:
-    """A quantity at peak racking, drawn on the tension side of each member to one scale."""
+    """Draw a quantity along the members, to one scale in all panels. A moment lies on the side in tension.
+
+    Parameters
+    ----------
+    cases : mapping
+        For each panel's title, up to three responses by the names of their methods.
+    variable : str
+        A variable of the responses with one value for each beam, such as ``racked_moment_knm``.
+    label : str
+        Its name and unit, for the legend.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The panels, side by side.
+    """
     figure, (axes,) = panels(1, len(cases), 1.7 + 6.2 / len(cases), sharex=True, sharey=True, squeeze=False)
-    largest = max(
-        float(abs(r.data[variable].where(~r.data["rigid"])).max()) for c in cases.values() for r in c.values()
-    )
+    datasets = [response.data for responses in cases.values() for response in responses.values()]
+    largest = max(np.abs(data[variable][~data["rigid"]]).max().item() for data in datasets)
     for panel, (title, responses) in zip(axes, cases.items(), strict=True):
-        for (method, response), colour, line in zip(responses.items(), COLOURS, ("-", "--", ":"), strict=False):
-            members, rigid, all_ends, values = (
-                response.data[n].values for n in ("member", "rigid", "ends_m", variable)
-            )
-            for number, member in enumerate(np.unique(members)):
-                own = (members == member) & ~rigid
-                ends = all_ends[own]
-                right = np.sign(ends[0, 1] - ends[0, 0])[::-1] * [1, -1]
-                points = response.sections[own] + np.outer(values[own] * _DIAGRAM_M / largest, right)
-                panel.plot(*points.T, line, color=colour, label=None if number else method)
+        for (method, response), colour, linestyle in zip(responses.items(), COLOURS, ("-", "--", ":"), strict=False):
+            offsets = response.data[variable].values * _DIAGRAM_M / largest
+            _draw_diagram(panel, response, offsets, label=method, color=colour, linestyle=linestyle)
         draw_frame(panel, response, title)
-    figure.legend(
-        *axes[0].get_legend_handles_labels(),
-        loc="outside upper center",
-        ncols=3,
-        title=f"{label}: {_DIAGRAM_M} m stands for {largest:.4g}",
-    )
+    legend_above(figure, axes[0], title=f"{label}: {_DIAGRAM_M} m stands for {largest:.4g}")
     return figure
 
 
 def readable_magnification(response: Response) -> float:
-    """A round number that makes the racking about a tenth of the box's height."""
+    """Return a round magnification that makes the racking about a tenth of the box's height."""
     wanted = 0.1 * response.case.box.height_m / max(float(response.data["racking_m"]), 1e-5)
     return float(f"{max(wanted, 1):.1g}")
 
 
 def deformed_figure(response: Response, magnification: float = 20.0) -> Figure:
-    """The mesh near the box at peak racking, less the movement of the base slab."""
-    case = response.case
+    """Draw the mesh near the box at peak racking, less the horizontal movement of the base slab.
+
+    Parameters
+    ----------
+    response : Response
+        The result of an analysis.
+    magnification : float
+        The factor on the displacements.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The displaced soil and frame.
+    """
+    box = response.case.box
     mesh, moved = response.racked_mesh()
-    moved = magnification * (moved - moved[mesh.racking_dofs[1]] * (mesh.directions == 0))
-
-    def displaced(x_dofs: np.ndarray) -> list[np.ndarray]:
-        return list(mesh.displaced(x_dofs, moved))
-
-    reach = max(0.8 * case.box.width, min(1.4 * case.box.width, 14.0))
-    figure, axes = panels(1, 1, 1.2 + min(4.6 * (case.box.base_depth + 4) / reach, 6))
-    soil = displaced(mesh.model(case.ground.profile()).quads.dofs[:, ::2])
-    axes.add_collection(PolyCollection(soil, facecolors="0.93", edgecolors="0.6", linewidths=0.4))
-    axes.add_collection(LineCollection(displaced(3 * mesh.frame.connections), colors=VERMILION, linewidths=2))
-    title = f"seismic displacements at peak racking, magnified {magnification:g} times"
-    axes.set(
-        aspect="equal",
-        xlim=(-reach, reach),
-        ylim=(-case.box.base_depth - 3, 1),
-        xlabel="x (m)",
-        ylabel="level (m)",
-        title=title,
+    moved = magnification * (moved - moved[mesh.racking_dofs[1]] * (mesh.directions == X))
+    half_width = np.clip(14.0, 0.8 * box.width, 1.4 * box.width)
+    figure, axes = section_panel(
+        height=1.2 + min(4.6 * (box.base_depth + 4) / half_width, 6),
+        xlim=(-half_width, half_width),
+        ylim=(-box.base_depth - 3, 1),
+        title=f"seismic displacements at peak racking, magnified {magnification:g} times",
     )
-    axes.grid(False)
+    corners = mesh.model(response.case.ground.profile()).quads.dofs[:, ::2]
+    draw_polygons(axes, mesh.displaced(corners, moved), facecolors="0.93", edgecolors="0.6", linewidths=0.4)
+    draw_lines(axes, mesh.displaced(3 * mesh.frame.connections, moved), colors=VERMILION, linewidths=2)
     return figure
 
 
 def shapes_figure(states: Mapping[str, Mapping[str, GroundState]], top: float, bottom: float) -> Figure:
-    """The free-field displacement that each static method assumes, all turned the same way."""
+    """Draw the free-field displacement that each static method assumes, all turned to rack the same way.
+
+    Parameters
+    ----------
+    states : mapping
+        For each of two or more panels' titles, the states of the free field by their labels.
+    top, bottom : float
+        The depths of the box's roof and base, in m. The band between them is shaded.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The panels, side by side.
+    """
     figure, axes = panels(1, len(states), 4, sharey=True)
     for panel, (title, shapes) in zip(axes, states.items(), strict=True):
         for label, state in shapes.items():

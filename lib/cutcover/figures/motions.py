@@ -1,4 +1,4 @@
-"""Motions and their spectra."""
+"""The figure of motions and their spectra."""
 
 from collections.abc import Mapping
 
@@ -11,10 +11,23 @@ from cutcover.units import GAL
 
 
 def motions_figure(motions: Mapping[str, Motion], target: str | None = None) -> Figure:
-    """Each history on the left, and all 5 % spectra on the right, with a design spectrum if one is named."""
-    figure, axes = panels(
-        len(motions), 2, max(1.2 + 1.15 * len(motions), 3.2), width_ratios=[3, 2], sharex="col", squeeze=False
-    )
+    """Draw each motion's acceleration on the left, and all their response spectra at 5 % damping on the right.
+
+    Parameters
+    ----------
+    motions : mapping of str to Motion
+        Up to six motions, by their labels.
+    target : str, optional
+        A design spectrum to draw with them, named as for `design_spectrum`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The histories and the spectra, in gal.
+    """
+    height = max(1.2 + 1.15 * len(motions), 3.2)
+    figure, axes = panels(len(motions), 2, height, width_ratios=[3, 2], sharex="col", squeeze=False)
+    # One tall panel takes the place of the right column.
     spectra = figure.add_subplot(axes[0, 1].get_gridspec()[:, 1])
     periods = np.geomspace(0.05, 4, 90)
     for (history, unused), (label, motion), colour in zip(axes, motions.items(), COLOURS, strict=False):

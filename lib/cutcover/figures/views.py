@@ -23,8 +23,13 @@ from cutcover.results import Collapse, Response
 
 Drawings = dict[str, Callable[[Any], Figure]]
 
-_FORCES: Drawings = {quantity: partial(force_figure, quantity=quantity) for quantity in ("moment", "shear", "axial")}
-_FORCES["interaction"] = interaction_figure
+_FORCES: Drawings = {
+    "moment": force_figure,
+    "shear": partial(force_figure, quantity="shear"),
+    "axial": partial(force_figure, quantity="axial"),
+    "interaction": interaction_figure,
+}
+# The first drawing of each kind of thing is its default.
 _VIEWS: dict[type, Drawings] = {
     Case: {"section": section_figure, "mesh": mesh_figure},
     Motion: {"history": lambda motion: motions_figure({literal(motion.name) or "motion": motion})},
@@ -40,8 +45,8 @@ _VIEWS: dict[type, Drawings] = {
         "motions": lambda column: motions_figure({"surface": column.surface}),
         "loops": site.soil_loops_figure,
     },
-    Response: _FORCES
-    | {
+    Response: {
+        **_FORCES,
         "deformed": lambda response: deformed_figure(response, readable_magnification(response)),
         "damage": lambda response: damage_figure({response.data.attrs["method"]: response}),
         "history": racking_figure,
@@ -52,7 +57,7 @@ _VIEWS: dict[type, Drawings] = {
 
 
 def motion_sources(shown: Any) -> list[str]:
-    """Of the motions that it rests on."""
+    """List the sources of the motions that a thing rests on."""
     match shown:
         case Motion():
             return [shown.source]
@@ -70,14 +75,19 @@ def motion_sources(shown: Any) -> list[str]:
 
 
 def motion_label(shown: Any) -> str:
-    """For the least trusted of them; a real record needs none."""
-    return next((label for source, label in MOTION_LABELS.items() if source in motion_sources(shown)), "")
+    """Return the warning for the least trusted motion that a thing rests on. A real record needs none."""
+    for source, label in MOTION_LABELS.items():
+        if source in motion_sources(shown):
+            return label
+    return ""
 
 
 def plot(shown: Any, kind: str) -> Figure:
+    """Draw a thing in the way that `kind` names, or in its default way if that is empty."""
     drawings = next(drawings for owner, drawings in _VIEWS.items() if isinstance(shown, owner))
-    if kind and kind not in drawings:
+    kind = kind or next(iter(drawings))
+    if kind not in drawings:
         raise InputError(f"A {type(shown).__name__} has no plot {kind!r}. Choose from {', '.join(drawings)}.")
-    figure = drawings[kind or next(iter(drawings))](shown.responses if isinstance(shown, Suite) else shown)
+    figure = drawings[kind](shown.responses if isinstance(shown, Suite) else shown)
     stamp(figure, motion_label(shown))
     return figure
