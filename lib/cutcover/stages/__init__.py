@@ -1,1 +1,1 @@
-"""What the methods are made of: the free field, gravity, a pushover or shaking, and the recording of it."""
+"""What the methods are made of: the free field, gravity, a pushover or shaking, and the record of what happens."""

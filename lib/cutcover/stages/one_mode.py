@@ -1,4 +1,11 @@
-"""The free field idealised as one mode of the strain-compatible ground, scaled by a response spectrum."""
+"""The free field idealised as one mode of the strain-compatible ground, scaled by a response spectrum.
+
+With the mode's shape phi, its participation factor beta, its circular frequency omega and the spectral acceleration Sa,
+
+    a(z) = phi(z) beta Sa,
+    u(z) = -a(z) / omega^2,
+    tau(z) = -(the integral of rho a from the surface down to z).
+"""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +21,19 @@ from cutcover.units import Floats
 
 @dataclass(frozen=True)
 class OneMode:
-    """A(z) = phi(z) beta Sa, the displacement that goes with it, and the stress that balances it."""
+    """One mode of the ground at its peak, which a static method can take in place of a snapshot.
+
+    Attributes
+    ----------
+    site : SiteResponse
+        The equivalent-linear response from which it was scaled.
+    period : float
+        The mode's period, in s.
+    racking : float
+        The displacement at the roof's depth less that at the base's, in m.
+    depths, amplitudes, stresses : numpy.ndarray
+        Depths in m, with the acceleration in m/s2 and the shear stress in kPa at each.
+    """
 
     site: SiteResponse
     period: float
@@ -24,38 +43,75 @@ class OneMode:
     stresses: Floats
 
     def towards(self, racking: float) -> "OneMode":
-        """Turned to rack the same way. A spectrum has no sign, so the motion's own peak racking lends it one."""
+        """Turn the mode to the sign of `racking`. A spectrum has no sign, so the motion's own peak lends it one."""
         if racking * self.racking >= 0:
             return self
         return replace(self, racking=-self.racking, amplitudes=-self.amplitudes, stresses=-self.stresses)
 
     def acceleration(self, depths: ArrayLike) -> Floats:
+        """Return the acceleration at these depths, in m/s2."""
         return np.interp(np.asarray(depths, dtype=float), self.depths, self.amplitudes)
 
     def displacement(self, depths: ArrayLike) -> Floats:
+        """Return the displacement at these depths, in m."""
         return -self.acceleration(depths) * (self.period / (2 * np.pi)) ** 2
 
     def shear_stress(self, depths: ArrayLike) -> Floats:
+        """Return the shear stress at these depths, in kPa."""
         return np.interp(np.asarray(depths, dtype=float), self.depths, self.stresses)
 
 
 def equivalent_uniform(profile: Profile) -> Profile:
-    """One layer with the same depth, mass and travel time, so that its period is Ts = 4 sum(H/Vs)."""
+    """Replace layered ground by one layer with the same depth, mass and travel time.
+
+    Parameters
+    ----------
+    profile : Profile
+        The layered ground.
+
+    Returns
+    -------
+    Profile
+        One layer on the same half-space, with the mean damping. Its period is Ts = 4 sum(H/Vs).
+    """
     thickness = profile.values("thickness")
     vs = thickness.sum() / (thickness / profile.values("vs")).sum()
-    density, damping = (np.average(profile.values(name), weights=thickness) for name in ("density", "damping"))
-    return Profile([Layer(thickness.sum(), vs, float(density), float(damping))], profile.half_space)
+    density = float(np.average(profile.values("density"), weights=thickness))
+    damping = float(np.average(profile.values("damping"), weights=thickness))
+    return Profile([Layer(thickness.sum(), vs, density, damping)], profile.half_space)
 
 
 def first_mode(case: Case, site: SiteResponse, profile: Profile) -> OneMode:
-    """The mode of `profile` on a rigid base. Sa is that of the site's motion within the ground at that base,
-    at the mode's period and its strain-energy-weighted damping."""
+    """Scale the first mode of a profile on a rigid base by the response spectrum of the motion at that base.
+
+    Sa is taken at the mode's period, with the layers' damping weighted by their strain energy in the mode.
+
+    Parameters
+    ----------
+    case : Case
+        The case, whose box gives the depths between which the racking is measured.
+    site : SiteResponse
+        The equivalent-linear response. Its motion within the ground, at the profile's base, gives the spectrum.
+    profile : Profile
+        The ground whose mode is taken: usually `site.profile`, or its `equivalent_uniform`.
+
+    Returns
+    -------
+    OneMode
+        The mode at its peak.
+    """
     modes = natural_modes(profile, 1)
-    period, shape, slices = float(modes.periods[0]), modes.shapes[0], profile.sampled(modes.depths)
-    energy = slices.values("shear_modulus") * np.diff(shape) ** 2 / slices.values("thickness")
+    period = float(modes.periods[0])
+    shape = modes.shapes[0]
+    depths = modes.depths
+    slices = profile.sampled(depths)
+    thickness = slices.values("thickness")
+    energy = slices.values("shear_modulus") * np.diff(shape) ** 2 / thickness
     damping = float(np.average(slices.values("damping"), weights=energy))
-    amplitudes = shape * modes.participation[0] * response_spectrum(site.motion_at(modes.depths[-1]), period, damping)
-    mass_above = np.cumsum([0, *(slices.values("density") * slices.values("thickness"))])
+    spectral_acceleration = response_spectrum(site.motion_at(depths[-1]), period, damping)
+    amplitudes = shape * modes.participation[0] * spectral_acceleration
+    mass_above = np.cumsum([0, *(slices.values("density") * thickness)])
     stresses = -cumulative_trapezoid(amplitudes, mass_above, initial=0)
-    top, bottom = np.interp([case.box.roof_depth, case.box.base_depth], modes.depths, amplitudes)
-    return OneMode(site, period, (bottom - top) * (period / (2 * np.pi)) ** 2, modes.depths, amplitudes, stresses)
+    top, bottom = np.interp([case.box.roof_depth, case.box.base_depth], depths, amplitudes)
+    racking = (bottom - top) * (period / (2 * np.pi)) ** 2
+    return OneMode(site, period, racking, depths, amplitudes, stresses)

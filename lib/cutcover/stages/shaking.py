@@ -1,4 +1,12 @@
-"""The ground and the box, set up for time stepping."""
+"""The ground and the box, set up for a time-history analysis.
+
+In a frame of reference that moves with the input acceleration a_g, the model's displacement u obeys
+
+    M u'' + C u' + r(u) = -M a_g + f,
+
+where r is the elements' force and f is the free field's load on the open boundaries. C holds those boundaries'
+dashpots, and Rayleigh damping, which has each material's damping ratio at the two frequencies of `rayleigh_hz`.
+"""
 
 from dataclasses import replace
 
@@ -18,24 +26,31 @@ from cutcover.stages.open_boundaries import OpenBoundaries
 from cutcover.stages.stepping import choose_stepping, iterates
 from cutcover.units import Floats
 
+# These are the places of the unknowns that the stepper watches, along the last axis of a recording's motion.
+BOX_TOP = 0  # x, where the middle upright meets the roof
+BOX_FOOT = 1  # x, where it meets the base slab
+SURFACE = slice(2, 4)  # x and y, above the middle of the box
+BASE = slice(4, 6)  # x and y, at the model's base below it
+SLABS = slice(6, None)  # x of each slab, from the lowest
+
 
 def _shaken_ground(case: Case, motion: Motion) -> tuple[Profile, Profile | None, list[str]]:
-    """The natural ground and the backfill under the case's soil model, and the free field's warnings."""
-    profile, backfill, notes = case.ground.profile(), case.ground.backfill_profile(), []
-    if case.analysis.soil == "equivalent_linear":
-        snapshot = shared_free_field(case, motion)
-        profile, backfill = snapshot.site.profile, compatible_backfill(case, snapshot)
-        notes = list(snapshot.site.warnings)
-    return profile, backfill, notes
+    """Return the natural ground and the backfill under the case's soil model, and the free field's warnings."""
+    if case.analysis.soil != "equivalent_linear":
+        return case.ground.profile(), case.ground.backfill_profile(), []
+    snapshot = shared_free_field(case, motion)
+    return snapshot.site.profile, compatible_backfill(case, snapshot), list(snapshot.site.warnings)
 
 
-def _thin_layer_warnings(case: Case, depths: Floats) -> list[str]:
-    """A row of elements averages the layers in it, but yields as the one at its middle does."""
-    profile = case.ground.profile()
-    lost = np.setdiff1d(np.arange(len(profile.layers)), profile.index_at((depths[:-1] + depths[1:]) / 2))
-    if not len(lost) or not case.analysis.soil_is_nonlinear:
+def _thin_layer_warnings(case: Case, profile: Profile, depths: Floats) -> list[str]:
+    """Warn of layers that no row has at its middle. A row averages its layers, but yields as the middle one does."""
+    at_middles = profile.index_at((depths[:-1] + depths[1:]) / 2)
+    lost = np.setdiff1d(range(len(profile.layers)), at_middles)
+    if not len(lost):
         return []
-    first = np.searchsorted(np.cumsum([soil.thickness_m for soil in case.ground.layers]), profile.mid_depths[lost[0]])
+    # The profile may divide the case's layers, and the message names the case's own.
+    bottoms = np.cumsum([soil.thickness_m for soil in case.ground.layers])
+    first = np.searchsorted(bottoms, profile.mid_depths[lost[0]])
     return [
         f"{len(lost)} layer(s), from ground.layers.{first}, are too thin for a row of elements. Their stiffness and "
         "mass count, but not their strength or curves. Raise analysis.max_frequency_hz."
@@ -43,17 +58,54 @@ def _thin_layer_warnings(case: Case, depths: Floats) -> list[str]:
 
 
 def rayleigh_hz(case: Case, ground: Profile) -> tuple[float, float]:
-    """The two frequencies at which the case's damping ratios hold in this ground."""
-    modes, second = 1 / natural_modes(ground).periods, case.analysis.rayleigh_second_hz
-    return modes[0], modes[2] if second == "third_mode" else second
+    """Return the two frequencies, in Hz, at which the case's damping ratios hold in this ground."""
+    first, _, third = 1 / natural_modes(ground).periods
+    second = case.analysis.rayleigh_second_hz
+    return first, third if second == "third_mode" else second
+
+
+def _soil_settings(case: Case, ground: Profile) -> SoilSettings:
+    analysis = case.analysis
+    return SoilSettings(
+        rayleigh_hz=rayleigh_hz(case, ground),
+        stiffness_damping=analysis.stiffness_damping,
+        water_table=water_table(case),
+        ramberg_osgood=analysis.soil == "ramberg_osgood",
+        resting=resting(case),
+        mohr_coulomb=analysis.soil == "mohr_coulomb",
+        damping_correction=analysis.damping_correction,
+    )
 
 
 class Shaking:
-    """At rest under gravity, on open boundaries. The motion matters only to equivalent-linear soil.
+    """The model at rest under gravity, on open boundaries, with a stepper that is ready for its first step.
 
-    The stepper watches the top and foot of the middle upright, the surface and the base above and below it
-    (x and y), and then each of the slabs. It takes `analysis.dt_s` as it is; but given an `accurate_step`, it takes
-    that, and keeps the fast path within its range. With `fibres`, the frame is of fibre beams.
+    Parameters
+    ----------
+    case : Case
+        The tunnel and its ground.
+    motion : Motion
+        The horizontal input. It matters only to equivalent-linear soil, whose properties depend on it.
+    damped_partitions : bool
+        Whether the partitions have the box's damping, or none.
+    accurate_step : float, optional
+        The time step in s, which is then cut further to keep the fast path within its range. Without it,
+        `analysis.dt_s` is taken as it is.
+    fibres : bool
+        Whether the frame is of fibre beams.
+
+    Attributes
+    ----------
+    rest : AtRest
+        The state under gravity.
+    profile : Profile
+        The natural ground, as it is shaken.
+    boundaries : OpenBoundaries
+        Its `loads` turn the input motion into what the stepper takes.
+    stepper : TimeStepper
+        It advances the model.
+    notes : list of str
+        The warnings from the set-up.
     """
 
     def __init__(
@@ -65,50 +117,54 @@ class Shaking:
         accurate_step: float | None = None,
         fibres: bool = False,
     ) -> None:
-        self.case, self.rest = case, shared_gravity(case, fibres=fibres)
+        rest = shared_gravity(case, fibres=fibres)
+        mesh = rest.mesh
+        self.case = case
+        self.rest = rest
+
+        # The soil comes first. The free field has one layer for each row of the mesh.
         self.profile, backfill, self.notes = _shaken_ground(case, motion)
-        mesh = self.rest.mesh
-        settings = SoilSettings(
-            rayleigh_hz(case, self.profile),
-            case.analysis.stiffness_damping,
-            water_table(case),
-            case.analysis.soil == "ramberg_osgood",
-            resting(case),
-            case.analysis.soil == "mohr_coulomb",
-            damping_correction=case.analysis.damping_correction,
-        )
+        settings = _soil_settings(case, self.profile)
         column = self.profile.averaged(mesh.depths)
         if case.analysis.soil == "hysteretic":
             column = column.at_rest()
             settings = settings.as_hysteretic(column)
-        self.notes += curve_warnings(backfill, settings) if backfill else []
-        damped = damped_partitions | ~mesh.frame.in_partition
-        factors = settings.rayleigh(np.where(damped, case.box.damping, 0.0))
+        if backfill:
+            self.notes += curve_warnings(backfill, settings)
+        if case.analysis.soil_is_nonlinear:
+            self.notes += _thin_layer_warnings(case, self.profile, mesh.depths)
         model = mesh.model(self.profile, settings, backfill)
-        dt, iterate = case.analysis.dt_s, iterates(case)
+
+        dt = case.analysis.dt_s
+        iterate = iterates(case)
         if accurate_step:
-            dt, iterate = choose_stepping(self.rest, accurate_step, longest_frictional_step(model.quads))
+            dt, iterate = choose_stepping(rest, accurate_step, longest_frictional_step(model.quads))
+
+        # The members are those of the gravity stage, with damping added.
+        is_damped = damped_partitions | ~mesh.frame.in_partition
+        rayleigh = settings.rayleigh(np.where(is_damped, case.box.damping, 0.0))
         if fibres:
-            members = replace(self.rest.fibres, rayleigh=damping_factors(self.rest.fibres, factors[:, 0], dt))
-            model = replace(model, beams=self.rest.beams, fibres=members)
+            rayleigh = damping_factors(rest.fibres, rayleigh[:, 0], dt)
+            model = replace(model, beams=rest.beams, fibres=replace(rest.fibres, rayleigh=rayleigh))
         else:
-            model = replace(model, beams=replace(self.rest.beams, rayleigh=factors))
-        self.notes += _thin_layer_warnings(case, mesh.depths)
+            model = replace(model, beams=replace(rest.beams, rayleigh=rayleigh))
+
         self.boundaries = OpenBoundaries(column, mesh.xs, mesh.grid_dofs, dt, settings, iterate)
-        surface, base = mesh.grid_dofs[[0, -1], np.abs(mesh.xs).argmin()]
+        surface, *_, base = mesh.grid_dofs[:, np.abs(mesh.xs).argmin()]
         self.stepper = TimeStepper(
             self.boundaries.release(model),
             dt,
-            prestress=self.rest.state,
+            prestress=rest.state,
             iterate=iterate,
-            watched=np.r_[mesh.racking_dofs, surface, base, mesh.slab_dofs],
+            watched=np.concatenate([mesh.racking_dofs, surface, base, mesh.slab_dofs]),
             probe=mesh.racking_dofs,
             loaded=self.boundaries.loaded,
         )
 
     def warnings(self) -> list[str]:
-        """Its `notes`, and what the free field has shown so far."""
-        column, case = self.boundaries.column, self.case
+        """Return the warnings from the set-up, and those that the free field has given cause for so far."""
+        case = self.case
+        column = self.boundaries.column
         surface_pga = column.max_acceleration[0, 0]
         liquefaction = liquefaction_warnings(case.ground, surface_pga, case.acknowledged, case.backfill_depth)
         return list(dict.fromkeys([*self.notes, *column.warnings(), *liquefaction]))
