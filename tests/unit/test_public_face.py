@@ -45,10 +45,9 @@ def test_importing_the_package_loads_no_library():
     code = (
         "import sys, cutcover; print({'numpy', 'numba', 'pandas', 'pydantic'} & set(sys.modules), len(dir(cutcover)))"
     )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
-        "set()",
-        str(len(cc.__all__) + 1),
-    ]
+    libraries, names = subprocess.check_output([sys.executable, "-c", code], text=True).rsplit(maxsplit=1)
+    assert libraries == "set()"
+    assert int(names) == len(cc.__all__) + 1
     with pytest.raises(AttributeError, match="analyze"):
         cc.analyse  # noqa: B018
 
@@ -66,8 +65,10 @@ def test_each_name_has_an_example_that_is_true(name, tmp_path, monkeypatch):
 
 
 def test_the_docstrings_list_every_choice():
-    assert all(f"`{method}`" in cc.analyze.__doc__ for method in cc.METHODS)
-    assert all(f"`{path.stem}`" in cc.load_case.__doc__ for path in (PACKAGE_DIR.parents[1] / "data/cases").iterdir())
+    for method in cc.METHODS:
+        assert f"`{method}`" in cc.analyze.__doc__
+    for path in (PACKAGE_DIR.parents[1] / "data/cases").iterdir():
+        assert f"`{path.stem}`" in cc.load_case.__doc__
 
 
 @pytest.fixture(scope="module")

@@ -76,10 +76,9 @@ def test_the_column_fails_and_the_roof_lands_in_that_order_with_energy_in_balanc
     clear = box.height_m - box.roof.thickness_m
     assert float(fallen.data["sag_m"]) == pytest.approx(clear, abs=0.15)
     assert times[-1] - times[1] > np.sqrt(2 * clear / GRAVITY)
-    assert (
-        abs(fallen.data["site_compression_kn"].sel(site=fallen.data["site"].str.startswith("partition"))[-1]).max()
-        < 100
-    )
+    in_column = fallen.data["site"].str.startswith("partition")
+    last_load = fallen.data["site_compression_kn"].sel(site=in_column)[-1]
+    assert abs(last_load).max() < 100
     assert any("10 % strain" in note for note in fallen.warnings)
     assert any("extrapolated" in note for note in fallen.warnings)
     assert "lands" in fallen.verdict()
@@ -99,7 +98,7 @@ def test_the_failures_do_not_depend_on_the_beams_the_step_the_iteration_or_the_s
         assert result.mode("partition") == fallen.mode("partition")
         assert result.time_of("lands") is None
         for event, slack in ("fails in shear", 0.02), ("fails axially", 0.03), ("comes down", 0.15):
-            assert result.time_of(event) == pytest.approx(fallen.time_of(event), abs=slack)
+            assert result.time_of(event) == pytest.approx(fallen.time_of(event), abs=slack), event
 
 
 def test_hoops_or_a_steel_casing_save_the_box(fallen, blow):
@@ -185,7 +184,8 @@ def test_a_collapse_is_saved_shown_and_cached_whole(fallen, blow, tmp_path):
         run_analyses({0: Analysis(seeded_box(1), "collapse", blow)})[0],
     ):
         xr.testing.assert_identical(again.data, fallen.data)
-    assert all({"units", "long_name"} <= set(variable.attrs) for variable in fallen.data.variables.values())
+    for name, variable in fallen.data.variables.items():
+        assert {"units", "long_name"} <= set(variable.attrs), name
     assert "lands" in fallen._repr_html_()
     assert "lands" in fallen.plot("shape").axes[0].get_title()
     with pytest.raises(cc.InputError, match=r"Collapse\.load"):
@@ -194,8 +194,10 @@ def test_a_collapse_is_saved_shown_and_cached_whole(fallen, blow, tmp_path):
 
 def test_the_command_and_a_sweep_give_the_same_collapse(cutcover, fallen, blow, tmp_path, monkeypatch):
     monkeypatch.setenv("CUTCOVER_WORKERS", "1")
-    seeded_box(1).replace({"collapse.until": "collapse"}).save(case := tmp_path / "box.toml")
-    np.savetxt(record := tmp_path / "blow.csv", np.c_[blow.time, blow.acceleration], delimiter=",", header="t,a (m/s2)")
+    case = tmp_path / "box.toml"
+    record = tmp_path / "blow.csv"
+    seeded_box(1).replace({"collapse.until": "collapse"}).save(case)
+    np.savetxt(record, np.c_[blow.time, blow.acceleration], delimiter=",", header="t,a (m/s2)")
     found = json.loads(cutcover("collapse", case, "--motion", record, "--json", "--out", tmp_path / "r.nc").stdout)
     assert found["collapsed"]
     assert found["verdict"] == cc.Collapse.load(tmp_path / "r.nc").verdict()
@@ -219,4 +221,5 @@ def test_the_search_finds_every_answer_from_every_guess(monkeypatch, pulse, coun
     keys = [(answer, guess) for answer in range(count + 1) for guess in (None, -2, answer, count // 2, count + 3)]
     found = first_collapse(dict.fromkeys(keys, (case, blow, None)), levels, guesses={key: key[1] for key in keys})
     assert found == {key: key[0] for key in keys}
-    assert max(runs.count((answer, answer)) for answer in range(count + 1)) <= 2
+    for answer in range(count + 1):
+        assert runs.count((answer, answer)) <= 2, answer

@@ -48,7 +48,8 @@ def test_model_stays_at_rest_after_gravity(pulse):
 def test_round_off_does_not_build_up_in_the_rigid_zones(pulse):
     """Long after the pulse the box is still, and 40,000 steps must not have set its stiffest beams rattling."""
     motion = pulse(8.0, 2.0, seconds=20)
-    stepper = (shaking := Shaking(COARSE.replace({"analysis.dt_s": 0.0005}), motion)).stepper
+    shaking = Shaking(COARSE.replace({"analysis.dt_s": 0.0005}), motion)
+    stepper = shaking.stepper
     loads = np.vstack([shaking.boundaries.loads(chunk) for chunk in input_chunks(stepper.dt, motion, None)])
     shear = stepper.advance(loads).beams[-200:, :, SHEAR]  # in one call, as a user might
     assert np.abs(np.diff(shear, axis=0)).max() < 0.02 * np.abs(shear).max()
@@ -83,7 +84,8 @@ def test_2d_without_a_tunnel_equals_1d(pulse, across, up):
     expected = np.c_[column.surface.acceleration, column.surface_vertical.acceleration][1:, None]
     assert np.abs(expected).max() > 3
     assert np.abs(np.concatenate(chunks) - expected).max() < 1e-3
-    assert across == 0 or stepper.system.elements.soil.dissipated[0] > 1
+    if across:
+        assert stepper.system.elements.soil.dissipated[0] > 1
 
 
 @pytest.mark.parametrize("real", [False, True], ids=["stand-in", "real"])
@@ -100,7 +102,8 @@ def test_fast_path_agrees_with_the_iterating_one_and_energy_closes(request, real
         np.testing.assert_allclose(fast.data[name], converged.data[name], rtol=0.03, err_msg=name)
     for name in "peak_mu_q", "peak_mu_m", "peak_moment_knm":
         np.testing.assert_allclose(at_stations(fast, name), at_stations(converged, name), rtol=0.03, err_msg=name)
-    assert max(fast.data["energy_error"], converged.data["energy_error"]) < 0.02
+    assert fast.data["energy_error"] < 0.02
+    assert converged.data["energy_error"] < 0.02
 
 
 def linear_duct(**changes):
