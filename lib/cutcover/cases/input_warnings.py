@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
 
 from cutcover._support.lru_cache import LRUCache
 from cutcover.cases import Case
+from cutcover.cases.inheritance import matching
 from cutcover.cases.lines import member_lines
 from cutcover.cases.members import FACES, PLACES, SHARED
 from cutcover.cases.site import Soil
@@ -23,14 +23,21 @@ Idle = Iterator[tuple[list[str], str]]  # patterns of fields, and why they have 
 _RECENT: LRUCache[list[str]] = LRUCache(64)
 _MOST_NAMES = 6
 _LEVER = 0.95  # of the effective depth, in a lightly reinforced section
-_NARROW, _DEEP = 0.8, 15.0  # of the ample width; and m, down to which the default width has proved enough
+_NARROW = 0.8  # of the ample width
+_DEEP = 15.0  # m, down to which the default width has proved enough
 _LET_WATER_ACT = (
     "water presses on the box only with analysis.gravity = 'drained' or 'pressures', or in effective stress"
 )
 
 
 def _soils(case: Case) -> dict[str, Soil]:
+    """Give every layer of the ground and the backfill, by its dotted field."""
     return {f"ground.{field}.{i}": soil for field, soils in case.ground.soils().items() for i, soil in enumerate(soils)}
+
+
+def _curves(case: Case) -> dict[str, Any]:
+    """Give each layer's curves, which are its own or else the ground's: a name, a table or None."""
+    return {path: soil.chosen_curves(case.ground.curves) for path, soil in _soils(case).items()}
 
 
 def _idle_in_logs(case: Case) -> Idle:
@@ -39,9 +46,9 @@ def _idle_in_logs(case: Case) -> Idle:
     for path, material in {**soils, "ground.half_space": case.ground.half_space}.items():
         if material.states("vs_m_s") and f"{path}.spt_n" not in checked_for_liquefaction:
             yield [f"{path}.spt_n"], "vs_m_s is given"
-    curves = {path: soil.chosen_curves(case.ground.curves) for path, soil in soils.items()}
     own = [path for path, soil in soils.items() if soil.curves]
     yield [f"{path}.{name}" for path in own for name in ("reference_strain", "max_damping")], "the layer has curves"
+    curves = _curves(case)
     unnamed = [path for path, chosen in curves.items() if not isinstance(chosen, str)]
     yield [f"{path}.plasticity_index" for path in unnamed], "the layer has no named curves"
     yield [f"{path}.ocr" for path, chosen in curves.items() if chosen != "darendeli"], "its curves are not 'darendeli'"
@@ -50,7 +57,8 @@ def _idle_in_logs(case: Case) -> Idle:
 
 
 def _idle_in_soil(case: Case, dynamic: bool) -> Idle:
-    model, soils = case.analysis.soil, _soils(case)
+    model = case.analysis.soil
+    soils = _soils(case)
     chosen = f"analysis.soil is '{model}'"
     if not case.analysis.soil_fails:
         failing = f"{chosen}, not 'mohr_coulomb' or 'hysteretic'"
@@ -65,10 +73,11 @@ def _idle_in_soil(case: Case, dynamic: bool) -> Idle:
                 "no layer has a cohesion_kpa for 'mohr_coulomb' to yield at",
             )
         yield ["ground.strength_stress"], "no layer has a cohesion_kpa"
-    if not dynamic and model != "equivalent_linear":
-        yield ["analysis.soil"], f"a static method shakes equivalent-linear ground, not '{model}'"
-    if dynamic and model != "equivalent_linear":
-        yield ["analysis.sublayer_m", "analysis.strain_ratio", "ground.half_space.damping"], chosen
+    if model != "equivalent_linear":
+        if dynamic:
+            yield ["analysis.sublayer_m", "analysis.strain_ratio", "ground.half_space.damping"], chosen
+        else:
+            yield ["analysis.soil"], f"a static method shakes equivalent-linear ground, not '{model}'"
     if dynamic and model in ("elastic", "mohr_coulomb"):
         yield ["*.reference_strain", "*.max_damping"], chosen
     if model != "hysteretic":
@@ -87,22 +96,17 @@ def _water_is_off(case: Case) -> bool:
     return case.analysis.gravity == "continuum" and not effective
 
 
-def _needs_stress(case: Case) -> bool:
-    return any(soil.chosen_curves(case.ground.curves) == "darendeli" for soil in _soils(case).values())
-
-
 def _idle_at_rest(case: Case) -> Idle:
-    if case.analysis.gravity == "continuum" and not _needs_stress(case):
+    curves_need_stress = "darendeli" in _curves(case).values()
+    if case.analysis.gravity == "continuum" and not curves_need_stress:
         yield ["ground.earth_pressure_coefficient"], "with analysis.gravity = 'continuum', K0 is nu/(1 - nu)"
-        if (
-            case.analysis.soil != "hysteretic"
-            and _water_is_off(case)
-            and all(soil.poisson is not None for soil in _soils(case).values())
-        ):
+        states_poisson = all(soil.poisson is not None for soil in _soils(case).values())
+        if case.analysis.soil != "hysteretic" and _water_is_off(case) and states_poisson:
             yield ["ground.water_table_m"], _LET_WATER_ACT
     if case.analysis.gravity == "pressures":
         yield ["analysis.cover_arches"], "analysis.gravity is 'pressures'"
-    if backfill := case.ground.backfill_profile():
+    backfill = case.ground.backfill_profile()
+    if backfill:
         below = np.flatnonzero(backfill.boundaries[:-1] >= case.backfill_depth)
         yield (
             [f"ground.backfill.layers.{index}.*" for index in below],
@@ -132,7 +136,8 @@ def _idle_in_box(case: Case) -> Idle:
 
 def _idle_in_members(case: Case) -> Idle:
     lines = member_lines(case.box)
-    for field, member in case.box.members().items():
+    members = case.box.members()
+    for field, member in members.items():
         path = f"box.{field}"
         if all(member.bars_at(place, face) for place in PLACES for face in FACES):
             yield [f"{path}.steel_ratio", f"{path}.outer_steel_share"], "bars are given"
@@ -150,14 +155,15 @@ def _idle_in_members(case: Case) -> Idle:
             yield [f"{path}.end_zone_m"], "the ends and the middle have the same steel"
         elif any(line.member is member and not line.cut_offs for line in lines):
             yield [f"{path}.middle.*", f"{path}.end_zone_m"], "the end zones meet, and the ends' steel runs throughout"
-    if all(member.shear_capacity_kn for member in case.box.members().values()):
+    if all(member.shear_capacity_kn for member in members.values()):
         yield ["box.shear_cyclic_factor"], "every member has a shear_capacity_kn"
     for name in SHARED:
-        if all(member.states(name) for member in case.box.members().values()):
+        if all(member.states(name) for member in members.values()):
             yield [f"box.{name}"], "every member has its own"
 
 
 def _idle(case: Case, method: str) -> Idle:
+    """Yield the fields that have no effect. Where several reasons hold for one field, the first is given."""
     yield from _idle_in_logs(case)
     yield from _idle_in_members(case)
     yield from _idle_in_soil(case, method in ("dynamic", "collapse"))
@@ -172,16 +178,19 @@ def _idle(case: Case, method: str) -> Idle:
 
 
 def _named(paths: list[str]) -> str:
+    """Join the fields into a list for a message. A long one has a star in place of the layers' numbers."""
     if len(paths) > _MOST_NAMES:
         paths = list(dict.fromkeys(re.sub(r"\.\d+\.", ".*.", path) for path in paths))
     return ", ".join(paths)
 
 
 def _uplift_warnings(case: Case) -> Iterator[str]:
-    box, water = case.box, case.ground.water_table_m
+    box = case.box
+    water = case.ground.water_table_m
     if water is None:
         return
-    profile, width = case.ground.backfill_profile() or case.ground.profile(), box.width + box.wall.thickness_at()
+    profile = case.ground.backfill_profile() or case.ground.profile()
+    width = box.width + box.wall.thickness_at()
     cover = GRAVITY * profile.values("density") @ np.diff(np.minimum(profile.boundaries, box.cover_m))
     concrete = sum(
         np.mean(line.member.thicknesses) * line.member.width_m / line.member.spacing_m * (line.ends[-1] - line.ends[0])
@@ -197,29 +206,33 @@ def _uplift_warnings(case: Case) -> Iterator[str]:
 
 
 def _doubts_in_soil(case: Case, stated: Mapping[str, Any]) -> Iterator[str]:
-    if past := [f"ground.{path}" for path in case.ground.past_the_correlation() if f"ground.{path}" in stated]:
+    past = [f"ground.{path}" for path in case.ground.past_the_correlation() if f"ground.{path}" in stated]
+    if past:
         yield f"{_named(past)} {PAST_THE_CORRELATION}."
-    named = (path for path, soil in _soils(case).items() if isinstance(soil.chosen_curves(case.ground.curves), str))
-    if twice := [f"{path}.damping" for path in named if f"{path}.damping" in stated]:
+    beside_named_curves = [f"{path}.damping" for path, chosen in _curves(case).items() if isinstance(chosen, str)]
+    twice = [path for path in beside_named_curves if path in stated]
+    if twice:
         yield f"{_named(twice)} adds to the damping that named curves have at small strains. Is that meant?"
     if "ground.water_table_m" in stated and _water_is_off(case):
         yield f"ground.water_table_m serves the soil's properties alone: {_LET_WATER_ACT}."
 
 
-def _doubts_in_steel(case: Case) -> Iterator[tuple[str, str]]:
+def _doubts_in_steel(case: Case) -> Iterator[str]:
     for field, member in case.box.members().items():
-        sections = [member.section(0, ("ends",)), member.section(0.5, ("middle",)), member.section(1, ("ends",))]
-        if not member.backbone and any(_breaks_as_it_cracks(side) for one in sections for side in (one, one.flipped())):
+        sections = [member.section(0, ("ends",)), member.section(), member.section(1, ("ends",))]
+        bars = f"box.{field}.bars"
+        is_brittle = any(_breaks_as_it_cracks(side) for one in sections for side in (one, one.flipped()))
+        if is_brittle and not member.backbone and not matching([bars], case.acknowledged):
             yield (
-                f"box.{field}.bars",
-                "there is too little steel. A face's bars carry less moment than its concrete did "
-                "before it cracked, so the member may break at its first crack, whatever its checks say.",
+                f"{bars}: there is too little steel. A face's bars carry less moment than its concrete did "
+                "before it cracked, so the member may break at its first crack, whatever its checks say."
             )
-        if not member.shear_capacity_kn and (share := min(shear_terms(one).spacing for one in sections)) < 1:
+        stirrups = f"box.{field}.stirrups"
+        share = min(shear_terms(one).spacing for one in sections)
+        if share < 1 and not member.shear_capacity_kn and not matching([stirrups], case.acknowledged):
             yield (
-                f"box.{field}.stirrups",
-                f"they are more than half of the effective depth apart, so only {share:.0%} of their "
-                "strength counts in the shear capacity.",
+                f"{stirrups}: they are more than half of the effective depth apart, so only {share:.0%} of their "
+                "strength counts in the shear capacity."
             )
 
 
@@ -229,7 +242,8 @@ def _breaks_as_it_cracks(section: Rectangle) -> bool:
 
 
 def _layers_without_curves(case: Case) -> Iterator[str]:
-    if paths := [path for path, soil in _soils(case).items() if not soil.layer(curves=case.ground.curves).curves]:
+    paths = [path for path, soil in _soils(case).items() if not soil.layer(curves=case.ground.curves).curves]
+    if paths:
         yield (
             f"{_named(paths)}: with no curves, hysteretic soil keeps its small-strain stiffness until it is near its "
             "strength, if it has one. Give curves to any layer that is not rock."
@@ -237,36 +251,37 @@ def _layers_without_curves(case: Case) -> Iterator[str]:
 
 
 def is_too_narrow(case: Case) -> bool:
-    """A width that is stated is taken as meant."""
+    """Say whether the default width is too little for so deep a box. A stated width is taken as meant."""
     narrow = case.analysis.side_width_m < _NARROW * case.ample_width
     return narrow and case.box.base_depth > _DEEP and not case.analysis.states("side_width_m")
 
 
 def input_warnings(case: Case, method: str) -> list[str]:
-    """Each names its fields. The settings of time stepping are not idle under a static method, only waiting."""
+    """List the doubts about a case's inputs under this method. Each message names its fields.
+
+    The settings of time stepping are not idle under a static method, only waiting, so they draw no warning.
+    """
     key = case.model_dump_json(exclude_unset=True), method
     return list(_RECENT.get(key, lambda: _find_warnings(case, method)))
 
 
 def _find_warnings(case: Case, method: str) -> list[str]:
-    stated: dict[str, Any] = {
+    stated = {
         path: value
         for path, value in case.stated().items()
         # A zero switches a thing off, except in a depth, or where it is on by default.
         if (value or path in ("ground.water_table_m", "analysis.damping_correction"))
-        and not any(fnmatchcase(path, pattern) for pattern in case.acknowledged)
+        and not matching([path], case.acknowledged)
     }
     idle: dict[str, list[str]] = {}
     for patterns, reason in _idle(case, method):
-        for path in [path for path in stated if any(fnmatchcase(path, pattern) for pattern in patterns)]:
+        for path in matching(stated, patterns):
             idle.setdefault(reason, []).append(path)
             del stated[path]
     messages = [f"No effect from {_named(paths)}: {reason}." for reason, paths in idle.items()]
     messages += [f"{_named(paths)}: {remark}." for paths, remark in unit_mistakes(stated)]
     messages += _doubts_in_soil(case, stated)
-    for path, doubt in _doubts_in_steel(case):
-        if not any(fnmatchcase(path, pattern) for pattern in case.acknowledged):
-            messages.append(f"{path}: {doubt}")
+    messages += _doubts_in_steel(case)
     if case.analysis.soil == "hysteretic" and method in ("dynamic", "collapse"):
         messages += _layers_without_curves(case)
     contact = case.contact

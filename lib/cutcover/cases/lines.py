@@ -1,12 +1,14 @@
 """The members of a box as lines from joint to joint. x is from the middle, y up from the surface."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cutcover.cases.box import Box
-from cutcover.cases.members import PLACES, Member, Place
+from cutcover.cases.members import Member, Place
 from cutcover.sections import Rectangle
 from cutcover.units import Floats
 
@@ -15,10 +17,32 @@ _PLASTIC_HINGE = 0.5  # of the thickness: Paulay and Priestley's usual length, a
 _AT_CUT_OFF = 0.1  # m; a beam reaches this far either side of where the steel changes, so that it is read there
 
 
+def clear_of(taken: ArrayLike, points: Iterable[float], gap: float) -> list[float]:
+    """Keep the points that lie further than `gap` from all that are taken."""
+    return [point for point in points if np.abs(np.subtract(taken, point)).min() > gap]
+
+
 @dataclass(frozen=True)
 class Line:
-    """A member from joint to joint, running right (axis 0) or up (axis 1) at the other coordinate `at`.
-    `ends` holds its start, its two faces, which bound its flexible part, and its end."""
+    """A line is one member from joint to joint. Its lengths are in m.
+
+    Attributes
+    ----------
+    name : str
+        Such as `roof_1`, `left_wall` or `partition_1_storey_2`.
+    member : Member
+        Its table in the case.
+    axis : int
+        0 if it runs to the right, and 1 if it runs up.
+    at : float
+        Its other coordinate.
+    ends : tuple of float
+        Along its axis: its start, its two faces, which bound its flexible part, and its end.
+    joints : tuple of Joint
+        The joints at its start and its end.
+    softened : float
+        The length at each face over which `hinge_inertia_factor` holds.
+    """
 
     name: str
     member: Member
@@ -26,93 +50,125 @@ class Line:
     at: float
     ends: tuple[float, float, float, float]
     joints: tuple[Joint, Joint] = ((0, 0), (0, 1))
-    softened: float = 0.0  # the length at each face over which `hinge_inertia_factor` holds
+    softened: float = 0.0
 
     @property
     def outer(self) -> bool:
+        """An outer member is one that the ground touches."""
         return not self.name.startswith(("partition", "floor"))
 
     @property
     def clear(self) -> float:
+        """The clear length runs from face to face."""
         return self.ends[2] - self.ends[1]
 
     @property
     def plastic_hinge(self) -> float:
-        """Its length. The two of a stubby member leave a third of it between them."""
+        """A plastic hinge has this length. The two of a stubby member leave a third of it between them."""
         length = self.member.plastic_hinge_m or self.softened or _PLASTIC_HINGE * self.member.thickness_at()
         return min(length, self.clear / 3)
 
     @property
     def cut_offs(self) -> tuple[float, ...]:
-        """Where the ends' steel gives way to the middle's. There are none if they are alike, or the end zones meet."""
+        """The ends' steel gives way to the middle's here. There are none if they are alike, or the end zones meet."""
         zone = self.member.end_zone_m or self.clear / 4
-        has_middle = self.member.zoned and _AT_CUT_OFF * 1.5 < zone < self.clear / 2 - _AT_CUT_OFF * 1.5
-        return (self.ends[1] + zone, self.ends[2] - zone) if has_middle else ()
+        margin = _AT_CUT_OFF * 1.5
+        if self.member.zoned and margin < zone < self.clear / 2 - margin:
+            return self._inside_faces(zone)
+        return ()
 
     @property
     def joint_faces(self) -> tuple[float, ...]:
-        """Where its haunches meet the crossing members, if they bend."""
-        haunch = self.member.haunch_m
-        return (self.ends[1] - haunch, self.ends[2] + haunch) if haunch and self.member.haunch_slope is not None else ()
+        """Haunches that bend meet the crossing members at these points."""
+        if self.member.haunch_m and self.member.haunch_slope is not None:
+            return self._inside_faces(-self.member.haunch_m)
+        return ()
+
+    def _inside_faces(self, distance: float) -> tuple[float, float]:
+        return self.ends[1] + distance, self.ends[2] - distance
 
     def in_haunch(self, at: float) -> float:
-        """How far a point lies inside a haunch that bends, from the member's face; 0 anywhere else."""
+        """Say how far from the member's face a point lies inside a haunch that bends, or 0 anywhere else."""
         beyond = max(self.ends[1] - at, at - self.ends[2], 0.0)
         return beyond if self.joint_faces and beyond < self.member.haunch_m else 0.0
 
     def deepened(self, section: Rectangle, at: float) -> Rectangle:
-        """That section of the member's end, as deep as the haunch is at this point."""
+        """Make that section of the member's end as deep as the haunch is at this point."""
         return replace(section, depth=section.depth + (self.member.haunch_slope or 0.0) * self.in_haunch(at))
 
     def in_equal_beams(self, points: Floats) -> Floats:
-        """The points, with those between its faces replaced by the ends of as many beams as it asks for."""
+        """Replace the points between its faces by the ends of as many equal beams as it asks for."""
         if not self.member.beams:
             return points
         outside = points[(points < self.ends[1] - 1e-4) | (points > self.ends[2] + 1e-4)]
-        return np.sort(np.r_[outside, np.linspace(*self.ends[1:3], self.member.beams + 1).round(6)])
+        inside = np.linspace(*self.ends[1:3], self.member.beams + 1).round(6)
+        return np.sort(np.append(outside, inside))
 
     @property
     def needed_points(self) -> list[float]:
-        points = [*self.ends, *((self.ends[1] + self.softened, self.ends[2] - self.softened) if self.softened else ())]
+        """It needs nodes at its four `ends`, wherever its stiffness changes, and on both sides of each cut-off."""
+        points = list(self.ends)
+        if self.softened:
+            points += self._inside_faces(self.softened)
         points += self.joint_faces
-        around = (cut + side * _AT_CUT_OFF for cut in self.cut_offs for side in (-1, 1))
-        return points + [point for point in around if np.abs(np.subtract(points, point)).min() > _AT_CUT_OFF / 2]
+        around = [cut + offset for cut in self.cut_offs for offset in (-_AT_CUT_OFF, _AT_CUT_OFF)]
+        return points + clear_of(points, around, _AT_CUT_OFF / 2)
 
     def section(self, start: float, stop: float, at: float) -> Rectangle:
-        """Of the beam from `start` to `stop`, which is read at `at`. A positive moment stretches its tension steel.
-        Across a cut-off it has the lesser steel of both sides."""
+        """Give the section of the beam from `start` to `stop`, which is read at `at`.
+
+        A positive moment stretches its tension steel. Across a cut-off it has the lesser steel of both sides.
+        """
         first, last = self.cut_offs or (np.inf, -np.inf)
-        touches = start < first + 1e-4 or stop > last - 1e-4, stop > first - 1e-4 and start < last + 1e-4
-        places: tuple[Place, ...] = tuple(place for place, touched in zip(PLACES, touches, strict=True) if touched)
-        section = self.member.section(round((at - self.ends[1]) / self.clear, 5), places)
+        places: list[Place] = []
+        if start < first + 1e-4 or stop > last - 1e-4:
+            places.append("ends")
+        if stop > first - 1e-4 and start < last + 1e-4:
+            places.append("middle")
+        share = round((at - self.ends[1]) / self.clear, 5)
+        section = self.member.section(share, tuple(places))
         # A positive moment stretches the inner face of these.
         return section.flipped() if self.name.startswith(("left_wall", "roof", "floor")) else section
 
 
+def _ends(
+    start: float, stop: float, member: Member, crossing: tuple[float, float]
+) -> tuple[float, float, float, float]:
+    """Place a member's faces. `crossing` holds the thicknesses of the members that it meets at its two joints."""
+    first, last = (thickness / 2 + member.haunch_m for thickness in crossing)
+    return start, start + first, stop - last, stop
+
+
+def _at_uprights(slab: Member, spans: int) -> list[float]:
+    """List a slab's thickness at each upright. At a partition, it is that of the thicker of the two spans."""
+    left = slab.thickness_at(0)
+    right = slab.thickness_at(1)
+    return [left] + [max(left, right)] * (spans - 1) + [right]
+
+
 def member_lines(box: Box) -> list[Line]:
-    xs, slabs = np.cumsum([0, *box.spans_m]) - box.width / 2, box.slabs
-    names = ["left_wall", *(f"partition_{i}" for i in range(1, len(box.spans_m))), "right_wall"]
-
-    def ends(span: tuple[float, float], member: Member, *crossing: float) -> tuple[float, float, float, float]:
-        first, last = (thickness / 2 + member.haunch_m for thickness in crossing)
-        return span[0], span[0] + first, span[1] - last, span[1]
-
-    def slab_over(slab: Member, upright: int) -> float:
-        """Its thickness there: that of the span to the right, to the left, or the thicker of them."""
-        return max(slab.thickness_at(share) for share, has in ((0, upright < len(xs) - 1), (1, upright > 0)) if has)
-
+    """Lay out the members: the uprights storey by storey from the lowest, and then the roof, the base and the
+    floors."""
+    spans = len(box.spans_m)
+    xs = np.cumsum([0, *box.spans_m]) - box.width / 2
+    slabs = box.slabs
+    names = ["left_wall", *(f"partition_{i}" for i in range(1, spans)), "right_wall"]
     lines = []
     for storey, ((low, below), (high, above)) in enumerate(pairwise(slabs)):
         suffix = f"_storey_{storey + 1}" if box.floors else ""
-        for i, (name, member) in enumerate(zip(names, box.uprights(storey), strict=True)):
-            points = ends((low, high), member, slab_over(below, i), slab_over(above, i))
+        for i, member in enumerate(box.uprights(storey)):
+            ends = _ends(low, high, member, (_at_uprights(below, spans)[i], _at_uprights(above, spans)[i]))
             joints = (storey, i), (storey + 1, i)
-            lines.append(Line(name + suffix, member, 1, xs[i], points, joints, box.hinge_length_m))
+            lines.append(
+                Line(names[i] + suffix, member, axis=1, at=xs[i], ends=ends, joints=joints, softened=box.hinge_length_m)
+            )
     floors = {f"floor_{number}": number for number in range(1, len(slabs) - 1)}
     for name, number in {"roof": len(slabs) - 1, "base": 0, **floors}.items():
-        y, slab = slabs[number]
+        level, slab = slabs[number]
+        # The base meets the feet of the lowest uprights, and any other slab the tops of those below it.
         uprights = [member.thickness_at(1 if number else 0) for member in box.uprights(max(number - 1, 0))]
-        for i, span in enumerate(pairwise(xs)):
-            points, joints = ends(span, slab, uprights[i], uprights[i + 1]), ((number, i), (number, i + 1))
-            lines.append(Line(f"{name}_{i + 1}", slab, 0, y, points, joints))
+        for i, crossing in enumerate(pairwise(uprights)):
+            ends = _ends(xs[i], xs[i + 1], slab, crossing)
+            joints = (number, i), (number, i + 1)
+            lines.append(Line(f"{name}_{i + 1}", slab, axis=0, at=level, ends=ends, joints=joints))
     return lines

@@ -7,7 +7,7 @@ import numpy as np
 
 from cutcover.cases.case import Case
 from cutcover.cases.frame import Frame, build_frame
-from cutcover.cases.grid import MAX_BEAMS, MAX_ELEMENTS, grid_lines, hole_of, trench_half_width
+from cutcover.cases.grid import MAX_BEAMS, MAX_ELEMENTS, grid_lines, hole_of, midpoints, trench_half_width
 from cutcover.fem import Joints, Model
 from cutcover.fem.model import ROTATION, X, Y
 from cutcover.ground import Layer, Profile
@@ -18,19 +18,40 @@ __all__ = ["MAX_BEAMS", "MAX_ELEMENTS", "Mesh", "build_mesh", "tributary"]
 
 
 def tributary(lines: Floats) -> Floats:
+    """Give the length that each of these grid lines stands for, which is half of the gap on each side."""
     halves = np.abs(np.diff(lines)) / 2
-    return np.r_[halves, 0] + np.r_[0, halves]
+    return np.append(halves, 0) + np.append(0, halves)
 
 
 @dataclass(frozen=True)
 class Mesh:
-    """`grid_dofs` is (row from the surface down, column, x/y). The frame's unknowns come first."""
+    """The mesh holds the ground's grid, the frame and the joints between them. The frame's unknowns come first.
+
+    Attributes
+    ----------
+    case : Case
+        The case that it is built from.
+    xs, depths : ndarray
+        The grid's lines in m, from the left and from the surface down.
+    grid_dofs : ndarray
+        The ground's unknowns, as (row, column, x/y). They are -1 inside the hole.
+    cells : ndarray
+        The row and the column of each soil element.
+    in_backfill : ndarray of bool
+        Whether each soil element lies in the trench.
+    frame : Frame
+        The box's beams.
+    joints : Joints
+        The contact's springs: along the roof, the base, the left wall and the right wall.
+    positions, directions : ndarray
+        Where each unknown lies in m, and whether it is X, Y or ROTATION.
+    """
 
     case: Case
     xs: Floats
     depths: Floats
     grid_dofs: Ints
-    cells: Ints  # row and column of each soil element
+    cells: Ints
     in_backfill: np.ndarray
     frame: Frame
     joints: Joints
@@ -38,11 +59,12 @@ class Mesh:
     directions: Ints
 
     def model(self, profile: Profile, settings: SoilSettings | None = None, backfill: Profile | None = None) -> Model:
-        """The elastic frame in the given ground, with the base fixed. No `settings` means no use of damping."""
+        """Put the elastic frame in the given ground, on a fixed base. Without `settings`, its damping is not for
+        use."""
         rows, columns = self.cells.T
-        middles = (self.depths[:-1] + self.depths[1:]) / 2
 
         def by_row(ground: Profile, depths: Floats) -> Sequence[Layer]:
+            """Give each row of elements the average of the soils in it."""
             averaged = ground.averaged(depths)
             return (averaged.at_rest() if settings and settings.hysteretic else averaged).layers
 
@@ -50,40 +72,42 @@ class Mesh:
         if backfill and self.in_backfill.any():
             filled = by_row(backfill, self.depths[: rows[self.in_backfill].max() + 2])
         soils = [(filled if fill else natural)[row] for row, fill in zip(rows, self.in_backfill, strict=True)]
-        dofs = np.hstack(
-            [self.grid_dofs[rows + down, columns + right] for down, right in ((1, 0), (1, 1), (0, 1), (0, 0))]
-        )
-        quads = soil_quads(dofs, np.diff(self.xs)[columns], middles[rows], soils, settings or SoilSettings((1.0, 1.0)))
+        corners = (1, 0), (1, 1), (0, 1), (0, 0)  # anticlockwise from the lower left
+        dofs = np.hstack([self.grid_dofs[rows + down, columns + right] for down, right in corners])
+        widths = np.diff(self.xs)[columns]
+        quads = soil_quads(dofs, widths, midpoints(self.depths)[rows], soils, settings or SoilSettings((1.0, 1.0)))
         return Model(self.positions, self.directions, self.grid_dofs[-1].ravel(), quads, self.frame.beams, self.joints)
 
     def bare_frame(self) -> Model:
-        """The elastic frame alone, on a pin and a roller at its lower corners."""
+        """Give the elastic frame alone, on a pin and a roller at its lower corners."""
         pin, roller = self.lower_corner_dofs
         ground = np.arange(3 * len(self.frame.nodes), len(self.directions))
-        return Model(self.positions, self.directions, np.r_[pin, pin + 1, roller + 1, ground], beams=self.frame.beams)
+        fixed = np.append([pin, pin + Y, roller + Y], ground)
+        return Model(self.positions, self.directions, fixed, beams=self.frame.beams)
 
     def displaced(self, x_dofs: Ints, displacement: Floats) -> Floats:
-        """Where the nodes with these x unknowns have moved to."""
+        """Give the points to which the nodes with these x unknowns have moved."""
         return self.positions[x_dofs] + np.stack([displacement[x_dofs], displacement[x_dofs + 1]], axis=-1)
 
     def sides(self, direction: int) -> Ints:
+        """List the unknowns along X or Y on the model's two sides."""
         return self.grid_dofs[:, [0, -1], direction].ravel()
 
     @property
     def slab_dofs(self) -> list[int]:
-        """Horizontal unknowns where the upright nearest to the middle meets each slab, from the base up."""
+        """These are the x unknowns where the upright nearest to the middle meets each slab, from the base up."""
         x = min((line.at for line in self.frame.lines if line.axis), key=abs)
         return [3 * self.frame.node_at(x, level) for level, _ in self.case.box.slabs]
 
     @property
     def lower_corner_dofs(self) -> list[int]:
-        """Horizontal unknowns at the two ends of the base, from the left."""
+        """These are the x unknowns at the two ends of the base, from the left."""
         box = self.case.box
         return [3 * self.frame.node_at(side * box.width / 2, -box.base_depth) for side in (-1, 1)]
 
     @property
     def racking_dofs(self) -> tuple[int, int]:
-        """Those at the roof and the base."""
+        """The racking is the difference of these two x unknowns, at the roof and at the base."""
         foot, *_, top = self.slab_dofs
         return top, foot
 
@@ -102,24 +126,25 @@ class Mesh:
 
     @property
     def storey_middles(self) -> Floats:
-        levels = np.array([level for level, _ in self.case.box.slabs])
-        return (levels[:-1] + levels[1:]) / 2
+        """The storeys' middles are at these levels in m, from the lowest up."""
+        return midpoints(np.array([level for level, _ in self.case.box.slabs]))
 
     @property
     def contact_points(self) -> Floats:
-        """Where each joint bears on the box."""
+        """Each joint bears on the box at this point, as (joint, x/y)."""
         inner = self.positions[self.joints.dofs[:, 0]]
         return inner if self.joints.arms is None else inner + self.joints.arms
 
     def wall_strips(self) -> Floats:
-        """The depths between which each joint's row bears on a wall, as (joint, top/bottom)."""
-        hole, depths = hole_of(self.case), self.depths
-        rows = np.abs(depths + self.positions[self.joints.dofs[:, 2], Y, None]).argmin(axis=1)
-        edges = np.r_[0, (depths[:-1] + depths[1:]) / 2, depths[-1]]
-        return np.clip(np.c_[edges[rows], edges[rows + 1]], hole.top, hole.bottom)
+        """Give the depths between which each joint's row bears on a wall, as (joint, top/bottom)."""
+        hole = hole_of(self.case)
+        joint_depths = -self.positions[self.joints.dofs[:, 2], Y]
+        rows = np.abs(self.depths - joint_depths[:, None]).argmin(axis=1)
+        edges = np.hstack([0, midpoints(self.depths), self.depths[-1]])
+        return np.column_stack([edges[rows], edges[rows + 1]]).clip(hole.top, hole.bottom)
 
     def storey_shares(self, *, in_continuum: bool = False) -> tuple[Floats, Floats]:
-        """How much of each joint lies on the roof, and how much on a wall above the middle of the top storey.
+        """Give how much of each joint lies on the roof, and how much on a wall above the middle of the top storey.
 
         In a continuum, the roof and a wall bear on one node at each top corner. `analysis.top_corners_load` then says
         whether the roof's joint there counts for the wall.
@@ -136,8 +161,7 @@ class Mesh:
 
 
 def _joints(case: Case, frame: Frame, xs: Floats, depths: Floats, grid_dofs: Ints, edges: tuple[Ints, Ints]) -> Joints:
-    """One for each node on each side of the hole, whose columns and rows are `edges`. A node that lies beyond the
-    frame's corner is joined to that corner."""
+    """Join each node on each side of the hole to the frame. `edges` holds the hole's columns and its rows."""
     across, down = edges
     faces: list[tuple[str, int | Ints, int | Ints, tuple[int, int]]] = [
         ("roof", down[0], across, (0, 1)),
@@ -145,53 +169,76 @@ def _joints(case: Case, frame: Frame, xs: Floats, depths: Floats, grid_dofs: Int
         ("left_wall", down, across[0], (-1, 0)),
         ("right_wall", down, across[-1], (1, 0)),
     ]
-    outside, dofs, normals, areas, arms = case.analysis.ground_is_outside, [], [], [], []
+    dofs = []
+    normals = []
+    areas = []
+    arms = []
     for name, rows, columns, normal in faces:
+        along = X if normal[Y] else Y
         node_on = {at: node for (line, at), node in frame.on_grid.items() if frame.lines[line].name.startswith(name)}
-        inner = np.array([node_on[at] for at in np.clip(across if normal[Y] else down, min(node_on), max(node_on))])
-        points = np.transpose(np.broadcast_arrays(xs[columns], -depths[rows])) if outside else frame.nodes[inner]
-        areas.append(tributary(points[:, X if normal[Y] else Y]))
+        # A node that lies beyond the frame's corner is joined to that corner.
+        inner = np.array([node_on[at] for at in edges[along].clip(min(node_on), max(node_on))])
+        points = frame.nodes[inner]
+        if frame.ground_is_outside:
+            points = np.transpose(np.broadcast_arrays(xs[columns], -depths[rows]))
+        areas.append(tributary(points[:, along]))
         arms.append(points.round(6) - frame.nodes[inner])
-        dofs.append(np.c_[3 * inner, 3 * inner + 1, grid_dofs[rows, columns]])
+        dofs.append(np.column_stack([3 * inner, 3 * inner + Y, grid_dofs[rows, columns]]))
         normals += [normal] * len(inner)
-    contact, normal_array = case.contact, np.array(normals, dtype=float)
+
+    contact = case.contact
+    outward = np.array(normals, dtype=float)
     under_base = contact.cohesion_kpa if contact.base_cohesion_kpa is None else contact.base_cohesion_kpa
     joints = Joints(
         np.vstack(dofs),
-        normal_array,
+        outward,
         np.concatenate(areas),
         contact.stiffness_kn_m3,
         contact.bonded,
         friction=np.tan(np.radians(contact.friction_angle_deg)),
-        cohesion=np.where(normal_array[:, Y] < 0, under_base, contact.cohesion_kpa),
+        cohesion=np.where(outward[:, Y] < 0, under_base, contact.cohesion_kpa),
     )
-    return replace(joints, arms=np.vstack(arms), rotations=joints.dofs[:, 0] + ROTATION) if outside else joints
+    if frame.ground_is_outside:  # a rigid arm reaches from each face to its member's centre line
+        return replace(joints, arms=np.vstack(arms), rotations=joints.dofs[:, 0] + ROTATION)
+    return joints
 
 
 def build_mesh(case: Case) -> Mesh:
-    (xs, depths), hole = grid_lines(case), hole_of(case)
-    at_faces = case.analysis.read_members_at == "faces"
+    """Mesh the case's ground and box, and join the two."""
+    xs, depths = grid_lines(case)
     frame = build_frame(
         case.box,
         (xs, -depths),
         case.analysis.member_element_m,
-        at_faces=at_faces,
+        at_faces=case.analysis.read_members_at == "faces",
         ground_is_outside=case.analysis.ground_is_outside,
     )
-    left, right = (int(np.abs(xs - x).argmin()) for x in (-hole.half_width, hole.half_width))
-    top, bottom = (int(np.abs(depths - depth).argmin()) for depth in (hole.top, hole.bottom))
+
+    # Cut the hole out of the grid, and number the unknowns of the nodes that are left.
+    hole = hole_of(case)
+    left, right = (np.abs(xs - x).argmin() for x in (-hole.half_width, hole.half_width))
+    top, bottom = (np.abs(depths - depth).argmin() for depth in (hole.top, hole.bottom))
     has_node = np.ones((len(depths), len(xs)), dtype=bool)
+    has_cell = np.ones_like(has_node[1:, 1:])
     has_node[top + 1 : bottom, left + 1 : right] = False
-    has_cell = np.ones((len(depths) - 1, len(xs) - 1), dtype=bool)
     has_cell[top:bottom, left:right] = False
-    nodes, cells = np.argwhere(has_node), np.argwhere(has_cell)
+    rows, columns = np.nonzero(has_node)
     grid_dofs = np.full((*has_node.shape, 2), -1)
-    grid_dofs[has_node] = 3 * len(frame.nodes) + np.arange(2 * len(nodes)).reshape(-1, 2)
-    joints = _joints(case, frame, xs, depths, grid_dofs, (np.arange(left, right + 1), np.arange(top, bottom + 1)))
-    soil_xy = np.c_[xs[nodes[:, 1]], -depths[nodes[:, 0]]].round(6)
-    positions = np.vstack([np.repeat(frame.nodes, 3, axis=0), np.repeat(soil_xy, 2, axis=0)])
-    directions = np.r_[np.tile([X, Y, ROTATION], len(frame.nodes)), np.tile([X, Y], len(nodes))]
+    grid_dofs[has_node] = 3 * len(frame.nodes) + np.arange(2 * len(rows)).reshape(-1, 2)
+    soil_nodes = np.column_stack([xs[columns], -depths[rows]]).round(6)
+
     trench = trench_half_width(case) if case.ground.backfill else 0.0
-    filled_rows = (depths[:-1] + depths[1:]) / 2 < case.backfill_depth
-    in_backfill = (np.abs(xs[:-1] + xs[1:])[cells[:, 1]] / 2 < trench) & filled_rows[cells[:, 0]]
-    return Mesh(case, xs, depths, grid_dofs, cells, in_backfill, frame, joints, positions, directions)
+    in_trench = np.outer(midpoints(depths) < case.backfill_depth, np.abs(midpoints(xs)) < trench)
+    hole_edges = np.arange(left, right + 1), np.arange(top, bottom + 1)
+    return Mesh(
+        case,
+        xs,
+        depths,
+        grid_dofs,
+        cells=np.argwhere(has_cell),
+        in_backfill=in_trench[has_cell],
+        frame=frame,
+        joints=_joints(case, frame, xs, depths, grid_dofs, hole_edges),
+        positions=np.vstack([frame.nodes.repeat(3, axis=0), soil_nodes.repeat(2, axis=0)]),
+        directions=np.array([X, Y, ROTATION] * len(frame.nodes) + [X, Y] * len(rows)),
+    )

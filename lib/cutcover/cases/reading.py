@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from cutcover.cases.frame import Frame
+from cutcover.cases.grid import midpoints
 from cutcover.fem import Beams
 from cutcover.fem.elements.beams import AXIAL, CURVATURE, ELASTIC, MOMENT, SHEAR, SHEAR_STRAIN
 from cutcover.sections.gauges import window_means
@@ -22,31 +23,40 @@ from cutcover.units import Floats
 
 
 def _member_operators(edges: Floats, offsets: Floats, lengths: Floats, hinge: float) -> list[Floats]:
-    """For the flexible beams of one member, which end at `edges` and yield over `lengths`."""
-    own, middles = np.diff(edges), (edges[:-1] + edges[1:]) / 2
-    to_faces = np.eye(len(own))
+    """Make one member's blocks of `to_faces`, `shear_means` and `bending_means`.
+
+    Its flexible beams end at `edges`, have their sections at `offsets`, and yield over `lengths`.
+    """
+    middles = midpoints(edges)
+    identity = np.eye(len(middles))
+
+    # A force at a face is extrapolated from the middles of the two nearest beams.
+    to_faces = identity.copy()
     for face, inner in (0, 1), (-1, -2):
         beyond = offsets[face] / (middles[face] - middles[inner])
         to_faces[face, [face, inner]] = 1 + beyond, -beyond
+
     shear = window_means(edges, middles + offsets, 2 * hinge, edges[0], edges[-1])
+
     # A beam that lies partly in a hinge has all of its inelastic bending in the other part.
-    gathered = np.divide(own, lengths, out=np.zeros(len(own)), where=lengths > 0)
-    bending = window_means(edges, middles, 2 * hinge, edges[0] + hinge, edges[-1] - hinge) * gathered * (offsets == 0)
+    gathered = np.divide(np.diff(edges), lengths, out=np.zeros_like(lengths), where=lengths > 0)
+    read_at_middle = offsets == 0
+    bending = window_means(edges, middles, 2 * hinge, edges[0] + hinge, edges[-1] - hinge) * gathered * read_at_middle
     for face in 0, -1:
-        in_hinge = (np.abs(middles - edges[face]) < hinge) & (offsets == 0)
+        in_hinge = (np.abs(middles - edges[face]) < hinge) & read_at_middle
         in_hinge[face] = True
-        bending[in_hinge] = gathered[face] * np.eye(len(own))[face]
+        bending[in_hinge] = gathered[face] * identity[face]
     return [to_faces, shear, bending]
 
 
 def _couple_operators(frame: Frame) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """From the beams' moments and from their shears, to the couple that each face's beam misses.
+    """Make the matrices that take the beams' moments and their shears to the couple that each face's beam misses.
 
     The couple at a node is the jump in the moment there, from one beam's end to the next one's.
     """
     from_moments = sparse.lil_array((len(frame.rigid),) * 2)
     from_shears = from_moments.copy()
-    offsets = frame.sections()[0]
+    offsets, _ = frame.sections()
     lengths = frame.beams.length
     for index, line in enumerate(frame.lines):
         if not (line.outer and frame.ground_is_outside):
@@ -61,15 +71,32 @@ def _couple_operators(frame: Frame) -> tuple[sparse.csr_array, sparse.csr_array]
 
 
 def _short_of_yield(beams: Beams, moment: Floats) -> Floats:
-    """How much more moment each section takes before it yields."""
+    """Give how much more moment each section takes before it yields."""
     positive, negative = beams.backbones[:, :, 1, 1].T
     margin = np.maximum(np.minimum(positive - moment, negative + moment), 0)
     return np.where(beams.bending_law == ELASTIC, np.inf, margin)
 
 
+def _applied(matrix: sparse.csr_array, values: Floats) -> Floats:
+    """Apply the matrix across the beams, which are the last axis of the values."""
+    return (matrix @ values.T).T
+
+
 @dataclass(frozen=True)
 class Reading:
-    """Call it on the beams' response, with any leading axes. The matrices act across the beams."""
+    """A reading turns the beams' own response into that at their sections. Its matrices act across the beams.
+
+    Attributes
+    ----------
+    beams : Beams
+        The beams, with their laws.
+    to_faces : sparse array
+        It extrapolates a force to the members' faces.
+    shear_means, bending_means : sparse array
+        They average the inelastic shear strain and the inelastic curvature.
+    couple_from_moments, couple_from_shears : sparse array
+        Together they give the couple that each face's beam misses.
+    """
 
     beams: Beams
     to_faces: sparse.csr_array
@@ -80,34 +107,39 @@ class Reading:
 
     @classmethod
     def of(cls, frame: Frame, beams: Beams) -> "Reading":
+        """Make the reading of a frame whose `beams` have their laws."""
         matrices = [sparse.eye_array(len(frame.rigid), format="lil") for _ in range(3)]
         offsets, lengths = frame.sections()
-        for index, line in enumerate(frame.lines if frame.at_faces else []):
-            own = frame.flexible(index)
-            blocks = _member_operators(frame.edges(index), offsets[own], lengths[own], line.plastic_hinge)
-            for matrix, block in zip(matrices, blocks, strict=True):
-                matrix[own[0] : own[-1] + 1, own[0] : own[-1] + 1] = block
+        if frame.at_faces:  # at midpoints, each beam is read as it is
+            for index, line in enumerate(frame.lines):
+                own = frame.flexible(index)
+                blocks = _member_operators(frame.edges(index), offsets[own], lengths[own], line.plastic_hinge)
+                for matrix, block in zip(matrices, blocks, strict=True):
+                    matrix[np.ix_(own, own)] = block
         to_faces, shear_means, bending_means = (matrix.tocsr() for matrix in matrices)
         return cls(beams, to_faces, shear_means, bending_means, *_couple_operators(frame))
 
     def __call__(self, response: Floats, added_shear: Floats | float = 0.0) -> Floats:
-        """`added_shear` is what a beam carries besides its own."""
-        beams, read = self.beams, response.copy()
+        """Read a response of (beam, quantity), or (step, beam, quantity). A beam carries `added_shear` too."""
+        beams = self.beams
+        shear = response[..., SHEAR]
+        moment = response[..., MOMENT]
 
-        def applied(matrix: sparse.csr_array, values: Floats) -> Floats:
-            return (matrix @ values.T).T
-
-        shear, moment = response[..., SHEAR], response[..., MOMENT]
-        read[..., AXIAL] = applied(self.to_faces, response[..., AXIAL])
-        most_shear = np.inf if beams.displacement_based else beams.shear_capacity
-        read[..., SHEAR] = np.clip(applied(self.to_faces, shear + added_shear), -most_shear, most_shear)
-        read[..., MOMENT] = moment - shear * beams.offset
+        read_shear = _applied(self.to_faces, shear + added_shear)
+        if not beams.displacement_based:
+            read_shear = read_shear.clip(-beams.shear_capacity, beams.shear_capacity)
+        read_moment = moment - shear * beams.offset
         if self.couple_from_moments.nnz:
-            couple = applied(self.couple_from_moments, moment) + applied(self.couple_from_shears, shear)
-            margin = _short_of_yield(beams, read[..., MOMENT])  # a hinge that has yielded holds its own moment
-            read[..., MOMENT] += np.clip(couple, -margin, margin)
-        slipped = applied(self.shear_means, response[..., SHEAR_STRAIN] - shear / beams.shear_rigidity)
-        kinked = applied(self.bending_means, response[..., CURVATURE] - moment / beams.bending_rigidity)
-        read[..., SHEAR_STRAIN] = read[..., SHEAR] / beams.shear_rigidity + slipped
-        read[..., CURVATURE] = read[..., MOMENT] / beams.bending_rigidity + kinked
+            couple = _applied(self.couple_from_moments, moment) + _applied(self.couple_from_shears, shear)
+            margin = _short_of_yield(beams, read_moment)  # a hinge that has yielded holds its own moment
+            read_moment += couple.clip(-margin, margin)
+        slipped = _applied(self.shear_means, response[..., SHEAR_STRAIN] - shear / beams.shear_rigidity)
+        kinked = _applied(self.bending_means, response[..., CURVATURE] - moment / beams.bending_rigidity)
+
+        read = response.copy()
+        read[..., AXIAL] = _applied(self.to_faces, response[..., AXIAL])
+        read[..., SHEAR] = read_shear
+        read[..., MOMENT] = read_moment
+        read[..., SHEAR_STRAIN] = read_shear / beams.shear_rigidity + slipped
+        read[..., CURVATURE] = read_moment / beams.bending_rigidity + kinked
         return read
