@@ -1,7 +1,6 @@
 """Demand over capacity, member by member. Gravity is included, and there is no safety factor."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,87 +26,114 @@ UNCHECKED = "not checked"
 
 
 def bending_state(mu_m: float) -> str:
+    """Name the state of a section from its index mu_M, which is 1 at cracking, 2 at yield and 3 at crushing."""
     return BENDING_STATES[np.digitize(mu_m, [1, 2, 3])]
 
 
 def holds_or_fails(ratio: float) -> str:
+    """Give the word for a ratio of demand to capacity. A ratio of exactly 1 fails."""
     return "holds" if ratio < 1 else "FAILS"
 
 
 def _row(
     member: MemberDemand, beam: int, ratio: float, demand: float, at_rest: float, unit: str, working: str
 ) -> dict[str, Any]:
-    """`demand` and its part `at_rest` have their signs. Both parts are given in the direction of the whole."""
-    gravity = round(float(at_rest * np.sign(demand)), 6) + 0.0  # a symmetric box's round-off shows as 0
+    """Make a row of the checks. `demand` and its part `at_rest` have signs, and the row's are those of the whole."""
+    gravity = round(float(at_rest * np.sign(demand)), 6) + 0.0  # a symmetric box's round-off shows as 0, and not -0
+    size = abs(float(demand))
     return {
         "ratio": float(ratio),
         "verdict": holds_or_fails(ratio),
-        "demand": abs(float(demand)),
-        "capacity": abs(float(demand / ratio)) if ratio else np.inf,
+        "demand": size,
+        "capacity": size / abs(float(ratio)) if ratio else np.inf,
         "unit": unit,
         "at": member.place(beam),
         "from gravity": gravity,
-        "from earthquake": abs(float(demand)) - gravity,
+        "from earthquake": size - gravity,
         "force ratio": float(ratio),
         "working": working,
     }
 
 
 def _enveloped(
-    member: MemberDemand, quantity: str, unit: str, working: Callable[[int, int], str], factor: float = 1.0
+    member: MemberDemand,
+    quantity: str,
+    unit: str,
+    working: Callable[[MemberDemand, int, int], str],
+    factor: float = 1.0,
 ) -> dict[str, Any]:
-    """Where the envelope comes nearest to its limit. `working` takes that beam, and 0 or 1 for the sign."""
+    """Check the beam where the envelope comes nearest to its limit. `factor` turns the quantity into `unit`."""
     demands = member.data[f"envelope_{quantity}"]
     ratios = (demands / member.limits(quantity)).T
-    beam, side = divmod(int(ratios.argmax()), 2)
-    forces = factor * demands[side, beam], factor * member.data[f"static_{quantity}"][beam]
-    return _row(member, beam, ratios[beam, side], *forces, unit, working(beam, side))
+    beam, side = divmod(int(ratios.argmax()), 2)  # side 0 is the envelope's highest, and 1 its lowest
+    return _row(
+        member,
+        beam,
+        ratios[beam, side],
+        demand=factor * demands[side, beam],
+        at_rest=factor * member.data[f"static_{quantity}"][beam],
+        unit=unit,
+        working=working(member, beam, side),
+    )
 
 
 def _shear_row(member: MemberDemand) -> dict[str, Any]:
-    row, mu_q = _enveloped(member, "shear_kn", "kN/m", partial(shear_working, member)), member.data["peak_mu_q"]
-    if not member.slides or mu_q.max() <= 1 or mu_q.max() < row["ratio"]:
-        return row
-    beam = int(mu_q.argmax())  # the force stays at the capacity, and the strain goes on
-    strains = 100 * member.data["peak_shear_strain"][beam], 100 * abs(member.data["static_shear_strain"][beam])
-    working = f"The strain at the capacity: {shear_working(member, beam, 0)}"
-    return _row(member, beam, mu_q[beam], *strains, "% strain", working) | {"force ratio": row["ratio"]}
+    by_force = _enveloped(member, "shear_kn", "kN/m", shear_working)
+    beam = int(member.data["peak_mu_q"].argmax())
+    mu_q = member.data["peak_mu_q"][beam]
+    if not member.slides or mu_q <= 1 or mu_q < by_force["ratio"]:
+        return by_force
+    # Once the member slides, its force stays at the capacity, and its strain goes on.
+    by_strain = _row(
+        member,
+        beam,
+        mu_q,
+        demand=100 * member.data["peak_shear_strain"][beam],
+        at_rest=100 * abs(member.data["static_shear_strain"][beam]),
+        unit="% strain",
+        working=f"The strain at the capacity: {shear_working(member, beam, 0)}",
+    )
+    return by_strain | {"force ratio": by_force["ratio"]}
 
 
 def _bending_row(member: MemberDemand) -> dict[str, Any]:
-    row = _enveloped(member, "moment_knm", "kN m/m", partial(bending_working, member))
+    row = _enveloped(member, "moment_knm", "kN m/m", bending_working)
     if not member.elastic:  # a yielding member's moment stops at about its capacity, so its curvature decides
-        by_curvature = _enveloped(member, "curvature_per_m", "1/km", partial(bending_working, member), 1000)
+        by_curvature = _enveloped(member, "curvature_per_m", "1/km", bending_working, factor=1000)
         row = by_curvature | {"force ratio": row["ratio"]}
-    return row | {"verdict": f"{row['verdict']}, {bending_state(member.data['peak_mu_m'].max())}"}
+    row["verdict"] += ", " + bending_state(member.data["peak_mu_m"].max())
+    return row
 
 
 def _interaction_row(member: MemberDemand) -> dict[str, Any]:
-    on_curve, pairs, ratios = member.interaction_ratios(), member.pairs(), member.crushing_ratios()
+    on_curve = member.interaction_ratios()
+    ratios = member.crushing_ratios()
     beam, instant = divmod(int(ratios.argmax()), ratios.shape[1])
-    (compression, moment), ratio, on_its_curve = pairs[beam, instant], ratios[beam, instant], on_curve[beam, instant]
-    working = interaction_working(compression, moment, on_its_curve)
-    if ratio == on_its_curve:
+    ratio = ratios[beam, instant]
+    compression, moment = member.pairs()[beam, instant]
+    working = interaction_working(compression, moment, on_curve[beam, instant])
+    if ratio == on_curve[beam, instant]:
         row = _row(member, beam, ratio, moment, member.data["static_moment_knm"][beam], "kN m/m", working)
-    else:
-        balanced, at_rest = member.balanced_load(beam), -member.data["static_axial_kn"][beam]
+    else:  # the ratio is that of the compression to the balanced load
+        balanced = member.balanced_load(beam)
         working += f" Up to the balanced load of {balanced:.0f} kN/m, its bars yield before it crushes."
-        row = _row(member, beam, ratio, max(compression, 0), at_rest, "kN/m", working) | {"capacity": balanced}
+        row = _row(member, beam, ratio, max(compression, 0), -member.data["static_axial_kn"][beam], "kN/m", working)
+        row["capacity"] = balanced
     if ratio < 1 <= on_curve.max():
         row["verdict"] = "yields"
     return row | {"force ratio": float(on_curve.max())}
 
 
-def _rows(member: MemberDemand) -> dict[str, dict[str, Any]]:
-    rows = {"shear": _shear_row(member), "bending": _bending_row(member), "N with M": _interaction_row(member)}
-    if not member.elastic:
-        rows["axial"] = _enveloped(member, "axial_kn", "kN/m", partial(axial_working, member))
-    return rows
-
-
 def check_rows(data: xr.Dataset) -> dict[tuple[str, str], dict[str, Any]]:
-    """By member and check, with the governing one first. Displacement-based beams get blank rows that say why."""
-    rows = {(member.line.name, check): row for member in member_demands(data) for check, row in _rows(member).items()}
+    """Check every member, with the governing row first. Displacement-based beams get blank rows that say why."""
+    rows = {}
+    for member in member_demands(data):
+        name = member.line.name
+        rows[name, "shear"] = _shear_row(member)
+        rows[name, "bending"] = _bending_row(member)
+        rows[name, "N with M"] = _interaction_row(member)
+        if not member.elastic:
+            rows[name, "axial"] = _enveloped(member, "axial_kn", "kN/m", axial_working)
     if case_in(data.attrs["case"]).passes_shear_capacity:
         words = {"verdict": UNCHECKED, "unit": "", "at": "", "working": FOR_REPLICATION_ONLY}
         return {key: dict.fromkeys(row, np.nan) | words for key, row in rows.items()}
@@ -115,14 +141,14 @@ def check_rows(data: xr.Dataset) -> dict[tuple[str, str], dict[str, Any]]:
 
 
 def check_members(data: xr.Dataset) -> pd.DataFrame:
-    """A row for each member and check, with the largest ratio first."""
+    """Tabulate a row for each member and check, with the largest ratio first."""
     rows = check_rows(data)
     warn_of(row["working"] for row in rows.values() if row["verdict"] == UNCHECKED)
     return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["member", "check"]))
 
 
 def governing(checks: pd.DataFrame) -> str:
-    """Which member and check has the largest ratio, in a sentence."""
+    """Say in a sentence which member and check has the largest ratio."""
     member, check = checks.index[0]
     worst = checks.iloc[0]
     place = worst["at"] if worst["at"][0].isdigit() else f"at the {worst['at']}"
@@ -132,14 +158,14 @@ def governing(checks: pd.DataFrame) -> str:
 
 
 def members_that_fail(checks: pd.DataFrame) -> str:
-    """How many do, in a sentence."""
+    """Say in a sentence how many members fail."""
     members = len(checks.index.unique("member"))
     failing = len(checks.index[checks["ratio"] >= 1].unique("member"))
     return f"{failing} of {members} members FAIL." if failing else f"All {members} members hold."
 
 
 def verdict(checks: pd.DataFrame) -> str:
-    """The table alone in two sentences. `Response.judge` also says whether the analysis can be trusted."""
+    """Sum up the table alone in two sentences. `Response.judge` also says whether the analysis can be trusted."""
     if (checks["verdict"] == UNCHECKED).any():
         return FOR_REPLICATION_ONLY
     return f"{governing(checks)} {members_that_fail(checks)}"

@@ -19,6 +19,7 @@ _NETCDF = threading.Lock()  # its library crashes when two threads use it at onc
 
 @lru_cache(maxsize=16)
 def case_in(text: str) -> Case:
+    """Read the case that a result holds as JSON."""
     return Case.model_validate_json(text)
 
 
@@ -33,28 +34,48 @@ def _netcdf_bytes(data: xr.Dataset) -> bytes:
 
 @dataclass(frozen=True)
 class Result(Shown):
+    """A result holds its variables in the dataset `data`, whose attributes say what it came from."""
+
     data: xr.Dataset
 
     @property
     def case(self) -> Case:
-        """The case that was analysed."""
+        """This is the case that was analysed."""
         return case_in(self.data.attrs["case"])
 
     @property
     def warnings(self) -> list[str]:
-        """Those that the analysis gave. `out_of_range` adds to them."""
+        """These are the warnings that the analysis gave. `out_of_range` adds to them."""
         return self.data.attrs["warnings"].splitlines()
 
     def warn(self) -> None:
+        """Issue each of the `warnings` as a `CutcoverWarning`."""
         warn_of(self.warnings, self.case.name)
 
     def summary(self) -> dict[str, float]:
-        """Every result that is one number, by name."""
+        """Gather every result that is one number.
+
+        Returns
+        -------
+        dict of str to float
+            The values by name, each in the unit that its name carries. Forces are for a metre of tunnel.
+        """
         variables = self.data.variables
         return {str(name): float(variables[name].values) for name in self.data.data_vars if not variables[name].dims}
 
     def save(self, path: str | Path) -> None:
-        """Write netCDF, whole or not at all."""
+        """Write the result as netCDF, whole or not at all. `load` reads it back.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write or replace.
+
+        Raises
+        ------
+        AnalysisError
+            If the netCDF library fails to write, as it does on a full disk.
+        """
         with atomic_write(path) as partial, _NETCDF:
             try:
                 if str(partial.absolute()).isascii():
@@ -66,11 +87,12 @@ class Result(Shown):
 
 
 def read_dataset(path: str | Path, raw: bytes | None = None) -> xr.Dataset:
-    """From netCDF, or from an entry of the cache."""
+    """Read a netCDF file, or an entry of the cache. `raw` is its content, if that has been read."""
     import netCDF4  # slow to import, and few runs need it
 
     try:
-        if is_packed(raw := raw or Path(path).expanduser().read_bytes()):
+        raw = raw or Path(path).expanduser().read_bytes()
+        if is_packed(raw):
             return unpacked(raw)
         with _NETCDF, netCDF4.Dataset("result", memory=raw) as file:
             data = xr.open_dataset(xr.backends.NetCDF4DataStore(file), decode_timedelta=False).load()

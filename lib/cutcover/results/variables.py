@@ -111,8 +111,9 @@ VARIABLES = {
 
 
 def described(data: xr.Dataset) -> xr.Dataset:
-    """The same data, with `units` and `long_name` on every variable that has an entry above and lacks them."""
+    """Give `units` and a `long_name`, in place, to every variable that has an entry above and lacks them."""
     for name, variable in data.variables.items():
         if name in VARIABLES:
-            variable.attrs = dict(zip(("units", "long_name"), VARIABLES[str(name)], strict=True)) | variable.attrs
+            unit, meaning = VARIABLES[str(name)]
+            variable.attrs = {"units": unit, "long_name": meaning} | variable.attrs
     return data

@@ -19,13 +19,13 @@ MESH_ERROR = 0.06  # over the seeded tunnels, the default mesh missed no member'
 ONE_WAY = Doubt(
     "The box is not symmetric, and this static analysis pushes it one way only.",
     "To settle it, use analyze_suite, which pushes both ways.",
-    True,
+    is_unsafe=True,
 )
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a tunnel holds, with the reasons. `Response.judge` and `Suite.judge` give it.
+    """A verdict says whether a tunnel holds, with the reasons. `Response.judge` and `Suite.judge` give it.
 
     Attributes
     ----------
@@ -57,7 +57,7 @@ class Verdict:
 
     @property
     def status(self) -> Status:
-        """One of `holds`, `fails` and `cannot be judged`."""
+        """The status is one of `holds`, `fails` and `cannot be judged`."""
         # A failure stands if every doubt could only have made it worse.
         if self.fails_at_rest or (self.ratio >= 1 and all(doubt.is_unsafe for doubt in self.doubts)):
             return FAILS
@@ -65,12 +65,12 @@ class Verdict:
 
     @property
     def heading(self) -> str:
-        """The status as the first line of a report."""
+        """The heading gives the status as the first line of a report."""
         return f"Verdict: {self.status}."
 
     @property
     def reasons(self) -> list[str]:
-        """Why, in plain words. If the tunnel cannot be judged, each reason says what would settle it."""
+        """The reasons are in plain words. If the tunnel cannot be judged, each says what would settle it."""
         if self.status == CANNOT_BE_JUDGED:
             reasons = [str(doubt) for doubt in self.doubts]
             return [*reasons, f"As computed, {self.governing}"] if self.governing else reasons
@@ -83,28 +83,61 @@ class Verdict:
 
     @property
     def is_in_range(self) -> bool:
-        """Whether the analysis can be acted on. Gravity alone may fail a tunnel whose shaking is still in doubt."""
+        """An analysis in range can be acted on. Gravity alone may fail a tunnel whose shaking is in doubt."""
         return self.status != CANNOT_BE_JUDGED and all(doubt.is_unsafe for doubt in self.doubts)
 
     @property
     def is_close(self) -> bool:
-        """Whether the ratio is so near 1 that a finer mesh could turn the verdict."""
+        """A close verdict has a ratio so near 1 that a finer mesh could turn it."""
         return self.status != CANNOT_BE_JUDGED and abs(self.ratio - 1) <= MESH_ERROR
 
     def doubting(self, more: Iterable[Doubt]) -> "Verdict":
-        """The verdict with these doubts too. Of doubts that differ only in their numbers, the first is kept."""
+        """Add doubts to the verdict.
+
+        Parameters
+        ----------
+        more : iterable of Doubt
+            The further doubts. Of doubts that differ only in their numbers, the first is kept.
+
+        Returns
+        -------
+        Verdict
+            A copy with those doubts too.
+        """
         distinct: dict[str, Doubt] = {}
         for doubt in (*self.doubts, *more):
             distinct.setdefault(_words(doubt.reason), doubt)
         return replace(self, doubts=tuple(distinct.values()))
 
     def unsaid(self, warnings: Iterable[str]) -> list[str]:
-        """Those of the warnings that are not among the reasons."""
+        """Pick the warnings that the verdict does not give as its reasons.
+
+        Parameters
+        ----------
+        warnings : iterable of str
+            The messages, such as those of `out_of_range`.
+
+        Returns
+        -------
+        list of str
+            Those that differ from every doubt in more than their numbers.
+        """
         said = {_words(doubt.reason) for doubt in self.doubts}
         return [message for message in warnings if _words(message) not in said]
 
     def beside_finer(self, finer: "Verdict") -> "Verdict":
-        """The verdict, once it is known what a finer model gives. If that turns it, the run has not converged."""
+        """Weigh the verdict against that of a finer model.
+
+        Parameters
+        ----------
+        finer : Verdict
+            The verdict on the same case with a finer mesh.
+
+        Returns
+        -------
+        Verdict
+            This one if both ratios lie on the same side of 1, or else a copy with the doubt that it has not converged.
+        """
         if (finer.ratio >= 1) == (self.ratio >= 1):
             return self
         reason = f"The run has not converged: a finer mesh moves the ratio from {self.ratio:.3f} to {finer.ratio:.3f}."
@@ -117,21 +150,21 @@ class Verdict:
 
 
 def _words(message: str) -> str:
-    """Less its numbers, which differ from motion to motion."""
+    """Strip a message down to its letters, since its numbers differ from motion to motion."""
     return "".join(filter(str.isalpha, message))
 
 
 def _fails_at_rest(response: Response) -> bool:
-    """In shear, where the force at rest is known whatever the members' law of bending."""
+    """Say whether gravity fails a member in shear, where the force is known whatever the law of bending."""
     data = response.data
     ratios = abs(data["static_shear_kn"].values) / data["shear_capacity_kn"].values
     return bool(ratios[~data["rigid"].values].max() >= 1 - 1e-9)
 
 
 def judge(responses: Sequence[Response], checks: pd.DataFrame) -> Verdict:
-    """The verdict on one case, from its responses and the envelope of their `checks`."""
+    """Give the verdict on one case, from its responses and the envelope of their `checks`."""
     if (checks["verdict"] == UNCHECKED).any():
-        return Verdict(float("nan"), "", "", (Doubt(FOR_REPLICATION_ONLY, ""),))
+        return Verdict(float("nan"), governing="", outcome="", doubts=(Doubt(FOR_REPLICATION_ONLY, ""),))
     ratio = float(checks["ratio"].iloc[0])
-    verdict = Verdict(ratio, governing(checks), members_that_fail(checks), (), _fails_at_rest(responses[0]))
+    verdict = Verdict(ratio, governing(checks), members_that_fail(checks), fails_at_rest=_fails_at_rest(responses[0]))
     return verdict.doubting(doubt for response in responses for doubt in doubts(response))

@@ -15,28 +15,31 @@ def _for_a_metre(member: MemberDemand) -> str:
 
 
 def shear_working(member: MemberDemand, beam: int, _side: int) -> str:
+    """Show how a beam's shear capacity is found. It is the same for both signs."""
     table = member.line.member
     if table.shear_capacity_kn:
         return f"The case states {table.shear_capacity_kn:g} kN{_for_a_metre(member)}"
     tension = member.data["envelope_axial_kn"][0, beam] * table.spacing_m
     terms = weaker_in_shear(member.section(beam), member.cyclic_factor, tension)
-    if not np.isclose(terms.capacity / table.spacing_m, member.limits("shear_kn")[0, beam], rtol=1e-4, atol=0.01):
+    stored = member.limits("shear_kn")[0, beam]
+    if not np.isclose(terms.capacity / table.spacing_m, stored, rtol=1e-4, atol=0.01):
         return "As stored by an earlier release, whose formula was another. Run the case again."
     pulled = f" A tension of {tension:.0f} kN lowers cN." if tension >= 0.5 else ""
     return terms.working() + _for_a_metre(member) + pulled
 
 
 def bending_working(member: MemberDemand, beam: int, side: int) -> str:
-    """The section's own capacity, and the customary approximation of it."""
-    table, section = member.line.member, member.section(beam).flipped() if side else member.section(beam)
-    moment, curvature = (member.data[f"backbone_{name}"][beam, side, -1] for name in ("moment_knm", "curvature_per_m"))
-    found = (
-        f"Mu = {moment * table.spacing_m:.0f} kN m at a curvature of {1000 * curvature:.3g}/km{_for_a_metre(member)}"
-    )
+    """Show a beam's ultimate moment, and the customary approximation of it. Side 1 is that of a negative moment."""
+    table = member.line.member
+    moment = member.data["backbone_moment_knm"][beam, side, -1] * table.spacing_m
+    curvature = 1000 * member.data["backbone_curvature_per_m"][beam, side, -1]
+    found = f"Mu = {moment:.0f} kN m at a curvature of {curvature:.3g}/km{_for_a_metre(member)}"
     if table.backbone:
         return f"From the case's backbone, {found}"
     if table.backbone_factor != 1:
         return f"From the section's backbone times the case's backbone_factor of {table.backbone_factor:g}, {found}"
+
+    section = member.section(beam).flipped() if side else member.section(beam)
     lengths = np.ptp(member.data["ends_m"][:, :, member.line.axis], axis=1)
     compression = -np.average(member.data["static_axial_kn"], weights=lengths) * table.spacing_m
     pull = section.tension_steel * section.steel_strength
@@ -55,10 +58,12 @@ def bending_working(member: MemberDemand, beam: int, side: int) -> str:
 
 
 def axial_working(member: MemberDemand, beam: int, side: int) -> str:
+    """Show a beam's axial capacity: in tension for side 0, and in compression for side 1."""
     section = member.section(beam)
     area = section.tension_steel + section.compression_steel
     steel = f"{area:.3g} x {section.steel_strength:.0f}"
-    total = f"{abs(member.limits('axial_kn')[side, beam]) * member.line.member.spacing_m:.0f} kN{_for_a_metre(member)}"
+    capacity = abs(member.limits("axial_kn")[side, beam]) * member.line.member.spacing_m
+    total = f"{capacity:.0f} kN{_for_a_metre(member)}"
     if side == 0:
         return f"As fy = {steel} = {total}"
     concrete = f"0.85 x {section.concrete_strength:.0f} x {section.width:g} x {section.depth:.3g}"
@@ -66,7 +71,7 @@ def axial_working(member: MemberDemand, beam: int, side: int) -> str:
 
 
 def interaction_working(compression: float, moment: float, ratio: float) -> str:
-    """The capacity is where the ray through the demand meets the curve."""
+    """Show the demand, and the capacity where the ray through it meets the interaction curve."""
     if not ratio:
         return "The member carries nothing."
     return (
