@@ -8,9 +8,11 @@ from cutcover.stages.pushover import Pushover
 
 
 def acceleration(case: Case, motion: Motion) -> Response:
+    """Load the ground and the box with the free field's inertia, at the instant of its peak racking."""
     return by_body_force(Pushover.prepare(case, motion))
 
 
 def by_body_force(pushover: Pushover) -> Response:
+    """Solve r(u) = -M a(z), where a(z) is the horizontal acceleration of the pushover's snapshot."""
     load = pushover.model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths))
     return pushover.solve(pushover.model, load)

@@ -14,6 +14,7 @@ from cutcover.stages.pushover import Pushover
 
 
 def cosine(case: Case, motion: Motion) -> Response:
+    """Load the box on railway springs with the first mode of the equivalent uniform layer."""
     pushover = Pushover.prepare(case, motion)
     site = pushover.snapshot.site
     mode = first_mode(case, site, equivalent_uniform(site.profile)).towards(pushover.snapshot.racking)

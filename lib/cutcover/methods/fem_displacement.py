@@ -9,7 +9,9 @@ from cutcover.stages.pushover import Pushover
 
 
 def fem_displacement(case: Case, motion: Motion) -> Response:
+    """Solve r(u) = Kg uf + the box's loads, for the ground's stiffness Kg and the free field's shape uf."""
     pushover = Pushover.prepare(case, motion)
     model = pushover.model
     displacement = pushover.snapshot.displacement(pushover.depths) * (model.directions == X)
-    return pushover.solve(model, model.stiffness(beams=0.0, joints=0.0) @ displacement + pushover.box_loads())
+    ground_stiffness = model.stiffness(beams=0.0, joints=0.0)
+    return pushover.solve(model, ground_stiffness @ displacement + pushover.box_loads())

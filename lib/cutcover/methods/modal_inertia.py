@@ -11,6 +11,7 @@ from cutcover.stages.pushover import Pushover
 
 
 def modal_inertia(case: Case, motion: Motion) -> Response:
+    """Load the ground and the box with the first mode's inertia, in the direction of the peak racking."""
     pushover = Pushover.prepare(case, motion)
     site = pushover.snapshot.site
     mode = first_mode(case, site, site.profile).towards(pushover.snapshot.racking)
