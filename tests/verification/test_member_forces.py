@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from cutcover.analysis import METHODS, analyze
+from cutcover.analysis.laboratory import ColumnTest
 from cutcover.cases import load_case
 from cutcover.cases.mesh import build_mesh
 from cutcover.cases.reading import Reading
@@ -239,3 +240,8 @@ def test_round_off_in_short_rigid_beams_leaves_a_floor_in_equilibrium():
     lengths, weight = rest.beams.length[own], 24.5 * case.box.floors[1].thickness_m
     carried = np.diff(rest.state.beams.response[own, SHEAR])
     np.testing.assert_allclose(carried, weight * (lengths[:-1] + lengths[1:]) / 2, atol=0.05)
+
+
+def test_a_column_that_fails_at_its_first_step_has_that_reading_as_its_peak():
+    readings = np.array([5.0, 9.0])
+    assert ColumnTest(*[readings] * 4, yields=None, shear_failure=0, axial_failure=None).peak == 5

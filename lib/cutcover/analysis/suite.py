@@ -22,16 +22,19 @@ Pair = tuple[Motion, Motion | None]
 
 
 def directions(method: str) -> tuple[int, ...]:
-    """Shaking goes both ways by itself, and a static load only one."""
+    """Give the signs to put on a motion. Shaking goes both ways by itself, and a static load only one."""
     return (1,) if method == "dynamic" else (1, -1)
 
 
 def _largest(table: pd.DataFrame) -> pd.Series:
-    """In size along each row, with its sign."""
-    return pd.Series(table.to_numpy()[np.arange(len(table)), table.abs().to_numpy().argmax(axis=1)], table.index)
+    """Pick the value of each row that is largest in size, with its sign."""
+    values = table.to_numpy()
+    columns = np.abs(values).argmax(axis=1)
+    return pd.Series(values[np.arange(len(table)), columns], table.index)
 
 
 def _worst(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Keep the row with the largest ratio for each member and check, among several tables of checks."""
     rows = pd.concat(tables).sort_values("ratio", ascending=False, kind="stable")
     # The largest force need not come with the largest strain, or with the largest compression.
     rows["force ratio"] = rows["force ratio"].groupby(level=["member", "check"]).transform("max")
@@ -42,21 +45,35 @@ def _worst(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Suite(Shown):
-    """For each motion, its response in each of the method's `directions`. A motion's result is the worse of them.
+    """The responses of one case to several motions, as `analyze_suite` gives them.
 
     `plot` draws the envelope of `moment`, `shear` or `axial` force, or the N-M `interaction`.
+
+    Attributes
+    ----------
+    runs : sequence of sequence of Response
+        For each motion, its response in each direction: one for `dynamic`, and two for a static method. A motion's
+        result is the worse of them.
     """
 
     runs: Sequence[Sequence[Response]]
 
     @property
     def responses(self) -> list[Response]:
+        """The responses come in one list, motion by motion."""
         return [response for run in self.runs for response in run]
 
     def results(self) -> pd.DataFrame:
-        """Each quantity by place: under each motion, by its number from 1, and then its `mean` and `envelope`."""
-        each = {str(n): _largest(pd.concat(map(reported, run), axis=1)) for n, run in enumerate(self.runs, start=1)}
-        table = pd.DataFrame(each)
+        """Tabulate every reported quantity under each motion.
+
+        Returns
+        -------
+        DataFrame
+            A row for each quantity and place, in the unit that its name carries. The columns are the motions, numbered
+            from 1, and then their `mean` and their `envelope`.
+        """
+        by_direction = [pd.concat(map(reported, run), axis=1) for run in self.runs]
+        table = pd.DataFrame({str(number): _largest(both) for number, both in enumerate(by_direction, start=1)})
         return table.assign(mean=table.mean(axis=1), envelope=_largest(table))
 
     @cached_property
@@ -64,7 +81,14 @@ class Suite(Shown):
         return [[response.checks() for response in run] for run in self.runs]
 
     def checks(self) -> pd.DataFrame:
-        """The envelope of `Response.checks`. With several motions, also the mean ratio, and which motion governs."""
+        """Check the members under all the motions.
+
+        Returns
+        -------
+        DataFrame
+            The envelope of `Response.checks`. With several motions it also has the `mean ratio`, and the number from 1
+            of the `motion` that governs.
+        """
         each = [_worst(tables) for tables in self._checks]
         if len(each) == 1:
             return each[0]
@@ -73,7 +97,15 @@ class Suite(Shown):
         return table
 
     def governing(self) -> tuple[int, Response]:
-        """The place of the motion with the largest ratio, and that response."""
+        """Find the run with the largest ratio of demand to capacity.
+
+        Returns
+        -------
+        motion : int
+            The place of its motion, from 0.
+        response : Response
+            That motion's response, in the direction that governs.
+        """
         ratios = np.array([[table["ratio"].max() for table in tables] for tables in self._checks])
         motion, direction = divmod(int(ratios.argmax()), ratios.shape[1])
         return motion, self.runs[motion][direction]
@@ -95,14 +127,34 @@ class Suite(Shown):
         return max(failures, key=lambda verdict: verdict.ratio, default=whole)
 
     def verdict(self) -> str:
-        """The verdict of `judge` in words."""
+        """Give the verdict of `judge` in words."""
         return str(self.judge())
 
     def warnings(self) -> list[str]:
+        """List what `out_of_range` says of the responses, with each message once."""
         return list(dict.fromkeys(message for response in self.responses for message in out_of_range(response)))
 
 
 def paired(motions: Sequence[Motion], verticals: Sequence[Motion] = ()) -> list[Pair]:
+    """Pair each horizontal motion with its vertical one.
+
+    Parameters
+    ----------
+    motions : sequence of Motion
+        One or more horizontal motions.
+    verticals : sequence of Motion
+        No vertical motion, one for all, or one for each.
+
+    Returns
+    -------
+    list of (Motion, Motion or None)
+        The pairs, in the order of `motions`.
+
+    Raises
+    ------
+    InputError
+        If there is no motion, or the counts do not agree.
+    """
     if not len(motions) or len(verticals) not in (0, 1, len(motions)):
         raise InputError(
             f"Give one or more motions, and no vertical one, one for all, or one for each of the {len(motions)}."
@@ -112,12 +164,37 @@ def paired(motions: Sequence[Motion], verticals: Sequence[Motion] = ()) -> list[
 
 
 def analyze_suite(case: Case, method: str, motions: Sequence[Motion], verticals: Sequence[Motion] = ()) -> Suite:
-    """`analyze` under each motion. A static method is pushed both ways.
+    """Run `analyze` under each of several motions. A static method is pushed both ways.
 
+    Parameters
+    ----------
+    case : Case
+        The ground, the box and the settings.
+    method : str
+        One of `METHODS`.
+    motions : sequence of Motion
+        One or more horizontal motions.
+    verticals : sequence of Motion
+        No vertical motion, one for all, or one for each.
+
+    Returns
+    -------
+    Suite
+        The responses, with their mean, their envelope and one verdict.
+
+    Raises
+    ------
+    InputError
+        If there is no motion or the counts do not agree, and wherever `analyze` raises it.
+
+    Examples
+    --------
     >>> motions = [cc.named_motion("ec8:ground=A,ag=0.1", seed=seed) for seed in (0, 1)]
     >>> suite = cc.analyze_suite(cc.load_case("duct"), "springs", motions)
     >>> list(suite.results().columns)
     ['1', '2', 'mean', 'envelope']
     """
-    pairs = paired(motions, verticals)
-    return Suite([[analyze(case, method, one.scaled(sign), up) for sign in directions(method)] for one, up in pairs])
+    runs = []
+    for motion, vertical in paired(motions, verticals):
+        runs.append([analyze(case, method, motion.scaled(sign), vertical) for sign in directions(method)])
+    return Suite(runs)
