@@ -23,7 +23,8 @@ def test_every_shipped_input_states_its_origin(name):
 
 def test_a_changed_input_is_no_longer_the_papers():
     origins = load_case("duct").replace({"ground.layers.0.vs_m_s": 150}).inputs()["origin"]
-    assert (origins["ground.layers.0.vs_m_s"], origins["ground.layers.1.vs_m_s"]) == ("assumed", "paper")
+    assert origins["ground.layers.0.vs_m_s"] == "assumed"
+    assert origins["ground.layers.1.vs_m_s"] == "paper"
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,9 @@ def saved(tmp_path):
 def test_the_known_records_give_one_series(cutcover, name, options, gal, dt):
     result = cutcover("motion", FILES / name, "--json", *options, *("--dt", dt) * name.endswith("V1"))
     (found,) = json.loads(result.stdout)
-    assert (found["samples"], found["dt_s"], found["pga_gal"]) == (400, dt, pytest.approx(gal, abs=0.01))
+    assert found["samples"] == 400
+    assert found["dt_s"] == dt
+    assert found["pga_gal"] == pytest.approx(gal, abs=0.01)
     assert "Warning" not in result.stderr
 
 

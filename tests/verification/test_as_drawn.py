@@ -88,7 +88,8 @@ def test_a_roof_fails_where_its_stirrups_end(fault, pulse, element):
     response = analyze(fault("one_cell").replace(PRESSURES | steel), "springs", pulse(1e-4))
     row = response.checks().loc["roof_1", "shear"]
     bare = analyze(fault("one_cell").replace(PRESSURES), "springs", pulse(1e-4)).checks().loc["roof_1", "shear"]
-    assert (row["demand"], row["capacity"]) == pytest.approx((ROOF_LOAD * (2.5 - 0.7), bare["capacity"]), rel=0.03)
+    assert row["demand"] == pytest.approx(ROOF_LOAD * (2.5 - 0.7), rel=0.03)
+    assert row["capacity"] == pytest.approx(bare["capacity"], rel=0.03)
     assert row["verdict"] == "FAILS"
     assert float(row["at"][:3]) in (
         pytest.approx(0.7, abs=0.11),
@@ -246,7 +247,8 @@ def test_a_suite_gives_the_mean_and_the_envelope_of_both_directions(fault, pulse
     assert np.ptp(shear[1]) > 0.1 * shear.max()
     row, result = suite.checks().loc["left_wall", "shear"], suite.results().loc["peak_mu_q", "left_wall"]
     expected = shear.max(), shear.max(axis=1).mean()
-    assert (row["ratio"], row["mean ratio"]) == pytest.approx(expected) == (result["envelope"], result["mean"])
+    assert (row["ratio"], row["mean ratio"]) == pytest.approx(expected)
+    assert (result["envelope"], result["mean"]) == pytest.approx(expected)
     assert row["motion"] == 2
     assert suite.governing()[0] == 1
 

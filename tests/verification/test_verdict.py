@@ -57,7 +57,8 @@ def test_python_the_terminal_json_the_spreadsheet_and_a_batch_give_one_verdict(c
     assert "\n".join([f"Verdict: {status}.", *verdict.reasons]) in printed.stdout
     assert ("members hold" in printed.stdout) == (status == "holds")
     sheet = dict(load_workbook(tmp_path / "a.xlsx")["verdict"].values)
-    assert (sheet["status"], sheet["verdict"]) == (status, str(verdict))
+    assert sheet["status"] == status
+    assert sheet["verdict"] == str(verdict)
     strict = cutcover(*command, "--json", "--strict")
     assert json.loads(strict.stdout)["status"] == status
     assert strict.exit_code == (0 if status == "holds" else 3)
