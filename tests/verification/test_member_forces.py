@@ -237,9 +237,9 @@ def test_round_off_in_short_rigid_beams_leaves_a_floor_in_equilibrium():
     case = ordinary_case(41).replace({"analysis.member_element_m": 0.1, "analysis.max_frequency_hz": 40})
     rest = gravity_stage(case)
     own = rest.mesh.frame.line_of == [line.name for line in rest.mesh.frame.lines].index("floor_2_1")
-    lengths, weight = rest.beams.length[own], 24.5 * case.box.floors[1].thickness_m
+    weights = 9.80665 * (rest.beams.mass_per_length * rest.beams.length)[own]
     carried = np.diff(rest.state.beams.response[own, SHEAR])
-    np.testing.assert_allclose(carried, weight * (lengths[:-1] + lengths[1:]) / 2, atol=0.05)
+    np.testing.assert_allclose(carried, (weights[:-1] + weights[1:]) / 2, atol=0.05)
 
 
 def test_a_column_that_fails_at_its_first_step_has_that_reading_as_its_peak():

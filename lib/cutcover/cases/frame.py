@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from cutcover.cases.box import Box, Member
 from cutcover.cases.grid import beam_length, midpoints
-from cutcover.cases.lines import Joint, Line, clear_of, member_lines
+from cutcover.cases.lines import Joint, Line, clear_of, joint_shares, member_lines
 from cutcover.errors import AnalysisError
 from cutcover.fem import Beams
 from cutcover.fem.elements.beams import ELASTIC, PLASTIC, TAKEDA
@@ -239,7 +239,7 @@ def _capacities(box: Box, line: Line, plain: Rectangle, section: Rectangle, comp
     return points / np.array([[1], [member.spacing_m]]), shear / member.spacing_m
 
 
-def _properties(box: Box, line: Line, start: float, stop: float) -> Floats:
+def _properties(box: Box, line: Line, start: float, stop: float, shares: dict[Joint, float]) -> Floats:
     """Give a beam's EA, GA, EI and mass per length, for a metre of tunnel."""
     member = line.member
     middle = (start + stop) / 2
@@ -248,7 +248,7 @@ def _properties(box: Box, line: Line, start: float, stop: float) -> Floats:
     axial = section.concrete_modulus * section.area
     shear = _SHEAR_AREA * axial / (2 + 2 * box.poisson) * box.shear_stiffness_factor
     bending = _rigidity(member, plain, section)
-    mass = box.unit_weight_kn_m3 / GRAVITY * section.area
+    mass = box.unit_weight_kn_m3 / GRAVITY * section.area * line.weighed_share(start, stop, shares)
 
     from_face = min(middle - line.ends[1], line.ends[2] - middle)
     is_rigid = from_face < 0 and not line.in_haunch(middle)
@@ -285,6 +285,8 @@ def build_frame(
     divides the outer members.
     """
     lines = member_lines(box)
+    # On centre lines, the papers' models weigh every member from centre to centre.
+    shares = joint_shares(lines) if ground_is_outside else {}
     positions: list[tuple[float, float]] = []
     joint_nodes: dict[Joint, int] = {}
     connections: list[tuple[int, int]] = []
@@ -307,7 +309,7 @@ def build_frame(
         for start, stop in pairwise(points):
             line_of.append(index)
             rigid.append(not line.ends[1] <= (start + stop) / 2 <= line.ends[2])
-            properties.append(_properties(box, line, start, stop))
+            properties.append(_properties(box, line, start, stop, shares))
         for number, crossing in enumerate(grid[line.axis]):
             if line.outer and points[0] - _ROUNDING < crossing < points[-1] + _ROUNDING:
                 on_grid[index, number] = nodes[np.abs(points - crossing).argmin()]

@@ -9,7 +9,7 @@ import numpy as np
 from cutcover._support.lru_cache import LRUCache
 from cutcover.cases import Case
 from cutcover.cases.inheritance import matching
-from cutcover.cases.lines import member_lines
+from cutcover.cases.lines import joint_shares, member_lines
 from cutcover.cases.members import FACES, PLACES, SHARED
 from cutcover.cases.site import Soil
 from cutcover.ground.deposit import PAST_THE_CORRELATION
@@ -192,10 +192,13 @@ def _uplift_warnings(case: Case) -> Iterator[str]:
     profile = case.ground.backfill_profile() or case.ground.profile()
     width = box.width + box.wall.thickness_at()
     cover = GRAVITY * profile.values("density") @ np.diff(np.minimum(profile.boundaries, box.cover_m))
-    concrete = sum(
-        np.mean(line.member.thicknesses) * line.member.width_m / line.member.spacing_m * (line.ends[-1] - line.ends[0])
-        for line in member_lines(box)
-    )
+    lines = member_lines(box)
+    shares = joint_shares(lines) if case.analysis.ground_is_outside else {}
+    concrete = 0.0
+    for line in lines:
+        start, *_, stop = line.ends
+        length = (stop - start) * line.weighed_share(start, stop, shares)
+        concrete += float(np.mean(line.member.thicknesses)) * line.fill * length
     weight = cover * width + concrete * box.unit_weight_kn_m3
     uplift = WATER_UNIT_WEIGHT * (box.base_depth + box.base.thickness_at() / 2 - water) * width
     if uplift > weight:

@@ -1,6 +1,7 @@
 """The members of a box as lines from joint to joint. x is from the middle, y up from the surface."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -87,6 +88,22 @@ class Line:
     def _inside_faces(self, distance: float) -> tuple[float, float]:
         return self.ends[1] + distance, self.ends[2] - distance
 
+    @property
+    def fill(self) -> float:
+        """The member fills this share of the tunnel's length, which is under 1 for a row of columns."""
+        return self.member.width_m / self.member.spacing_m
+
+    def in_joints(self, start: float, stop: float) -> tuple[float, float]:
+        """Give how much of this stretch lies within the crossing member at its first joint, and at its last."""
+        first, last = self._inside_faces(-self.member.haunch_m)
+        return max(min(stop, first) - start, 0.0), max(stop - max(start, last), 0.0)
+
+    def weighed_share(self, start: float, stop: float, shares: Mapping[Joint, float]) -> float:
+        """Give the share of this stretch whose weight counts, under these `joint_shares`. Any other joint has 1."""
+        inside = zip(self.joints, self.in_joints(start, stop), strict=True)
+        excess = sum(length * (1 - shares.get(joint, 1)) for joint, length in inside)
+        return 1 - excess / (stop - start)
+
     def in_haunch(self, at: float) -> float:
         """Say how far from the member's face a point lies inside a haunch that bends, or 0 anywhere else."""
         beyond = max(self.ends[1] - at, at - self.ends[2], 0.0)
@@ -129,6 +146,25 @@ class Line:
         section = self.member.section(share, tuple(places))
         # A positive moment stretches the inner face of these.
         return section.flipped() if self.name.startswith(("left_wall", "roof", "floor")) else section
+
+
+def joint_shares(lines: Iterable[Line]) -> dict[Joint, float]:
+    """Give each joint's own concrete, over what its members put in it by running on to its centre.
+
+    A joint is a block as wide as its upright and as deep as its slab. The two members at a corner fill it just once.
+    Where three or four meet they overlap, so each keeps only this share of its weight there. Sharing the block out
+    leaves no node without mass.
+    """
+    counted: dict[Joint, float] = defaultdict(float)
+    fills: dict[Joint, float] = defaultdict(float)
+    sides = {}
+    for line in lines:
+        for end, reach in enumerate(line.in_joints(line.ends[0], line.ends[-1])):
+            joint = line.joints[end]
+            counted[joint] += line.fill * line.member.thickness_at(end) * reach
+            fills[joint] = max(fills[joint], line.fill)
+            sides[joint, line.axis] = 2 * reach
+    return {joint: round(fills[joint] * sides[joint, 0] * sides[joint, 1] / area, 9) for joint, area in counted.items()}
 
 
 def _ends(
