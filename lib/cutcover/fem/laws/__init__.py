@@ -1,1 +1,1 @@
-"""Material laws: the soil's backbones, and Takeda's rules for the members."""
+"""Material laws: the soil's backbones, Takeda's rules, concrete and steel fibres, and the formulas of shear failure."""
