@@ -1,7 +1,7 @@
-"""Plane-strain finite elements. Knows no paper and no tunnel.
+"""Plane-strain finite elements. This package knows no paper and no tunnel.
 
-Every element writes its resisting force as r(u) = K u - p(u), with K its constant initial stiffness and
-p a pseudo-force that holds all the nonlinearity, so one factorisation of K serves a whole analysis.
+Every element writes its resisting force as r(u) = K u - p(u). K is its constant initial stiffness, and p is a
+pseudo-force that holds all the nonlinearity. So one factorisation of K serves a whole analysis.
 """
 
 from cutcover.fem.elements.beams import Beams

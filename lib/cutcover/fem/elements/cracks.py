@@ -1,21 +1,29 @@
 """Shear cracks through fibre beams: where they open, how they slip, and how a member then loses its load.
 
-A member that reaches its shear strength may keep it for some further drift. The strength then falls in a straight line
-with the drift, to nothing at the axial failure (Elwood, 2004). The member then loses its axial load as the two sides of
-the crack pass one another. Each reversal of the crack costs strength too, but brings the axial failure no nearer. A
-member without stirrups keeps nothing: it loses its shear, and then its load, at once.
+Shear is checked at a few sites in each member, after every step. A site goes through these stages (Elwood, 2004):
+
+1. It is intact until its shear reaches its strength. A crack then opens through one beam, and slips at that shear.
+2. It may keep that strength for some further drift, which is the plateau.
+3. The strength falls in a straight line with the drift, to nothing at the axial failure. Each reversal of the crack
+   costs strength too, but brings the axial failure no nearer.
+4. The member loses its axial load, as the two sides of the crack pass one another.
+
+A member without stirrups keeps nothing: it loses its shear, and then its load, at once. A filled steel box stays in the
+second stage. The formulas are in `laws.shear_failure`. Below, a `beam` or a `site` is a row of the `fibre_tables`.
 """
 
 import math
 
 from cutcover._support.compiled import lean_kernel
 from cutcover.fem.elements import fibre_tables as at
+from cutcover.fem.laws.bounds import cap, clip
 from cutcover.fem.laws.shear_failure import (
     FLEXURE_SHEAR_RATIO,
     LEAST_FLEXURE_SHEAR_DRIFT,
     Detailing,
     Web,
     axial_failure_drift,
+    axial_load_ratio,
     biskinis,
     crack_cycles,
     filled_box,
@@ -26,18 +34,26 @@ from cutcover.fem.laws.shear_failure import (
 from cutcover.units import Floats
 
 LEAST_DRIFT_TO_COLLAPSE = 0.001  # over which the strength falls, however early the axial failure is due
+_TINY = 1e-9  # guards against a division by zero, and against round-off
 
 
 @lean_kernel
 def _most_shear(beam: Floats, slide: float) -> float:
-    """What a crack that has slipped can carry towards a positive slide: two straight lines, by way of its pinch."""
-    stiffness, strength, widest = beam[at.STIFFNESS + 1], beam[at.SHEAR_LIMIT], beam[at.WIDEST_SLIP]
-    pinch_shear = beam[at.PINCH + 2] * strength
-    pinch_slide = -beam[at.PINCH + 1] * widest + pinch_shear / stiffness
+    """Return what a crack that has slipped can carry towards a positive slide.
+
+    The bound is two straight lines. The first runs from where the crack starts to slide back, at its widest negative
+    slip, to the pinch. The second runs on to the crack's strength, at its widest positive slip.
+    """
+    stiffness = beam[at.SHEAR_STIFFNESS]
+    strength = beam[at.SHEAR_LIMIT]
+    widest = beam[at.WIDEST_SLIP]
+    pinch_shear = beam[at.PINCH_SHEAR] * strength
+    pinch_slide = -beam[at.PINCH_SLIP] * widest + pinch_shear / stiffness
     if slide > pinch_slide:
-        end_shear, end_slide = strength, widest + strength / stiffness
+        end_shear = strength
+        end_slide = widest + strength / stiffness
     else:
-        end_shear = -beam[at.PINCH] * strength
+        end_shear = -beam[at.UNLOADED_SHEAR] * strength
         end_slide = -widest + end_shear / stiffness
     if abs(slide - pinch_slide) >= abs(end_slide - pinch_slide):
         return end_shear
@@ -46,154 +62,209 @@ def _most_shear(beam: Floats, slide: float) -> float:
 
 @lean_kernel
 def slipping_shear(beam: Floats, slide: float) -> tuple[float, float]:
-    """The shear and the new slip. A crack slides back easily at first, and has its strength again at its widest."""
-    stiffness, slip = beam[at.STIFFNESS + 1], beam[at.SLIP]
-    shear, least, most = stiffness * (slide - slip), -beam[at.SHEAR_LIMIT], beam[at.SHEAR_LIMIT]
+    """Return a beam's shear at a slide, and the new slip of its crack.
+
+    The shear is the stiffness times (slide - slip), up to the crack's limit. If the loops pinch, the crack slides back
+    easily at first, and has its strength again at its widest slip.
+    """
+    stiffness = beam[at.SHEAR_STIFFNESS]
+    trial = stiffness * (slide - beam[at.SLIP])
     if beam[at.PINCHED] and beam[at.WIDEST_SLIP]:
-        least, most = -_most_shear(beam, -slide), _most_shear(beam, slide)
-    carried = min(max(shear, least), most)
-    return carried, slip + (shear - carried) / stiffness
+        shear = clip(trial, -_most_shear(beam, -slide), _most_shear(beam, slide))
+    else:
+        shear = cap(trial, beam[at.SHEAR_LIMIT])
+    return shear, beam[at.SLIP] + (trial - shear) / stiffness
 
 
 @lean_kernel
 def forces_after_axial_failure(beam: Floats, stretch: float, bend: float) -> tuple[float, float]:
-    """The axial force and the moment of a beam that has failed axially."""
-    axial = beam[at.FORCES] + beam[at.STIFFNESS] * (stretch - beam[at.DEFORMED])
-    moment = beam[at.FORCES + 2] + beam[at.STIFFNESS + 2] * (bend - beam[at.DEFORMED + 2])
-    most_axial, most_moment = (
-        beam[at.AXIAL_RESIDUAL] * abs(beam[at.AT_FAILURE]),
-        beam[at.AXIAL_RESIDUAL] * abs(beam[at.AT_FAILURE + 1]),
-    )
-    return min(max(axial, -most_axial), most_axial), min(max(moment, -most_moment), most_moment)
+    """Return the axial force and the moment of a beam that has failed axially.
+
+    Each is elastic-perfectly-plastic, at the share that is left of its value at the failure.
+    """
+    axial = beam[at.AXIAL] + beam[at.AXIAL_STIFFNESS] * (stretch - beam[at.STRETCH])
+    moment = beam[at.MOMENT] + beam[at.BENDING_STIFFNESS] * (bend - beam[at.BEND])
+    left = beam[at.AXIAL_RESIDUAL]
+    return cap(axial, left * abs(beam[at.AXIAL_AT_FAILURE])), cap(moment, left * abs(beam[at.MOMENT_AT_FAILURE]))
 
 
 @lean_kernel
 def _read(site: Floats, beams: Floats) -> None:
-    """Shear is taken across the member's ends, as a testing machine takes it, and not across its bent axis."""
-    first, last = beams[int(site[at.FROM])], beams[int(site[at.TO])]
-    turn = (1 - site[at.TURN]) * first[at.DISPLACEMENT + 2] + site[at.TURN] * last[at.DISPLACEMENT + 5]
-    dx, dy = last[at.DISPLACEMENT + 3] - first[at.DISPLACEMENT], last[at.DISPLACEMENT + 4] - first[at.DISPLACEMENT + 1]
+    """Set the site's drift, ductility, shear and compression from the committed beams.
+
+    Shear is taken across the member's ends, as a testing machine takes it, and not across its bent axis.
+    """
+    first = beams[int(site[at.FROM])]
+    last = beams[int(site[at.TO])]
+    rotation = (1 - site[at.TURN]) * first[at.START_ROTATION] + site[at.TURN] * last[at.END_ROTATION]
+    dx = last[at.END_X] - first[at.START_X]
+    dy = last[at.END_Y] - first[at.START_Y]
+    # This is the chord, over its length, in the member's first axes.
     along = 1 + (dx * first[at.COS] + dy * first[at.SIN]) / site[at.CHORD]
     across = (dy * first[at.COS] - dx * first[at.SIN]) / site[at.CHORD]
-    site[at.SITE_DRIFT] = across * math.cos(turn) - along * math.sin(turn)
-    site[at.SITE_DUCTILITY] = max(site[at.SITE_DUCTILITY], abs(site[at.SITE_DRIFT]) / site[at.YIELD_DRIFT])
+    drift = across * math.cos(rotation) - along * math.sin(rotation)
+    site[at.SITE_DRIFT] = drift
+    site[at.SITE_DUCTILITY] = max(site[at.SITE_DUCTILITY], abs(drift) / site[at.YIELD_DRIFT])
+
+    # The forces are interpolated between the two nearest beams.
     site[at.SITE_SHEAR] = site[at.SITE_COMPRESSION] = 0.0
-    for k in range(2):
-        beam, weight = beams[int(site[at.NEAR]) + k], site[at.SHARE] if k else 1 - site[at.SHARE]
-        lean = (beam[at.DISPLACEMENT + 2] + beam[at.DISPLACEMENT + 5]) / 2 - turn
-        site[at.SITE_SHEAR] += weight * (beam[at.FORCES + 1] + beam[at.FORCES] * lean)
-        site[at.SITE_COMPRESSION] -= weight * (beam[at.FORCES] - beam[at.FORCES + 1] * lean)
+    for k, weight in enumerate((1 - site[at.SHARE], site[at.SHARE])):
+        beam = beams[int(site[at.NEAR]) + k]
+        lean = (beam[at.START_ROTATION] + beam[at.END_ROTATION]) / 2 - rotation
+        site[at.SITE_SHEAR] += weight * (beam[at.SHEAR] + beam[at.AXIAL] * lean)
+        site[at.SITE_COMPRESSION] -= weight * (beam[at.AXIAL] - beam[at.SHEAR] * lean)
 
 
 @lean_kernel
-def _shear_span(site: Floats, beams: Floats) -> float:
-    """From the face to where the moment would vanish. In a column, M/V would count the moment of its load too."""
-    slope = abs(site[at.SITE_SHEAR])
+def _shear_span(site: Floats, beams: Floats, face_moment: float) -> float:
+    """Return the distance from the face to where the moment would vanish, which is M/V."""
     if site[at.TURN] == 0.5:
-        slope = abs(beams[int(site[at.TO]), at.FORCES + 2] - beams[int(site[at.FROM]), at.FORCES + 2]) / site[at.CHORD]
-    return abs(beams[int(site[at.FACE]), at.FORCES + 2]) / (slope + 1e-9)
+        # In a column, M/V would count the moment of its load too. So the moment's own slope stands for V.
+        slope = abs(beams[int(site[at.TO]), at.MOMENT] - beams[int(site[at.FROM]), at.MOMENT]) / site[at.CHORD]
+    else:
+        slope = abs(site[at.SITE_SHEAR])
+    return abs(face_moment) / (slope + _TINY)
 
 
 @lean_kernel
 def _web(site: Floats) -> Web:
-    w = at.WEB
-    return Web(site[w], site[w + 1], site[w + 2], site[w + 3], site[w + 4], site[w + 5])
+    fields = site[at.WEB :]
+    return Web(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5])
 
 
 @lean_kernel
-def _strength(site: Floats, span: float, moment: float) -> float:
-    """A slab or a wall is never weaker with stirrups than it would be without them."""
-    ductility, tension_steel = site[at.SITE_DUCTILITY], site[at.SLAB_STEEL + int(moment < 0)]
-    least = without_stirrups(_web(site), tension_steel, site[at.SITE_COMPRESSION]) if tension_steel else 0.0
-    if site[at.FORMULA] == at.NO_STIRRUPS:
+def _strength(site: Floats, span: float, face_moment: float) -> float:
+    """Return an intact site's shear strength, by its own formula and with the case's factor."""
+    web = _web(site)
+    compression = site[at.SITE_COMPRESSION]
+    # A slab or a wall is never weaker with stirrups than it would be without them.
+    tension_steel = site[at.SLAB_STEEL + int(face_moment < 0)]
+    least = without_stirrups(web, tension_steel, compression) if tension_steel else 0.0
+    formula = site[at.FORMULA]
+    if formula == at.NO_STIRRUPS:
         strength = least
-    elif site[at.FORMULA] == at.SEZEN_MOEHLE:
-        strength = sezen_moehle(_web(site), span, site[at.SITE_COMPRESSION], ductility)
-    elif site[at.FORMULA] == at.BISKINIS:
-        strength = biskinis(_web(site), span, site[at.SITE_COMPRESSION], ductility)
+    elif formula == at.SEZEN_MOEHLE:
+        strength = sezen_moehle(web, span, compression, site[at.SITE_DUCTILITY])
+    elif formula == at.BISKINIS:
+        strength = biskinis(web, span, compression, site[at.SITE_DUCTILITY])
     else:
-        strength = filled_box(_web(site))
+        strength = filled_box(web)
     return site[at.STRENGTH_FACTOR] * max(strength, least)
 
 
 @lean_kernel
 def _plateau_rotation(site: Floats, span: float) -> tuple[float, float]:
-    """The plastic rotation for which the member keeps its strength, and its bending over its shear strength."""
-    web, compression = _web(site), site[at.SITE_COMPRESSION]
-    axial_ratio = compression / (web.concrete_strength * web.width * web.height)
+    """Return the plastic rotation for which the member keeps its strength, and its bending over its shear strength.
+
+    The plastic moment is that of the bars, plus P h/2 (1 - P/(0.85 fc Ag)) from a rectangular stress block.
+    """
+    web = _web(site)
+    compression = site[at.SITE_COMPRESSION]
+    axial_ratio = axial_load_ratio(web, compression)
     plastic_moment = site[at.BARS_MOMENT] + compression * web.height / 2 * (1 - axial_ratio / 0.85)
     if site[at.FORMULA] == at.NO_STIRRUPS:
-        return 0.0, plastic_moment / (span * site[at.SITE_STRENGTH] + 1e-9)
-    strength = site[at.STRENGTH_FACTOR] * sezen_moehle(web, span, compression, 0.0)  # as that formula was fitted
-    ratio = plastic_moment / (span * strength + 1e-9)
-    return site[at.DRIFT_FACTOR] * plateau_rotation(axial_ratio, site[at.STIRRUP_RATIO], ratio), ratio
+        return 0.0, plastic_moment / (span * site[at.SITE_STRENGTH] + _TINY)
+    # The formula for the rotation was fitted with this strength, whichever one the site has.
+    strength = site[at.STRENGTH_FACTOR] * sezen_moehle(web, span, compression, ductility=0.0)
+    bending_over_shear = plastic_moment / (span * strength + _TINY)
+    rotation = plateau_rotation(axial_ratio, site[at.STIRRUP_RATIO], bending_over_shear)
+    return site[at.DRIFT_FACTOR] * rotation, bending_over_shear
+
+
+@lean_kernel
+def _open_crack(site: Floats, beam: Floats, span: float) -> None:
+    """Let the beam slip at the shear that it now carries, and fix the shape of its loops."""
+    site[at.FAILED_SHEAR] = abs(site[at.SITE_SHEAR])
+    site[at.FAILED_OWN_SHEAR] = beam[at.SHEAR_LIMIT] = abs(beam[at.SHEAR])
+    beam[at.PINCHED] = site[at.FORMULA] != at.FILLED_BOX
+    fields = site[at.DETAILING :]
+    detail = Detailing(fields[0], fields[1], fields[2], fields[3], fields[4])
+    cycles = crack_cycles(_web(site), detail, span, site[at.SITE_COMPRESSION], site[at.FAILED_SHEAR])
+    site[at.LOSS_PER_HALF_CYCLE], beam[at.UNLOADED_SHEAR], beam[at.PINCH_SLIP], beam[at.PINCH_SHEAR] = cycles
 
 
 @lean_kernel
 def _check_intact_site(site: Floats, beams: Floats, step: float) -> None:
-    """A member fails when its shear reaches its strength. Once its bars have yielded, its shear may fall as fast as its
-    strength does; so one that is not far stronger in shear than in bending also fails when its rotation is spent."""
-    beam, span = beams[int(site[at.CRACKED])], _shear_span(site, beams)
-    shear, drift, cased = abs(site[at.SITE_SHEAR]), abs(site[at.SITE_DRIFT]), site[at.FORMULA] == at.FILLED_BOX
-    site[at.SITE_STRENGTH] = _strength(site, span, beams[int(site[at.FACE]), at.FORCES + 2])
-    rotation, ratio = _plateau_rotation(site, span)
-    yielded = beams[int(site[at.FACE]), at.FIRST_STEP + 1] < math.inf
-    furthest = drift / site[at.YIELD_DRIFT] > site[at.SITE_DUCTILITY] * (1 - 1e-9)
-    spent = drift > max(site[at.YIELD_DRIFT] + rotation, site[at.DRIFT_FACTOR] * LEAST_FLEXURE_SHEAR_DRIFT)
-    if yielded and furthest and spent and not cased and ratio > FLEXURE_SHEAR_RATIO:
+    """Update the site's strength, and open a crack if its shear has reached that."""
+    shear = abs(site[at.SITE_SHEAR])
+    drift = abs(site[at.SITE_DRIFT])
+    yield_drift = site[at.YIELD_DRIFT]
+    face = beams[int(site[at.FACE])]
+    span = _shear_span(site, beams, face[at.MOMENT])
+    site[at.SITE_STRENGTH] = _strength(site, span, face[at.MOMENT])
+    rotation, bending_over_shear = _plateau_rotation(site, span)
+
+    # Once the bars have yielded, the shear may fall as fast as the strength does, and never reach it. So a member that
+    # is not far stronger in shear than in bending also fails when its plastic rotation is spent.
+    is_prone = site[at.FORMULA] != at.FILLED_BOX and bending_over_shear > FLEXURE_SHEAR_RATIO
+    has_yielded = face[at.YIELD_STEP] < math.inf
+    at_largest_drift = drift / yield_drift > site[at.SITE_DUCTILITY] * (1 - _TINY)
+    is_spent = drift > max(yield_drift + rotation, site[at.DRIFT_FACTOR] * LEAST_FLEXURE_SHEAR_DRIFT)
+    if is_prone and has_yielded and at_largest_drift and is_spent:
         site[at.SITE_STRENGTH] = min(site[at.SITE_STRENGTH], shear)
+
     if shear >= site[at.SITE_STRENGTH] and shear > 0:
-        site[at.SHEAR_STEP], site[at.PLATEAU_DRIFT] = step, max(drift, min(drift, site[at.YIELD_DRIFT]) + rotation)
-        site[at.FAILED_SHEAR], site[at.FAILED_OWN_SHEAR] = shear, abs(beam[at.FORCES + 1])
-        beam[at.SHEAR_LIMIT], beam[at.PINCHED] = site[at.FAILED_OWN_SHEAR], not cased
-        d = at.DETAILING
-        detail = Detailing(site[d], site[d + 1], site[d + 2], site[d + 3], site[d + 4])
-        cycles = crack_cycles(_web(site), detail, span, site[at.SITE_COMPRESSION], shear)
-        site[at.LOSS_PER_HALF_CYCLE], beam[at.PINCH], beam[at.PINCH + 1], beam[at.PINCH + 2] = cycles
+        site[at.SHEAR_STEP] = step
+        site[at.PLATEAU_DRIFT] = max(drift, min(drift, yield_drift) + rotation)
+        _open_crack(site, beams[int(site[at.CRACKED])], span)
 
 
 @lean_kernel
 def _count_half_cycles(site: Floats, beam: Floats) -> None:
-    """One ends when the crack, sliding back, has passed its pinch. Lesser reversals cost nothing."""
-    shear, peak = beam[at.FORCES + 1], site[at.HALF_CYCLE_PEAK]
-    way = math.copysign(1.0, shear)
+    """Follow the peak shear of this half cycle, and take its cost in strength when it ends.
+
+    It ends when the crack, sliding back, has passed its pinch. Lesser reversals cost nothing.
+    """
+    shear = beam[at.SHEAR]
+    peak = site[at.HALF_CYCLE_PEAK]
     if shear * peak >= 0:
-        site[at.HALF_CYCLE_PEAK] = way * max(abs(shear), abs(peak)) if shear else peak
-    elif way * beam[at.SLIP] > -beam[at.PINCH + 1] * beam[at.WIDEST_SLIP]:
+        if abs(shear) > abs(peak):
+            site[at.HALF_CYCLE_PEAK] = shear
+    elif math.copysign(1.0, shear) * beam[at.SLIP] > -beam[at.PINCH_SLIP] * beam[at.WIDEST_SLIP]:
         site[at.LOST_TO_CYCLES] += site[at.LOSS_PER_HALF_CYCLE] * abs(peak)
         site[at.HALF_CYCLE_PEAK] = shear
 
 
 @lean_kernel
-def _degrade_strength(site: Floats, beam: Floats, step: float) -> None:
-    if site[at.AXIAL_STEP] < math.inf:
-        moved = math.hypot(beam[at.DEFORMED] - beam[at.AT_FAILURE + 2], beam[at.DEFORMED + 1] - beam[at.AT_FAILURE + 3])
-        beam[at.AXIAL_RESIDUAL] = max(0.0, min(beam[at.AXIAL_RESIDUAL], 1 - moved / site[at.CRUSH_LENGTH]))
-        return
-    last = site[at.DRIFT_FACTOR] * axial_failure_drift(site[at.HOOPS], site[at.SITE_COMPRESSION])
-    lost = (abs(site[at.SITE_DRIFT]) - site[at.PLATEAU_DRIFT]) / max(
-        last - site[at.PLATEAU_DRIFT], LEAST_DRIFT_TO_COLLAPSE
-    )
-    site[at.SHEAR_RESIDUAL] = max(0.0, min(site[at.SHEAR_RESIDUAL], 1 - lost))
+def _lose_shear_strength(site: Floats, beam: Floats, step: float) -> None:
+    """Lower a crack's strength for its drift and its cycles. The member fails axially when the drift has left none."""
+    last_drift = site[at.DRIFT_FACTOR] * axial_failure_drift(site[at.HOOPS], site[at.SITE_COMPRESSION])
+    falls_over = max(last_drift - site[at.PLATEAU_DRIFT], LEAST_DRIFT_TO_COLLAPSE)
+    lost_to_drift = (abs(site[at.SITE_DRIFT]) - site[at.PLATEAU_DRIFT]) / falls_over
+    site[at.SHEAR_RESIDUAL] = clip(1 - lost_to_drift, 0.0, site[at.SHEAR_RESIDUAL])
     _count_half_cycles(site, beam)
-    left = max(0.0, site[at.SHEAR_RESIDUAL] - site[at.LOST_TO_CYCLES] / (site[at.FAILED_OWN_SHEAR] + 1e-9))
-    site[at.SITE_STRENGTH], beam[at.SHEAR_LIMIT] = left * site[at.FAILED_SHEAR], left * site[at.FAILED_OWN_SHEAR]
-    if not site[at.SHEAR_RESIDUAL]:
-        site[at.AXIAL_STEP], beam[at.AXIAL_RESIDUAL] = step, 1 - 1e-9
-        beam[at.AT_FAILURE], beam[at.AT_FAILURE + 1] = beam[at.FORCES], beam[at.FORCES + 2]
-        beam[at.AT_FAILURE + 2], beam[at.AT_FAILURE + 3] = beam[at.DEFORMED], beam[at.DEFORMED + 1]
+    left = max(0.0, site[at.SHEAR_RESIDUAL] - site[at.LOST_TO_CYCLES] / (site[at.FAILED_OWN_SHEAR] + _TINY))
+    site[at.SITE_STRENGTH] = left * site[at.FAILED_SHEAR]
+    beam[at.SHEAR_LIMIT] = left * site[at.FAILED_OWN_SHEAR]
+    if site[at.SHEAR_RESIDUAL] == 0:
+        site[at.AXIAL_STEP] = step
+        beam[at.AXIAL_RESIDUAL] = 1 - _TINY  # anything below 1 marks the beam as failed
+        beam[at.AXIAL_AT_FAILURE] = beam[at.AXIAL]
+        beam[at.MOMENT_AT_FAILURE] = beam[at.MOMENT]
+        beam[at.STRETCH_AT_FAILURE] = beam[at.STRETCH]
+        beam[at.SLIDE_AT_FAILURE] = beam[at.SLIDE]
+
+
+@lean_kernel
+def _lose_axial_strength(site: Floats, beam: Floats) -> None:
+    """Lower a failed beam's strength in a straight line with how far its two sides have moved since the failure."""
+    moved = math.hypot(beam[at.STRETCH] - beam[at.STRETCH_AT_FAILURE], beam[at.SLIDE] - beam[at.SLIDE_AT_FAILURE])
+    beam[at.AXIAL_RESIDUAL] = clip(1 - moved / site[at.CRUSH_LENGTH], 0.0, beam[at.AXIAL_RESIDUAL])
 
 
 @lean_kernel
 def check_sites(sites: Floats, beams: Floats, step: float) -> None:
-    """Read the committed beams, and set the limits that hold from the next step on."""
-    for index in range(len(sites)):
-        site = sites[index]
+    """Read the committed beams at each site, and set the limits that hold from the next step on."""
+    for site in sites:
         _read(site, beams)
+        cracked = beams[int(site[at.CRACKED])]
         if not site[at.EXEMPT]:
             _check_intact_site(site, beams, step)
-            for other in range(len(sites) if site[at.SHEAR_STEP] < math.inf else 0):
-                if sites[other, at.GROUP] == site[at.GROUP]:
-                    sites[other, at.EXEMPT] = 1.0
+            if site[at.SHEAR_STEP] < math.inf:
+                for other in sites:
+                    if other[at.GROUP] == site[at.GROUP]:
+                        other[at.EXEMPT] = 1.0
+        elif site[at.AXIAL_STEP] < math.inf:
+            _lose_axial_strength(site, cracked)
         elif site[at.SHEAR_STEP] < math.inf and site[at.FORMULA] != at.FILLED_BOX:
-            _degrade_strength(site, beams[int(site[at.CRACKED])], step)
+            _lose_shear_strength(site, cracked, step)
