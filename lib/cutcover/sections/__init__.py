@@ -1,4 +1,4 @@
-"""Reinforced concrete sections: the moment-curvature backbone and the shear capacity."""
+"""Reinforced concrete sections: their bars, backbones, interaction curves and shear capacity, and their fibres."""
 
 from cutcover.sections.backbone import backbone
 from cutcover.sections.highway_code import shear_capacity
