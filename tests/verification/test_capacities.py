@@ -56,7 +56,9 @@ def test_stirrups_have_their_own_grade_which_is_at_most_345_unless_it_is_stated(
     assert stirrups(steel_strength_mpa=295) == pytest.approx(295 * by_hand)
     assert stirrups(steel_strength_mpa=490, stirrup_strength_mpa=490) == pytest.approx(490 * by_hand)
     case = drawn_case(1).replace({"box.roof.steel_strength_mpa": 490})
-    assert case.inputs().loc["box.roof.stirrup_strength_mpa", ["value", "origin"]].tolist() == [345, "derived"]
+    grade = case.inputs().loc["box.roof.stirrup_strength_mpa"]
+    assert grade["value"] == 345
+    assert grade["origin"] == "derived"
     roof = case.replace({"box.stirrup_strength_mpa": 295}).box.roof
     assert roof.in_fibres(roof.section()).stirrup_stress == pytest.approx(295e3 * roof.section().stirrup_ratio)
 
@@ -64,7 +66,8 @@ def test_stirrups_have_their_own_grade_which_is_at_most_345_unless_it_is_stated(
 def test_stirrups_that_a_crack_can_pass_between_do_not_count():
     bare, wide, close = (wall(thickness_m=0.4, stirrups=call) for call in ("none", "D16@600x300", "D16@150x1200"))
     assert wide.stirrup_ratio == pytest.approx(close.stirrup_ratio)
-    assert shear_capacity(wide) == shear_capacity(bare) < 0.7 * shear_capacity(close)
+    assert shear_capacity(wide) == shear_capacity(bare)
+    assert shear_capacity(bare) < 0.7 * shear_capacity(close)
     case = drawn_case(1)
     assert "box.wall.stirrups" in " ".join(
         input_warnings(case.replace({"box.wall.stirrups": "D16@600x300"}), "springs")
@@ -92,7 +95,7 @@ def test_a_wall_that_racking_pulls_apart_is_checked_with_less_shear_capacity(fau
     data = response.data
     pulled = (data["envelope_axial_kn"].sel(extreme="highest") > 0) & ~data["rigid"]
     assert pulled.any()
-    assert ((data["shear_lost_to_tension_kn"] > 0) == pulled).all()
+    np.testing.assert_array_equal(data["shear_lost_to_tension_kn"] > 0, pulled)
     ratios, unreduced = response.checks().xs("shear", level="check")["ratio"], response.by_member("peak_mu_q")
     assert (ratios - unreduced >= -1e-9).all()
     assert (ratios / unreduced > 1.005).any()
@@ -132,7 +135,8 @@ def test_a_column_that_crushes_under_load_and_moment_does_not_hold(shared):
         cc.analyze(one, "dynamic", across.scaled(0.3), up).checks().loc["partition_1", "N with M"]
         for one in (case, case.replace({"analysis.ground_meets": "centre_lines"}))
     )
-    assert ours["verdict"] == on_centre_lines["verdict"] == "FAILS"
+    assert ours["verdict"] == "FAILS"
+    assert on_centre_lines["verdict"] == "FAILS"
     assert on_centre_lines["ratio"] == pytest.approx(1.17, abs=0.03)  # the model for which that figure is known
 
 
@@ -181,7 +185,10 @@ def test_a_cover_that_arches_takes_load_off_the_roof_and_can_hide_its_failure(sh
     for arches in False, True:
         trial = Trial(0)
         trial.case, trial.method, trial.motion = case.replace({"analysis.cover_arches": arches}), "acceleration", motion
-        assert trial.overburden() > 30 if arches else trial.overburden() < 4
+        if arches:
+            assert trial.overburden() > 30
+        else:
+            assert trial.overburden() < 4
         assert (trial.by("acceleration").checks()["ratio"].max() < 1) == arches
 
 
@@ -195,7 +202,9 @@ def test_the_spreadsheet_has_the_commands_own_checks_and_keeps_text_as_text(cutc
     about = sheets["verdict"].set_index("item")["text"]
     assert about["case"] == name.replace("\x07", "\ufffd")
     assert about["verdict"] == printed["verdict"]
-    assert sheets["inputs"].set_index("input").loc["box.cover_m", ["value", "origin"]].tolist() == [6, "assumed"]
+    cover = sheets["inputs"].set_index("input").loc["box.cover_m"]
+    assert cover["value"] == 6
+    assert cover["origin"] == "assumed"
 
 
 def test_an_envelope_keeps_the_largest_force_ratio_of_any_direction(fault, pulse):
@@ -206,5 +215,5 @@ def test_an_envelope_keeps_the_largest_force_ratio_of_any_direction(fault, pulse
     pd.testing.assert_series_equal(checks["force ratio"], each.max(axis=1)[checks.index], check_names=False)
     rows = checks.xs("N with M", level="check")
     assert "yields" in set(rows["verdict"])
-    assert ((rows["verdict"] == "holds") == (rows["force ratio"] < 1)).all()
+    pd.testing.assert_series_equal(rows["verdict"] == "holds", rows["force ratio"] < 1, check_names=False)
     assert np.isfinite(checks["capacity"]).all()

@@ -151,7 +151,9 @@ def test_the_command_says_so_too(cutcover):
 
 def test_the_case_for_checking_has_the_usual_members_and_gets_a_verdict(pulse):
     case = cc.load_case("daikai_original").for_checking()
-    assert (case.box.beam, case.analysis.read_members_at, case.box.wall.backbone_factor) == ("force_based", "faces", 1)
+    assert case.box.beam == "force_based"
+    assert case.analysis.read_members_at == "faces"
+    assert case.box.wall.backbone_factor == 1
     assert case.for_checking() is case
     response = cc.analyze(case.refined(0.4), "dynamic", pulse(0.1, seconds=1))
     assert response.checks()["ratio"].notna().all()

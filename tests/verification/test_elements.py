@@ -114,9 +114,8 @@ def block_on_ground():
     beams = replace(model.beams, mass_per_length=np.array([2 / 3]))
     joints = Joints(np.array([[6, 7, 0, 1]]), np.array([[0.0, 1.0]]), np.ones(1), 1e6, bonded=False, friction=0.3)
     positions, directions = np.vstack([model.positions, np.zeros((2, 2))]), np.r_[model.directions, 0, 1]
-    return Model(positions, directions, np.array([2, 4, 5, 6, 7]), beams=beams, joints=joints), Prestress(
-        joints=np.array([[20.0, 0.0]])
-    )
+    weight = Prestress(joints=np.array([[20.0, 0.0]]))
+    return Model(positions, directions, np.array([2, 4, 5, 6, 7]), beams=beams, joints=joints), weight
 
 
 def test_sliding_block_under_constant_acceleration():

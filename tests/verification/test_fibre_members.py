@@ -147,9 +147,10 @@ def test_a_wall_with_few_stirrups_has_the_eurocodes_strength_and_loses_it_at_onc
 
 
 def test_more_stirrups_never_weaken_a_wall_and_enough_of_them_hold_its_crack():
-    tests = [load_column(wall(call), 1.8, 350, [0.012]) for call in (None, "D13@300x300", "D16@300x300")]
-    assert (np.diff([test.peak for test in tests]) > 0).all()
-    assert tests[-1].axial_failure is None
+    bare, light, heavy = (load_column(wall(call), 1.8, 350, [0.012]) for call in (None, "D13@300x300", "D16@300x300"))
+    assert light.peak > bare.peak
+    assert heavy.peak > light.peak
+    assert heavy.axial_failure is None
 
 
 def test_after_a_shear_failure_each_half_cycle_costs_strength_and_the_loops_pinch():
@@ -178,15 +179,13 @@ def test_a_cracked_column_gives_out_no_energy_on_any_path(seed):
     work = np.cumsum(test.shear[1:] * np.diff(test.drift))
     unloaded = np.flatnonzero(np.diff(np.sign(test.shear[1:])))
     assert test.shear_failure
-    assert (np.diff(work[unloaded]) > -0.01 * work[-1]).all()
+    np.testing.assert_array_less(-0.01 * work[-1], np.diff(work[unloaded]))
 
 
 def test_an_end_moment_rolls_a_cantilever_into_a_half_circle():
     count, length, rigidity = 16, 4.0, 500.0
-    nodes, table = (
-        np.c_[np.linspace(0, length, count + 1), np.zeros(count + 1)],
-        np.tile([1e5, np.inf, rigidity], (count, 1)),
-    )
+    nodes = np.c_[np.linspace(0, length, count + 1), np.zeros(count + 1)]
+    table = np.tile([1e5, np.inf, rigidity], (count, 1))
     beams = Beams.elastic(
         3 * np.arange(count)[:, None] + np.arange(6), np.diff(nodes, axis=0), table, np.full(count, 0.2)
     )

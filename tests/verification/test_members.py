@@ -42,7 +42,7 @@ def test_a_trial_of_takeda_gives_what_the_move_then_gives_and_leaves_no_trace():
     for trial in np.r_[random.normal(0, 200, 100), 400 * (-0.9) ** np.arange(40)]:
         before = memory.copy()
         curvature, moment = curvature_in_series(sides, memory, 100.0, 0.3, trial)
-        assert (memory == before).all()
+        np.testing.assert_array_equal(memory, before)
         assert takeda_moment(sides, memory, curvature) == pytest.approx(moment)
 
 
@@ -53,7 +53,8 @@ def test_takeda_stays_inside_the_backbone_and_creates_no_energy(seed):
     path = np.interp(np.arange(0, 40, 0.005), np.arange(41), turns)
     moments = walk(path, (SIDE, WEAK_SIDE))
     for sign, (curvatures, limits) in (1, SIDE), (-1, WEAK_SIDE):
-        assert (sign * moments <= np.interp(np.maximum.accumulate(sign * path), curvatures, limits) + 1e-9).all()
+        envelope = np.interp(np.maximum.accumulate(sign * path), curvatures, limits)
+        np.testing.assert_array_less(sign * moments, envelope + 1e-9)
     work = np.cumsum((moments[1:] + moments[:-1]) / 2 * np.diff(path))
     unloaded = work[moments[1:] * moments[:-1] < 0]
     assert len(unloaded) > 5
