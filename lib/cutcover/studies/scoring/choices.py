@@ -8,14 +8,24 @@ import pandas as pd
 from cutcover.cases import Case
 from cutcover.cases.inheritance import displaced_steel
 from cutcover.errors import ignoring_warnings
-from cutcover.studies.scoring import scorecard
 from cutcover.studies.scoring.findings import Finding
+from cutcover.studies.scoring.scorecard import claims, how_many, id_as_words, predicted_values, score
 
 PLAIN = "the plain reading"
 
 
 class Choice(NamedTuple):
-    """One change to a model. `without` holds the case's fields as they are before it is made."""
+    """A choice is one change on the way from the plain reading of a paper to our model of it.
+
+    Attributes
+    ----------
+    change : str
+        What is changed, in a few words.
+    origin : str
+        Why it is changed, such as `paper`, `derived` or `calibrated`.
+    without : mapping of str to value
+        The case's dotted fields as they are before the change is made.
+    """
 
     change: str
     origin: str
@@ -23,37 +33,29 @@ class Choice(NamedTuple):
 
 
 def before(case: Case, choices: Sequence[Choice]) -> Case:
-    """The case with these choices taken back, the last one first."""
+    """Take these choices back from a case, the last one first."""
     for choice in reversed(choices):
-        case = case.replace(dict.fromkeys(displaced_steel(case.stated(), choice.without)) | dict(choice.without))
+        drawn_steel = displaced_steel(case.stated(), choice.without)  # It has to go if a ratio takes its place.
+        case = case.replace({**dict.fromkeys(drawn_steel), **choice.without})
     return case
 
 
-def _agreement(rows: pd.DataFrame, agrees: pd.Series) -> dict[str, str]:
-    """Counts such as `45 of 60`, for each table and for all."""
-    tables = rows.index.str.split(".").str[1].map(lambda table: scorecard.in_words(f".{table}"))
-    groups = dict(list(agrees.groupby(tables)))
-    if len(groups) > 1:
-        groups["all"] = agrees
-    return {name: f"{group.sum()} of {len(group)}" for name, group in groups.items()}
+def _agreement(values: pd.DataFrame) -> dict[str, str]:
+    """Count the `predicted_values` that agree, for each table and for all."""
+    tables = values["table"].map(id_as_words)
+    counts = values["agrees"].groupby(tables).agg(how_many).to_dict()
+    if len(counts) > 1:
+        counts["all"] = how_many(values["agrees"])
+    return counts
 
 
-def _predicted_values(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[(rows["role"] == "predicted") & (rows["unit"] != "holds")]
-
-
-def _baseline_agrees(rows: pd.DataFrame) -> pd.Series:
-    """Whether each printed value is met by the median of the other values of its quantity in its table."""
-    parts = rows.index.str.split(".")
-    guesses = {}
-    for _, printed in rows["paper_value"].groupby([parts.str[1], parts.str[-1]]):
-        for name in printed.index:
-            guesses[name] = printed.drop(name).median()  # blank, and so a miss, if there is no other
-    return (pd.Series(guesses)[rows.index] - rows["paper_value"]).abs() <= rows["tolerance"]
+def _median_of_the_others(printed: pd.Series) -> list[float]:
+    """Guess each value by the median of the rest. If there is no other, the guess is blank, and so it misses."""
+    return [printed.drop(name).median() for name in printed.index]
 
 
 def beside_baseline(models: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """How many printed values each model meets, and how many a guess with no model does.
+    """Count the printed values that each model meets, and those that a guess with no model does.
 
     Parameters
     ----------
@@ -66,26 +68,25 @@ def beside_baseline(models: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         Counts by model and table. The baseline guesses each value from the rest of the paper's own table: it takes
         the median of the other values of the same quantity.
     """
-    counts = {}
-    for name, rows in models.items():
-        values = _predicted_values(rows)
-        counts[name] = _agreement(values, values["verdict"] == "agrees")
-    values = _predicted_values(next(iter(models.values())))
-    counts["baseline: the median of the table's other values"] = _agreement(values, _baseline_agrees(values))
+    counts = {name: _agreement(predicted_values(rows)) for name, rows in models.items()}
+    baseline = predicted_values(next(iter(models.values())))
+    guesses = baseline.groupby(["table", "quantity"])["paper_value"].transform(_median_of_the_others)
+    baseline["agrees"] = abs(guesses - baseline["paper_value"]) <= baseline["tolerance"]
+    counts["baseline: the median of the table's other values"] = _agreement(baseline)
     return pd.DataFrame.from_dict(counts, orient="index")
 
 
 def agreement_by_choice(
     choices: Sequence[Choice], findings_before: Callable[[Sequence[Choice]], Iterable[Finding]]
 ) -> pd.DataFrame:
-    """The agreement with a paper, from the plain reading to the final model, one choice at a time.
+    """Count the agreement with a paper, from the plain reading to the final model, one choice at a time.
 
     Parameters
     ----------
     choices : sequence of Choice
-        In the order in which they are made.
+        They are in the order in which they are made.
     findings_before : callable
-        Analyses the final model with the given choices taken back, and returns its findings.
+        It analyses the final model with the given choices taken back, and returns its findings.
 
     Returns
     -------
@@ -94,10 +95,10 @@ def agreement_by_choice(
     """
     table = {}
     for made, choice in enumerate([Choice(PLAIN, "", {}), *choices]):
-        with ignoring_warnings():  # until the last choice, some of the case's fields have no effect
-            rows = scorecard.score(findings_before(choices[made:]))
-        values, claims = _predicted_values(rows), rows[rows["unit"] == "holds"]
-        table[choice.change] = {"origin": choice.origin} | _agreement(values, values["verdict"] == "agrees")
-        if len(claims):
-            table[choice.change]["claims"] = f"{(claims['verdict'] == 'agrees').sum()} of {len(claims)}"
+        with ignoring_warnings():  # Until the last choice, some of the case's fields have no effect.
+            rows = score(findings_before(choices[made:]))
+        table[choice.change] = {"origin": choice.origin} | _agreement(predicted_values(rows))
+        holds = claims(rows)["verdict"] == "agrees"
+        if len(holds):
+            table[choice.change]["claims"] = how_many(holds)
     return pd.DataFrame.from_dict(table, orient="index")

@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,11 @@ from cutcover.text.textfiles import read_text, to_number
 FORMAT_VERSION = 1
 CLAIM = "holds"  # the unit of a row that is a claim
 REQUIRED = "id", "paper_value", "unit", "tolerance"
-OF_THE_PAPER = "authors", "subject", "caveat"  # each is given once, in any row
-_OPTIONAL = "statement", "holds_when", "headline", *OF_THE_PAPER, "format_version"
-_YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+OF_THE_PAPER = "authors", "subject", "caveat"  # Each is given once, in any row.
+_KNOWN = *REQUIRED, "statement", "holds_when", "headline", *OF_THE_PAPER, "format_version"
+_YES = "yes", "y", "true", "1", "x"
+_NO = "", "no", "n", "false", "0"
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")  # such as 1,250
 
 
 def _heading(cell: str) -> str:
@@ -28,7 +30,7 @@ def _heading(cell: str) -> str:
 
 
 def _split(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
-    """The separator, and each row with its line's number, from the headings on. A title may stand above them."""
+    """Find the separator, and each row with its line's number, from the headings on. A title may stand above them."""
     for separator in ",;\t":
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         try:
@@ -43,35 +45,38 @@ def _split(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
 
 def _checked_headings(cells: list[str], path: Path) -> list[str]:
     headings = [_heading(cell) for cell in cells]
-    known = [*REQUIRED, *_OPTIONAL]
-    if missing := [name for name in REQUIRED if name not in headings]:
-        raise InputError(f"{path}: has no column {', '.join(missing)}. A paper's table needs {', '.join(REQUIRED)}.")
-    if repeated := [name for name in known if headings.count(name) > 1]:
-        raise InputError(f"{path}: has the column {repeated[0]} twice. Remove one.")
-    for name in set(headings) - set(known):
-        if near := get_close_matches(name, known, 1, 0.8):
-            warn_of([f"{path}: the column {name} is ignored. Did you mean {near[0]}?"])
+    missing = ", ".join(name for name in REQUIRED if name not in headings)
+    if missing:
+        raise InputError(f"{path}: has no column {missing}. A paper's table needs {', '.join(REQUIRED)}.")
+    for name in _KNOWN:
+        if headings.count(name) > 1:
+            raise InputError(f"{path}: has the column {name} twice. Remove one.")
+    for name in set(headings).difference(_KNOWN):
+        near = get_close_matches(name, _KNOWN, n=1, cutoff=0.8)
+        warn_of(f"{path}: the column {name} is ignored. Did you mean {meant}?" for meant in near)
     return headings
 
 
 def _number(row: dict[str, str], column: str, where: str, decimal_comma: bool) -> float:
-    text = row[column].removeprefix("±").removeprefix("+/-").strip() if column == "tolerance" else row[column]
+    """Read one cell as a finite number. `where` names the file, the line and the id, for a message."""
+    text = row[column]
+    if column == "tolerance":
+        text = text.removeprefix("±").removeprefix("+/-").strip()
     if not text:
         raise InputError(f"{where}: {column} is missing. Give it in the row's unit.")
     if _MAYBE_THOUSANDS.fullmatch(text) and not decimal_comma:
         raise InputError(f"{where}: {column} is {text}, whose comma could mean two things. Write it without one.")
-    try:
+    with suppress(ValueError):
         value = to_number(text.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{where}: {column} is {row[column]!r}, which is no number. Give it in the row's unit.")
-    return value
+        if math.isfinite(value):
+            return value
+    raise InputError(f"{where}: {column} is {row[column]!r}, which is no number. Give it in the row's unit.")
 
 
 def _parsed(row: dict[str, str], where: str, decimal_comma: bool) -> dict[str, Any]:
+    """Check one row's cells, and convert those that are not text."""
     headline = row["headline"].lower()
-    if headline not in (*_YES, *_NO):
+    if headline not in _YES + _NO:
         raise InputError(f"{where}: headline is {row['headline']!r}. Write yes, or leave it empty.")
     if row["format_version"] not in ("", str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
         raise InputError(f"{where}: this release reads format_version {FORMAT_VERSION} only; upgrade cutcover.")
@@ -88,13 +93,15 @@ def _parsed(row: dict[str, str], where: str, decimal_comma: bool) -> dict[str, A
 
 
 def _rows(path: Path, raw: bytes) -> Iterator[dict[str, Any]]:
-    separator, ((_, first), *rest) = _split(read_text(path, raw), path)
+    """Give each row that is not blank, a comment or the headings again."""
+    separator, rows = _split(read_text(path, raw), path)
+    _, first = rows[0]
     headings = _checked_headings(first, path)
     lines: dict[str, int] = {}
-    for line, cells in rest:
+    for line, cells in rows:
         if not any(cells) or cells[0].startswith("#") or cells == first:
             continue
-        row = dict.fromkeys([*REQUIRED, *_OPTIONAL], "") | dict(zip(headings, cells, strict=False))
+        row = dict.fromkeys(_KNOWN, "") | dict(zip(headings, cells, strict=False))
         name = row["id"]
         where = f"{path}, line {line} ({name})"
         if not name:
@@ -108,8 +115,8 @@ def _rows(path: Path, raw: bytes) -> Iterator[dict[str, Any]]:
 
 
 def read_paper(path: Path, raw: bytes) -> pd.DataFrame:
-    """The rows of the file, whose content is `raw`, by their ids. Each has the `paper`, which is the file's name."""
-    table = pd.DataFrame(list(_rows(path, raw)), columns=[*REQUIRED, *_OPTIONAL]).set_index("id")
+    """Read the rows of a file whose content is `raw`, by their ids. Each has the `paper`, which is the file's name."""
+    table = pd.DataFrame(list(_rows(path, raw)), columns=_KNOWN).set_index("id")
     for column in OF_THE_PAPER:
         table[column] = next(filter(None, table[column]), "")
     table["authors"] = table["authors"].replace("", path.stem)

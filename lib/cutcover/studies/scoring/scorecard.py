@@ -26,10 +26,14 @@ MOTIONS_IN_WORDS = {
 
 
 def _unknown(result_id: str, known: pd.Index) -> InputError:
-    near = get_close_matches(str(result_id), known, 1, 0.7)
-    remedy = f"Did you mean {near[0]}?" if near else "Add a row for it."
+    """Make the error for an id that no table has."""
+    near = get_close_matches(str(result_id), known, n=1, cutoff=0.7)
     if own_folder() is None:
         remedy = "To use your own tables, run this inside the folder that `cutcover init` made."
+    elif near:
+        remedy = f"Did you mean {near[0]}?"
+    else:
+        remedy = "Add a row for it."
     tables = ", ".join(path.name for path in paper_files().values())
     return InputError(f"The id {result_id} is in none of the tables of data/papers: {tables}. {remedy}")
 
@@ -48,78 +52,107 @@ def _as_number(finding: Finding, is_claim: bool) -> float:
 
 
 def score(findings: Iterable[Finding], *, quick: bool = False) -> pd.DataFrame:
-    """One row for each finding. A claim has the paper value 1, and the value 1 only if it holds."""
-    papers, rows = paper_rows(), {}
+    """Judge findings against the papers' tables.
+
+    Parameters
+    ----------
+    findings : iterable of Finding
+        Each has the id of a row in `data/papers`.
+    quick : bool
+        Whether to add to each note that the run was a quick one.
+
+    Returns
+    -------
+    DataFrame
+        A row for each finding, by its id, with the other `COLUMNS`. A value agrees if it misses the printed one by no
+        more than the tolerance. A claim has the paper value 1, and the value 1 only if it holds.
+
+    Raises
+    ------
+    InputError
+        If an id is in no table or comes twice, a value is no number, a claim is neither true nor false, or a table
+        is faulty.
+    AnalysisError
+        If a value is not finite.
+    """
+    papers = paper_rows()
+    files = paper_files()
+    rows = {}
     for finding in findings:
         if finding.id not in papers.index:
             raise _unknown(finding.id, papers.index)
         if finding.id in rows:
             raise InputError(f"The id {finding.id} is scored twice. Give it one value.")
-        printed = papers.loc[finding.id]
-        value = _as_number(finding, printed["unit"] == CLAIM)
+        printed = papers.loc[finding.id].to_dict()
+        FILES_READ[files[printed["paper"]]] = None
+        value = _as_number(finding, is_claim=printed["unit"] == CLAIM)
         miss = abs(value - printed["paper_value"])
-        agrees = miss <= printed["tolerance"] or math.isclose(miss, printed["tolerance"])  # as 1.1 - 1.0 is 0.1
-        rows[finding.id] = [
-            finding.id,
-            printed["paper_value"],
-            float(f"{value:.4g}"),
-            printed["unit"],
-            printed["tolerance"],
-            finding.role,
-            finding.motion,
-            "agrees" if agrees else "differs",
-            "; ".join(filter(None, [finding.note, "quick run" if quick else ""])),
-        ]
-    files = paper_files()
-    FILES_READ.update(dict.fromkeys(files[paper] for paper in papers.loc[list(rows), "paper"].unique()))
-    return pd.DataFrame(list(rows.values()), columns=COLUMNS).set_index("id")
+        # Round-off must not turn a miss that equals the tolerance, as 1.1 - 1.0 equals 0.1.
+        agrees = miss <= printed["tolerance"] or math.isclose(miss, printed["tolerance"])
+        notes = finding.note, "quick run" if quick else ""
+        rows[finding.id] = {
+            **printed,
+            **vars(finding),
+            "value": float(f"{value:.4g}"),
+            "verdict": "agrees" if agrees else "differs",
+            "note": "; ".join(filter(None, notes)),
+        }
+    return pd.DataFrame(rows.values(), columns=COLUMNS).set_index("id")
 
 
-def _from_the_id(result_id: str) -> str:
-    """Words for a row that has no statement: its id, less the paper's name before the first dot."""
-    parts = result_id.split(".")
-    words = ", ".join(parts[1:] or parts).replace("_", " ")
+def id_as_words(result_id: str) -> str:
+    """Make words for a row that has no statement: its id, less the paper's name before the first dot."""
+    words = result_id.split(".", 1)[-1].replace(".", ", ").replace("_", " ")
     return re.sub(r"\b(table|case)(\d)", r"\1 \2", words).replace("table ", "Table ")
 
 
 def described(rows: pd.DataFrame, descriptions: pd.DataFrame | None = None) -> pd.DataFrame:
-    """The rows, with what their papers' tables say of them. Given `descriptions` come before today's tables."""
+    """Add to the rows what their papers' tables say of them. Given `descriptions` come before today's tables."""
     if "statement" in rows:
         return rows
     known = pd.concat([descriptions, paper_rows()[DESCRIPTIONS]])
     known = known[~known.index.duplicated()].reindex(rows.index).fillna("")
-    known["statement"] = [statement or _from_the_id(str(name)) for name, statement in known["statement"].items()]
+    known["statement"] = [statement or id_as_words(str(name)) for name, statement in known["statement"].items()]
     return rows.join(known)
 
 
 def in_words(result_id: str) -> str:
-    """What a row is about, less its paper."""
-    return paper_rows()["statement"].get(result_id) or _from_the_id(result_id)
+    """Say what a row is about, without its paper's name."""
+    return paper_rows()["statement"].get(result_id) or id_as_words(result_id)
 
 
-def _predicted_values(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """With the `table` of each. An id such as `paper.table.quantity` names it."""
+def predicted_values(scorecard: pd.DataFrame) -> pd.DataFrame:
+    """Keep the rows that are neither claims nor calibrated, and add their `table`, `quantity` and `agrees`.
+
+    An id such as `paper.table.quantity` names the first two. A shorter one is in the table `values`.
+    """
     rows = scorecard[(scorecard["role"] == "predicted") & (scorecard["unit"] != CLAIM)]
-    parts = [name.split(".") for name in rows.index]
-    return rows.assign(table=[own[1] if len(own) > 2 else "values" for own in parts])
+    ids = [name.split(".") for name in rows.index]
+    return rows.assign(
+        table=[parts[1] if len(parts) > 2 else "values" for parts in ids],
+        quantity=[parts[-1] for parts in ids],
+        agrees=rows["verdict"] == "agrees",
+    )
+
+
+def how_many(agrees: pd.Series) -> str:
+    """Count the true values, in words such as `45 of 60`."""
+    return f"{agrees.sum()} of {len(agrees)}"
 
 
 def tally(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """Predicted values within tolerance, by table and by kind of motion. Calibrated rows do not count."""
-    rows = _predicted_values(described(scorecard))
+    """Count the predicted values within tolerance, by table and by kind of motion. Calibrated rows do not count."""
+    rows = predicted_values(described(scorecard))
     tables = pd.Index([f"{row.paper} {row.table}" for row in rows.itertuples()], name="table")
-    counts = (rows["verdict"] == "agrees").groupby([tables, rows["motion"]]).agg(agree="sum", of="size")
-    return counts.assign(percent=(100 * counts["agree"] / counts["of"]).round().astype(int))
+    counts = rows.groupby([tables, "motion"])["agrees"].agg(agree="sum", of="size")
+    percent = 100 * counts["agree"] / counts["of"]
+    return counts.assign(percent=percent.round().astype(int))
 
 
 def tally_by_quantity(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """The same count for each quantity of a table, with the size of its typical miss."""
-    rows = _predicted_values(scorecard)
-    rows = rows.assign(
-        quantity=[name.rpartition(".")[2] for name in rows.index],
-        agrees=rows["verdict"] == "agrees",
-        difference=rows["value"] - rows["paper_value"],
-    )
+    """Make the count of `tally` for each quantity of a table, with its median difference from the paper."""
+    rows = predicted_values(scorecard)
+    rows["difference"] = rows["value"] - rows["paper_value"]
     return rows.groupby(["table", "quantity", "motion"]).agg(
         agree=("agrees", "sum"),
         of=("agrees", "size"),
@@ -129,23 +162,25 @@ def tally_by_quantity(scorecard: pd.DataFrame) -> pd.DataFrame:
 
 
 def claims(scorecard: pd.DataFrame) -> pd.DataFrame:
+    """Give each claim's condition, its verdict, the source of its motion and its evidence."""
     rows = described(scorecard[scorecard["unit"] == CLAIM])
     return rows.rename(columns={"holds_when": "condition"})[["condition", "verdict", "motion", "note"]]
 
 
 def readable(rows: pd.DataFrame) -> pd.DataFrame:
-    """With words in place of the ids, and of the two headings of values."""
+    """Put words in place of the rows' ids, and of the two headings of values."""
     plain = rows.drop(columns=DESCRIPTIONS, errors="ignore").set_axis(list(described(rows)["statement"]))
     return plain.rename(columns={"paper_value": "paper", "value": "here"})
 
 
 def claims_in_words(rows: pd.DataFrame) -> str:
-    """A Markdown list: each claim's verdict, its sentence and the evidence."""
+    """Write a Markdown list of each claim's verdict, its sentence and the evidence."""
     lines = []
     for row in described(rows[rows["unit"] == CLAIM]).itertuples():
         verdict = "\N{CHECK MARK} **Holds.**" if row.verdict == "agrees" else "\N{BALLOT X} **Does not hold.**"
         line = f"- {verdict} {row.statement}"
-        if evidence := row.note.removesuffix("quick run").removesuffix("; "):
+        evidence = row.note.removesuffix("quick run").removesuffix("; ")
+        if evidence:
             line += f" *Here, {evidence}.*"
         if row.motion == "stand-in":
             line += " (This rests on a stand-in.)"
@@ -154,24 +189,28 @@ def claims_in_words(rows: pd.DataFrame) -> str:
 
 
 def counts_in_words(rows: pd.DataFrame) -> str:
-    """How many claims hold, and how many values are met."""
-    judged, counts = claims(rows), tally(rows)
-    sentences = [f"{(judged['verdict'] == 'agrees').sum()} of {len(judged)} claims hold."] if len(judged) else []
-    synthetic = counts.index.get_level_values("motion") == "stand-in"
-    parts = {"": counts[~synthetic], " on stand-ins": counts[synthetic]}
-    met = [f"{part['agree'].sum()} of {part['of'].sum()}{label}" for label, part in parts.items() if len(part)]
+    """Say how many claims hold, and how many values are met. Those on stand-ins are counted apart."""
+    sentences = []
+    holds = claims(rows)["verdict"] == "agrees"
+    if len(holds):
+        sentences.append(f"{how_many(holds)} claims hold.")
+    values = predicted_values(rows)
+    met = []
+    for is_synthetic, agrees in values["agrees"].groupby(values["motion"] == "stand-in"):
+        met.append(f"{how_many(agrees)} on stand-ins" if is_synthetic else how_many(agrees))
     if met:
         sentences.append(f"Printed values within tolerance: {', and '.join(met)}.")
     return " ".join(sentences)
 
 
 def tally_in_words(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give the table of `tally` with words for its labels."""
     table = tally(rows).rename(columns={"agree": "within tolerance"}).rename(MOTIONS_IN_WORDS, level="motion")
-    several = described(rows)["paper"].nunique() > 1  # two papers may both have a Table 4
+    several = described(rows)["paper"].nunique() > 1  # Two papers may both have a Table 4.
 
     def label(name: str) -> str:
         paper, _, part = name.rpartition(" ")
-        words = _from_the_id(part)
+        words = id_as_words(part)
         return f"{paper.capitalize()}: {words}" if several else words
 
     return table.rename(label, level="table")
