@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -16,7 +15,17 @@ from cutcover.stages.one_mode import equivalent_uniform, first_mode
 
 
 def member_peaks_figure(peaks: pd.DataFrame) -> Figure:
-    """Bars by member and method, from a table indexed by (motion, quantity, member)."""
+    """Draw each member's peak moment and shear as bars, by method.
+
+    Parameters
+    ----------
+    peaks : DataFrame
+        The table from `modal_inertia.member_peaks`.
+
+    Returns
+    -------
+    Figure
+    """
     labels = {"peak_moment_knm": "peak moment (kN m/m)", "peak_shear_kn": "peak shear (kN/m)"}
     motions = peaks.index.unique("motion")
     figure, axes = panels(2, len(motions), 5.4, sharey="row")
@@ -28,14 +37,32 @@ def member_peaks_figure(peaks: pd.DataFrame) -> Figure:
 
 
 def mode_explorer(case: Case, motions: Mapping[str, Motion]) -> Explorer:
+    """Make sliders over the ground's shape at peak racking, beside its first mode and the cosine.
+
+    Parameters
+    ----------
+    case : Case
+        The layered duct, whose second layer is the clay.
+    motions : mapping of str to Motion
+        The motions at a shaking level of 1, by their names.
+
+    Returns
+    -------
+    Explorer
+        Its sliders set the shaking level and the clay's Vs.
+    """
+
     def draw(level: float, clay: float) -> Figure:
-        changed, shapes = case.replace({"ground.layers.1.vs_m_s": clay}), {}
+        changed = case.replace({"ground.layers.1.vs_m_s": clay})
+        shapes = {}
         for name, motion in motions.items():
             snapshot = free_field(changed, motion.scaled(level))
-            profiles = {"first mode": snapshot.site.profile, "cosine": equivalent_uniform(snapshot.site.profile)}
-            modes = {label: first_mode(changed, snapshot.site, profile) for label, profile in profiles.items()}
-            shapes[name] = {"equivalent-linear, at peak racking": snapshot, **modes}
+            site = snapshot.site
+            shapes[name] = {
+                "equivalent-linear, at peak racking": snapshot,
+                "first mode": first_mode(changed, site, site.profile),
+                "cosine": first_mode(changed, site, equivalent_uniform(site.profile)),
+            }
         return shapes_figure(shapes, case.box.roof_depth, case.box.base_depth)  # type: ignore[arg-type]
 
-    speeds = np.arange(130, 341, 30).tolist()
-    return Explorer(draw, {"level": SHAKING_LEVEL, "clay": Slider("clay's Vs (m/s)", speeds, 190)})
+    return Explorer(draw, {"level": SHAKING_LEVEL, "clay": Slider("clay's Vs (m/s)", range(130, 341, 30), 190)})

@@ -1,6 +1,9 @@
-"""Sakai and Kiyomiya, 3(1): why the original station collapsed."""
+"""Sakai and Kiyomiya, 3(1): why the original station collapsed.
 
-from collections.abc import Mapping, Sequence
+Each of the paper's claims has a function here, which says whether it holds and gives the evidence.
+"""
+
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,67 +11,120 @@ import pandas as pd
 
 from cutcover.results import Response
 from cutcover.studies.sakai.daikai import Runs, at_stations, ductility_findings, source_of
-from cutcover.studies.scoring.findings import NEAR_THING, Finding
+from cutcover.studies.scoring.findings import NEAR_THING, Claim, Finding, judged
 from cutcover.studies.scoring.published import paper_value
 
 # The paper singles out the tops of the walls. This value was chosen before the calibrated model was scored.
 CALIBRATED_ID = "sakai.table2.jma.hill_wall_top.h.mu_m"
 SHEAR_LIMIT = "shear capacity"
-_NEAR_MS = 10  # two events that are closer than this could change places on another mesh
+_COLUMN = "partition_1"
+_NEAR_MS = 10  # Two events that are closer than this could change places on another mesh.
 
 
 def first_passages(response: Response) -> pd.DataFrame:
-    """When each member first reaches each limit anywhere along it; infinite if it never does."""
-    return pd.DataFrame(response.data["first_passage_s"].to_pandas()).groupby(response.data["member"].values).min()
+    """Find when each member first reaches each limit, anywhere along it.
+
+    Parameters
+    ----------
+    response : Response
+        The result of a dynamic analysis.
+
+    Returns
+    -------
+    DataFrame
+        The times in s, by member (rows) and limit (columns). A limit that is never reached has an infinite time.
+    """
+    by_beam = pd.DataFrame(response.data["first_passage_s"].to_pandas())
+    return by_beam.groupby(response.data["member"].values).min()
 
 
-def _by_milliseconds(gaps: Sequence[float]) -> str:
-    """A remark, if any of these times between two events is very short."""
-    closest = 1000 * min((abs(gap) for gap in gaps if np.isfinite(gap)), default=np.inf)
-    return (
-        f"; this is {NEAR_THING}, with as little as {closest:.0f} ms between the events" if closest < _NEAR_MS else ""
+def _remark_if_close(gaps: pd.Series) -> str:
+    """Give a remark if any of these times between two events, in s, is very short."""
+    closest_ms = 1000 * gaps.abs().min()
+    if closest_ms < _NEAR_MS:
+        return f"; this is {NEAR_THING}, with as little as {closest_ms:.0f} ms between the events"
+    return ""
+
+
+def _column_first(runs: Runs) -> Claim:
+    """The centre column fails in shear before any wall or slab does."""
+    times = pd.DataFrame([first_passages(run)[SHEAR_LIMIT] for run in runs.values()])
+    is_first = times[_COLUMN] < times.drop(columns=_COLUMN).min(axis=1)
+    return is_first.all(), f"the column is first in {is_first.sum()} of {len(runs)} runs"
+
+
+def _foot_first(runs: list[Response]) -> Claim:
+    """The column's failure begins at its foot. A tie with its middle or its top counts."""
+    passages = [at_stations(run, "first_passage_s")[SHEAR_LIMIT] for run in runs]
+    times = pd.DataFrame(passages, columns=["column_top", "column_middle", "column_foot"])
+    foot = times["column_foot"]
+    is_first = (foot == times.min(axis=1)) & (foot < np.inf)
+    remark = _remark_if_close(times["column_top"] - foot)
+    return is_first.all(), f"the foot is first in {is_first.sum()} of {len(runs)} runs{remark}"
+
+
+def _shear_before_cracking(runs: list[Response]) -> Claim:
+    """The column fails in shear before it cracks in bending. It must do both."""
+    times = pd.DataFrame([first_passages(run).loc[_COLUMN] for run in runs], columns=["cracking", SHEAR_LIMIT])
+    cracks = times["cracking"] < np.inf
+    lead = times["cracking"] - times[SHEAR_LIMIT]
+    shear_first = cracks & (lead > 0)
+    return shear_first.all(), (
+        f"the column cracks in {cracks.sum()} of {len(runs)} runs, "
+        f"and shear comes first in {shear_first.sum()} of those{_remark_if_close(lead)}"
     )
 
 
-def _claims(runs: Runs) -> dict[str, tuple[bool, str]]:
-    mu_q, mu_m = (
-        pd.DataFrame({key: at_stations(run, f"peak_{i}") for key, run in runs.items()}) for i in ("mu_q", "mu_m")
+def _column_unyielded(runs: Runs) -> Claim:
+    """The column cracks in bending at both ends (mu_M = 1), but does not yield (mu_M = 2)."""
+    mu_m = pd.concat(at_stations(run, "peak_mu_m")[["column_top", "column_foot"]] for run in runs.values())
+    return mu_m.min() >= 1 and mu_m.max() < 2, f"mu_M is {mu_m.min():.2f} to {mu_m.max():.2f}"
+
+
+def _wall_top_worse(runs: Runs) -> Claim:
+    """Each wall is worse off in shear at its top than at its foot."""
+    is_worse = []
+    for run in runs.values():
+        mu_q = at_stations(run, "peak_mu_q")
+        for side in "sea", "hill":
+            is_worse.append(mu_q[f"{side}_wall_top"] > mu_q[f"{side}_wall_foot"])
+    return all(is_worse), f"the top is worse in {sum(is_worse)} of {len(is_worse)} pairs"
+
+
+def _roof_holds(runs: Runs) -> Claim:
+    """While the column stands, the roof stays within its shear capacity (mu_Q = 1)."""
+    mu_q = max(run.by_member("peak_mu_q").filter(like="roof").max() for run in runs.values())
+    return mu_q <= 1, f"the roof's largest mu_Q is {mu_q:.2f}"
+
+
+def claim_findings(runs: Runs) -> list[Finding]:
+    """Test the paper's six claims on the original section.
+
+    Parameters
+    ----------
+    runs : mapping of (str, str) to Response
+        The original section's runs, from `daikai.run_pairs`.
+
+    Returns
+    -------
+    list of Finding
+        The two claims on the order of events within the column are tested on the runs with vertical motion only.
+    """
+    with_vertical = [run for (_, loading), run in runs.items() if loading == "hv"]
+    return judged(
+        "sakai",
+        source_of(runs),
+        column_first=_column_first(runs),
+        foot_first=_foot_first(with_vertical),
+        shear_before_cracking=_shear_before_cracking(with_vertical),
+        column_unyielded=_column_unyielded(runs),
+        wall_top_worse=_wall_top_worse(runs),
+        roof_holds=_roof_holds(runs),
     )
-    shear = pd.DataFrame({key: first_passages(run)[SHEAR_LIMIT] for key, run in runs.items()})
-    first = shear.loc["partition_1"] < shear.drop("partition_1").min()
-    both = [run for (_, loading), run in runs.items() if loading == "hv"]
-    along = [at_stations(run, "first_passage_s")[SHEAR_LIMIT].filter(regex="^column") for run in both]
-    foot_first = [t["column_foot"] == t.min() < np.inf for t in along]
-    column = [first_passages(run).loc["partition_1"] for run in both]
-    cracks = [t["cracking"] < np.inf for t in column]
-    before = [t[SHEAR_LIMIT] < t["cracking"] < np.inf for t in column]
-    foot_leads = [t["column_top"] - t["column_foot"] for t in along if t.min() < np.inf]
-    shear_leads = [t["cracking"] - t[SHEAR_LIMIT] for t in column if t["cracking"] < np.inf]
-    ends = mu_m.loc[["column_top", "column_foot"]].to_numpy()
-    worse = np.array([mu_q.loc[f"{side}_wall_top"] > mu_q.loc[f"{side}_wall_foot"] for side in ("sea", "hill")])
-    roof = max(float(run.data["peak_mu_q"][run.data["member"].str.startswith("roof")].max()) for run in runs.values())
-    return {
-        "column_first": (first.all(), f"the column is first in {first.sum()} of {len(first)} runs"),
-        "foot_first": (
-            all(foot_first),
-            f"the foot is first in {sum(foot_first)} of {len(both)} runs{_by_milliseconds(foot_leads)}",
-        ),
-        "shear_before_cracking": (
-            all(before),
-            f"the column cracks in {sum(cracks)} of {len(both)} runs, and shear comes first in {sum(before)} of those"
-            f"{_by_milliseconds(shear_leads)}",
-        ),
-        "column_unyielded": (
-            ((ends >= 1) & (ends < 2)).all(),
-            f"mu_M is {ends.min():.2f} to {ends.max():.2f}",
-        ),
-        "wall_top_worse": (worse.all(), f"the top is worse in {worse.sum()} of {worse.size} pairs"),
-        "roof_holds": (roof <= 1, f"the roof's largest mu_Q is {roof:.2f}"),
-    }
 
 
 def table_findings(runs: Runs) -> list[Finding]:
-    """Table 2. One value is marked as calibrated, if the runs' case has a factor on its walls' backbones."""
+    """List the values of Table 2. One is marked as calibrated, if the case has a factor on its walls' backbones."""
     found = ductility_findings("table2", runs)
     if all(run.case.box.wall.backbone_factor == 1 for run in runs.values()):
         return found
@@ -77,33 +133,56 @@ def table_findings(runs: Runs) -> list[Finding]:
 
 
 def findings(runs: Runs) -> list[Finding]:
+    """List all that is scored on the original section.
+
+    Parameters
+    ----------
+    runs : mapping of (str, str) to Response
+        The original section's runs, from `daikai.run_pairs`.
+
+    Returns
+    -------
+    list of Finding
+        The values of Table 2, and then the claims.
+    """
     return table_findings(runs) + claim_findings(runs)
 
 
-def claim_findings(runs: Runs) -> list[Finding]:
-    claims = _claims(runs).items()
-    return [Finding(f"sakai.claim.{name}", holds, source_of(runs), note) for name, (holds, note) in claims]
+def indices_beside_paper(runs: Mapping[str, Response], columns: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
+    """Tabulate runs under JMA, H below Table 2's values. `columns` gives the place and the index under each heading."""
+    table = pd.DataFrame(index=["the paper", *runs])
+    for heading, (place, index) in columns.items():
+        printed = paper_value(f"sakai.table2.jma.{place}.h.{index}")
+        computed = [at_stations(run, f"peak_{index}")[place] for run in runs.values()]
+        table[heading] = [printed, *computed]
+    return table
 
 
 def beside_paper(runs: Mapping[str, Response]) -> pd.DataFrame:
-    """The column and the hill wall in variants of the run under JMA, H, below the paper's values.
+    """Compare the column and the hill wall with the paper, in variants of the run under JMA, H.
 
-    The lead is the time by which the column reaches its shear capacity before it cracks. It is negative if it cracks
-    first, and blank if one of the two never happens.
+    Parameters
+    ----------
+    runs : mapping of str to Response
+        Each variant's run, by its name.
+
+    Returns
+    -------
+    DataFrame
+        The paper's row, and then each variant's. The lead is the time, in ms, by which the column reaches its shear
+        capacity before it cracks. It is negative if it cracks first, and blank if one of the two never happens.
     """
-    shown = {
+    columns = {
         "column foot mu_Q": ("column_foot", "mu_q"),
         "column foot mu_M": ("column_foot", "mu_m"),
         "wall top mu_Q": ("hill_wall_top", "mu_q"),
         "wall foot mu_Q": ("hill_wall_foot", "mu_q"),
         "wall top mu_M": ("hill_wall_top", "mu_m"),
     }
-    printed = {label: paper_value(f"sakai.table2.jma.{place}.h.{index}") for label, (place, index) in shown.items()}
-    rows = {"the paper": printed}
+    table = indices_beside_paper(runs, columns)
     for name, run in runs.items():
-        rows[name] = {label: at_stations(run, f"peak_{index}")[place] for label, (place, index) in shown.items()}
         overload = at_stations(run, "peak_shear_kn") / at_stations(run, "shear_capacity_kn")
-        rows[name]["column's shear over capacity"] = overload["column_foot"]
-        times = first_passages(run).loc["partition_1"].replace(np.inf, np.nan)
-        rows[name]["shear's lead (ms)"] = round(1000 * (times["cracking"] - times[SHEAR_LIMIT]), 1)
-    return pd.DataFrame.from_dict(rows, orient="index")
+        table.loc[name, "column's shear over capacity"] = overload["column_foot"]
+        times = first_passages(run).loc[_COLUMN].replace(np.inf, np.nan)
+        table.loc[name, "shear's lead (ms)"] = round(1000 * (times["cracking"] - times[SHEAR_LIMIT]), 1)
+    return table

@@ -1,4 +1,4 @@
-"""Sakai and Kiyomiya's four pairs of input motions, processed as their section 2(3) says. All are 2E."""
+"""Sakai and Kiyomiya's four pairs of input motions, processed as their section 2(3) says. All are at an outcrop."""
 
 from dataclasses import replace
 
@@ -10,24 +10,45 @@ from cutcover.text.textfiles import read_toml
 from cutcover.text.validation import validated
 
 LABELS = {"jma": "JMA", "idt_pi": "IDT-PI", "fit_pi": "FIT-PI", "fit_tkt": "FIT-TKT"}
-SENSOR_ROTATION_DEG = 22.0  # assumed: the downhole sensor's misalignment, recalled and not checked
+SENSOR_ROTATION_DEG = 22.0  # The downhole sensor's misalignment is assumed: it is recalled, and not checked.
+_RECORDED_AT = {"jma": "jma", "idt_pi": "port_island", "fit_pi": "port_island", "fit_tkt": "takatori"}
 
 
 def kobe_motions(
     name: str, *, records: str = "", seed: int = 0, rotation_deg: float = SENSOR_ROTATION_DEG
 ) -> tuple[Motion, Motion]:
-    """The horizontal and the vertical input of one of `LABELS`."""
+    """Make one of the paper's pairs of input motions.
+
+    Parameters
+    ----------
+    name : str
+        `jma` is JMA Kobe's record as it is. `idt_pi` is the outcrop motion that is worked back from Port Island's
+        downhole record. `fit_pi` and `fit_tkt` are Port Island's and Takatori's records, matched to the Type II
+        spectrum.
+    records : str
+        The folder of real records. An absent one gets a stand-in.
+    seed : int
+        The seed of the stand-ins.
+    rotation_deg : float
+        The angle, in degrees, by which Port Island's horizontal components are turned for `idt_pi`.
+
+    Returns
+    -------
+    horizontal, vertical : Motion
+        The vertical component is never processed.
+    """
 
     def record(component: str) -> Motion:
         return catalogue_motion(component, records=records, seed=seed)
 
-    station = {"jma": "jma", "idt_pi": "port_island", "fit_pi": "port_island", "fit_tkt": "takatori"}[name]
+    station = _RECORDED_AT[name]
     horizontal = record(f"{station}_ns")
     if name == "idt_pi":
         path = data_files()["port_island.toml"]
-        site = validated(Ground, read_toml(path)["ground"], str(path)).profile().subdivided(1.0)
+        ground = validated(Ground, read_toml(path)["ground"], str(path))
         north = rotate(horizontal, record("port_island_ew"), rotation_deg)
-        horizontal = low_pass(recover_outcrop(site, north), 20.0)
+        outcrop = recover_outcrop(ground.profile().subdivided(1.0), north)
+        horizontal = low_pass(outcrop, 20.0)
     elif name != "jma":
         # The Takatori record drifts by metres, so its long periods are not to be kept.
         horizontal = match_spectrum(horizontal, "type2_ground1", keep_long_periods=False)

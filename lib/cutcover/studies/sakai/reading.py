@@ -17,9 +17,11 @@ from cutcover.studies.scoring.choices import Choice
 from cutcover.studies.scoring.findings import Finding
 from cutcover.studies.scoring.published import paper_value
 
-_COUNTED = "roof", "wall", "partition"  # the base is divided as the roof is
-_FACTOR_RANGE = 1.0, 5.0
+_COUNTED = "roof", "wall", "partition"  # The base is divided as the roof is.
+_LEAST_FACTOR = 1.0
+_MOST_FACTOR = 5.0
 _TABLE_4 = Choice("Table 4 is relative to the input motion", "calibrated", {"analysis.surface_relative_to": "base"})
+# Each choice has its description, its origin, and the fields of the case as they would be without it.
 CHOICES = (
     Choice("the backfill goes down to 17.5 m", "paper", {"ground.backfill.depth_m": None}),
     _TABLE_4,
@@ -39,8 +41,25 @@ CHOICES = (
 
 
 def beams_to_a_member(count: int) -> dict[str, int]:
-    """The changes to a case that divide each of its members into so many beams."""
+    """Divide each member of a case into the same number of beams.
+
+    Parameters
+    ----------
+    count : int
+        The number of beams.
+
+    Returns
+    -------
+    dict of str to int
+        The changes, for `Case.replace`.
+    """
     return {f"box.{member}.beams": count for member in _COUNTED}
+
+
+def peak_index(case: Case, motion: Motion, index: str) -> pd.Series:
+    """Run one dynamic analysis through the cache, and read its `mu_q` or `mu_m` at the paper's places."""
+    (run,) = run_analyses({index: Analysis(case, "dynamic", motion)}).values()
+    return at_stations(run, f"peak_{index}")
 
 
 def calibrate_backbone_factor(original: Case, jma: Motion) -> float:
@@ -66,27 +85,56 @@ def calibrate_backbone_factor(original: Case, jma: Motion) -> float:
 
     @cache
     def excess(factor: float) -> float:
-        trial = Analysis(with_backbone_factor(original, round(factor, 3)), "dynamic", jma)
-        bending = at_stations(run_analyses({0: trial})[0], "peak_mu_m")
-        return bending["hill_wall_top"] - paper_value(daikai_collapse.CALIBRATED_ID)
+        trial = with_backbone_factor(original, round(factor, 3))
+        return peak_index(trial, jma, "mu_m")["hill_wall_top"] - paper_value(daikai_collapse.CALIBRATED_ID)
 
-    least, most = _FACTOR_RANGE
-    if excess(least) * excess(most) > 0:
-        raise AnalysisError(f"No factor from {least:g} to {most:g} on the backbones gives the paper's mu_M.")
-    return round(brentq(excess, least, most, xtol=0.005), 2)
+    if excess(_LEAST_FACTOR) * excess(_MOST_FACTOR) > 0:
+        raise AnalysisError(
+            f"No factor from {_LEAST_FACTOR:g} to {_MOST_FACTOR:g} on the backbones gives the paper's mu_M."
+        )
+    return round(brentq(excess, _LEAST_FACTOR, _MOST_FACTOR, xtol=0.005), 2)
 
 
 def table_findings(original: Case, restored: Case | None, motions: MotionPairs) -> list[Finding]:
-    """Table 2, and with a `restored` section Tables 3 and 4, under JMA and FIT-TKT. Port Island may be a stand-in."""
-    found = daikai_collapse.table_findings(run_pairs(original, {"jma": motions["jma"]}))
+    """List the paper's values under JMA and FIT-TKT. Port Island is left out, since it may be a stand-in.
+
+    Parameters
+    ----------
+    original : Case
+        The original section, which gives Table 2.
+    restored : Case or None
+        The restored section, which gives Tables 3 and 4. With None, those are left out.
+    motions : mapping of str to (Motion, Motion)
+        Each motion's horizontal and vertical component, by its name.
+
+    Returns
+    -------
+    list of Finding
+        The values only, with no claims.
+    """
+    found = daikai_collapse.table_findings(run_pairs(original, motions, only=["jma"]))
     if restored:
-        pairs = {name: motions[name] for name in vertical_motion.STRONG_VERTICAL}
-        found += vertical_motion.table_findings(run_pairs(restored, pairs))
+        found += vertical_motion.table_findings(run_pairs(restored, motions, only=vertical_motion.STRONG_VERTICAL))
     return found
 
 
 def agreement_by_choice(original: Case, restored: Case | None, motions: MotionPairs) -> pd.DataFrame:
-    """Count the `table_findings` that agree with the paper, after each of the `CHOICES`."""
+    """Count the `table_findings` that agree with the paper, after each of the `CHOICES`.
+
+    Parameters
+    ----------
+    original : Case
+        The original section, which gives Table 2.
+    restored : Case or None
+        The restored section, which gives Tables 3 and 4. With None, those are left out.
+    motions : mapping of str to (Motion, Motion)
+        Each motion's horizontal and vertical component, by its name.
+
+    Returns
+    -------
+    DataFrame
+        A row for the plain reading and one after each choice, with that choice's origin and the counts by table.
+    """
 
     def findings_before(unmade: Sequence[Choice]) -> list[Finding]:
         return table_findings(choices.before(original, unmade), restored and choices.before(restored, unmade), motions)

@@ -9,7 +9,8 @@ from cutcover.figures.methods import diagram_figure
 from cutcover.figures.site import snapshot_figure
 from cutcover.motions import Motion
 from cutcover.stages.free_field import free_field
-from cutcover.studies.tateishi.stiffness_reduction import softened
+from cutcover.studies.tateishi.static_vs_dynamic import STATIC, steel_in_every_member
+from cutcover.studies.tateishi.stiffness_reduction import COMPARED, softened
 
 _COARSE = {"analysis.max_frequency_hz": 7.0, "analysis.member_element_m": 0.8, "analysis.side_width_m": 25.0}
 
@@ -20,6 +21,21 @@ def _cover_slider(duct: Case) -> Slider:
 
 
 def free_field_explorer(duct: Case, motion: Motion) -> Explorer:
+    """Make sliders over the free field at its peak racking.
+
+    Parameters
+    ----------
+    duct : Case
+        The duct.
+    motion : Motion
+        The horizontal motion at a shaking level of 1.
+
+    Returns
+    -------
+    Explorer
+        Its sliders set the shaking level and the cover.
+    """
+
     def draw(level: float, cover: float) -> Figure:
         case = duct.replace({"box.cover_m": cover})
         snapshot = free_field(case, motion.scaled(level))
@@ -31,6 +47,7 @@ def free_field_explorer(duct: Case, motion: Motion) -> Explorer:
 
 
 def _moments(case: Case, motion: Motion, methods: tuple[str, str]) -> Figure:
+    """Draw the moments of two methods on one frame, under a title with each one's racking and storey shear."""
     responses = {method: analyze(case.replace(_COARSE), method, motion) for method in methods}
     line = "{}: racking {racking_m:.4f} m, storey shear {storey_shear_kn:.0f} kN/m"
     titles = (line.format(name, **response.summary()) for name, response in responses.items())
@@ -40,19 +57,47 @@ def _moments(case: Case, motion: Motion, methods: tuple[str, str]) -> Figure:
 
 
 def stiffness_explorer(duct: Case, motion: Motion) -> Explorer:
+    """Make sliders over the moments in a softened duct, on railway springs and in finite element ground.
+
+    Parameters
+    ----------
+    duct : Case
+        The duct.
+    motion : Motion
+        The horizontal motion at a shaking level of 1.
+
+    Returns
+    -------
+    Explorer
+        Its sliders set the softening of the hinges, the cover and the shaking level.
+    """
+
     def draw(step: float, cover: float, level: float) -> Figure:
         case = softened(duct, step).replace({"box.cover_m": cover})
-        return _moments(case, motion.scaled(level), ("springs", "fem_springs"))
+        return _moments(case, motion.scaled(level), COMPARED)
 
     steps = Slider("hinges softened, times", (1, 2, 5, 10, 20, 50, 100, 1000), 1)
     return Explorer(draw, {"step": steps, "cover": _cover_slider(duct), "level": SHAKING_LEVEL})
 
 
 def yielding_explorer(duct: Case, motion: Motion) -> Explorer:
+    """Make sliders over the moments in a yielding duct, by the acceleration method and on springs.
+
+    Parameters
+    ----------
+    duct : Case
+        The duct.
+    motion : Motion
+        The horizontal motion at a shaking level of 1.
+
+    Returns
+    -------
+    Explorer
+        Its sliders set the shaking level and the members' steel.
+    """
+
     def draw(level: float, steel: float) -> Figure:
-        ratios = {f"box.{member}.steel_ratio": steel / 100 for member in ("roof", "base", "wall", "partition")}
-        return _moments(
-            duct.override(ratios | {"box.bending": "takeda"}), motion.scaled(level), ("acceleration", "springs")
-        )
+        case = duct.override(steel_in_every_member(steel / 100) | {"box.bending": "takeda"})
+        return _moments(case, motion.scaled(level), STATIC)
 
     return Explorer(draw, {"level": SHAKING_LEVEL, "steel": Slider("steel (%)", (0.4, 0.7, 0.9, 1.2, 1.8), 0.7)})
