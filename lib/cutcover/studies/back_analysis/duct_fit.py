@@ -13,15 +13,16 @@ from cutcover.fitting.trials import in_batches
 from cutcover.motions import Motion
 from cutcover.results import Response
 from cutcover.runs import Analysis
-from cutcover.studies.tateishi import duct_free_field, static_vs_dynamic, stiffness_reduction
+from cutcover.studies.tateishi import duct_free_field, static_vs_dynamic
+from cutcover.studies.tateishi.stiffness_reduction import FITTED_STEPS, shear_stiffness, softened, table_6_id
 
 _CASES = 1, 2, 3
-_STIFFNESSES = {
-    f"tateishi.table6.inertia_over_{step}.shear_stiffness": step for step in stiffness_reduction.FITTED_STEPS
-}
+_STIFFNESSES = {table_6_id(step): step for step in FITTED_STEPS}
 FITTED = [
     *_STIFFNESSES,
-    *(f"tateishi.free_field.{name}" for name in ("racking", "max_strain", "shear_modulus")),
+    "tateishi.free_field.racking",
+    "tateishi.free_field.max_strain",
+    "tateishi.free_field.shear_modulus",
     *(f"tateishi.table4.case{number}.acceleration.racking" for number in _CASES),
     *(
         f"tateishi.table5.case{number}.acceleration.{force}"
@@ -39,14 +40,16 @@ UNKNOWNS = {
     "strain ratio": Unknown(0.3, 0.8, "effective over peak strain"),
     "amplitude": Unknown(0.3, 0.9, "the factor on the substitute wave"),
 }
-# The thickest sublayer. Only the `VARIANTS` are fitted; the paper's own strains rule the others out.
+# A variant is the thickest sublayer, in m. Only the `VARIANTS` are fitted; the paper's own strains rule the others out.
 VARIANTS = {"undivided": 6.0}
 _UNFITTED_VARIANTS = {"two_metres": 2.0, "three_metres": 3.0}
 
 
 def duct_case(values: Values, variant: str) -> Case:
+    """Make the duct with these values of the `UNKNOWNS`. Its base stays where it is."""
     duct = load_case("duct")
-    changes = {f"box.{member}.steel_ratio": values["steel"] for member in duct.box.members()} | {
+    changes = {
+        **{f"box.{member}.steel_ratio": values["steel"] for member in duct.box.members()},
         "box.spans_m": [values["width (m)"] / 2] * 2,
         "box.height_m": values["height (m)"],
         "box.cover_m": round(duct.box.cover_m + duct.box.height_m - values["height (m)"], 6),
@@ -56,34 +59,44 @@ def duct_case(values: Values, variant: str) -> Case:
         "analysis.strain_ratio": values["strain ratio"],
         "analysis.sublayer_m": (VARIANTS | _UNFITTED_VARIANTS)[variant],
     }
+    # A change drops the acknowledgement of its field, so they are put back.
     return duct.replace(changes).replace({"acknowledged": list(duct.acknowledged)})
 
 
 def analyses(values: Values, wave: Motion, variant: str) -> dict[int, Analysis]:
-    case, motion = duct_case(values, variant), wave.scaled(values["amplitude"])
+    """List one trial's analyses, which are the paper's three cases by the acceleration method."""
+    case = duct_case(values, variant)
+    motion = wave.scaled(values["amplitude"])
     return {number: Analysis(static_vs_dynamic.paper_case(case, number), "acceleration", motion) for number in _CASES}
 
 
 def results(values: Values, responses: Mapping[int, Response], wave: Motion, variant: str) -> pd.Series:
+    """Read one trial's values of the `FITTED` rows, given the `responses` to its `analyses`."""
     case = duct_case(values, variant)
     snapshot = duct_free_field.quiet_free_field(case, wave.scaled(values["amplitude"]))
-    findings = duct_free_field.findings(case, snapshot)
-    findings += static_vs_dynamic.table_findings({(n, "acceleration"): run for n, run in responses.items()}, "")
-    softened = {name: stiffness_reduction.softened(case, step) for name, step in _STIFFNESSES.items()}
-    stiffnesses = {name: stiffness_reduction.shear_stiffness(one) for name, one in softened.items()}
+    runs = {(number, "acceleration"): run for number, run in responses.items()}
+    findings = duct_free_field.findings(case, snapshot) + static_vs_dynamic.table_findings(runs, source="")
+    stiffnesses = {name: shear_stiffness(softened(case, step)) for name, step in _STIFFNESSES.items()}
     return pd.Series(stiffnesses | {finding.id: finding.value for finding in findings})
 
 
 def predictor(wave: Motion, variant: str, scheduler: str = "") -> Predict:
-    plan, read = partial(analyses, wave=wave, variant=variant), partial(results, wave=wave, variant=variant)
-    return in_batches(plan, read, scheduler)
+    """Make the function by which a fit turns its trials into values of the `FITTED` rows."""
+    return in_batches(
+        plan=partial(analyses, wave=wave, variant=variant),
+        read=partial(results, wave=wave, variant=variant),
+        scheduler=scheduler,
+    )
 
 
 def recovered_cases(fit: Fit, variant: str) -> dict[str, Case]:
-    """By its name, with every input's origin. The amplitude is no part of a case, and the notebooks calibrate it."""
+    """Make the fitted duct, under its name, with every input's origin.
+
+    The amplitude is no part of a case, and the notebooks calibrate it.
+    """
     origins = load_case("duct").model_dump(mode="json", exclude_unset=True)["origins"]
     case = duct_case(fit.values, variant).replace({"name": "Tateishi and Oka's duct, as recovered", "origins": origins})
-    behind = {
+    unknown_of = {
         "box.spans_m": "width (m)",
         "box.height_m": "height (m)",
         "box.hinge_length_m": "hinge (m)",
@@ -92,6 +105,9 @@ def recovered_cases(fit: Fit, variant: str) -> dict[str, Case]:
         "contact.cohesion_kpa": "contact's cohesion (kPa)",
         "analysis.strain_ratio": "strain ratio",
     }
-    notes, target = interval_notes(fit), "to Table 6, the free field and the acceleration method"
-    fitted = {path: f"{target}; {name}: {notes[name]}" for path, name in behind.items()}
-    return {"duct_recovered": marked_calibrated(case, fitted)}
+    intervals = interval_notes(fit)
+    notes = {
+        path: f"to Table 6, the free field and the acceleration method; {name}: {intervals[name]}"
+        for path, name in unknown_of.items()
+    }
+    return {"duct_recovered": marked_calibrated(case, notes)}

@@ -1,5 +1,6 @@
 """The recovered sections and backbones with their bands, and their held-out results."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,24 +16,40 @@ from cutcover.sections import backbone
 from cutcover.units import Floats
 
 Family = tuple[Case, Case, Sequence[Case]]  # as assumed, as recovered, and samples that fit about as well
+_PALE = "#f3c9a8"
 
 
 def _outline(axes: Any, case: Case, label: str | None, **look: Any) -> None:
-    """Both faces of each member, from joint to joint, with the haunches that bend."""
+    """Draw both faces of each member, from joint to joint, with the haunches that bend."""
     for line in member_lines(case.box):
-        along = np.sort([*line.ends[1:3], *(np.add(line.joint_faces, [1e-6, -1e-6]) if line.joint_faces else ())])
-        half = np.array([line.deepened(line.section(at, at, at), at).depth / 2 for at in along])
-        for face in line.at - half, line.at + half:
-            axes.plot(*((face, along) if line.axis else (along, face)), label=label, **look)
-            label = None
+        along = list(line.ends[1:3])
+        if line.joint_faces:  # A haunch is deepest just short of the joint's face.
+            along.extend(np.add(line.joint_faces, [1e-6, -1e-6]))
+        along.sort()
+        half_depth = np.array([line.deepened(line.section(at, at, at), at).depth / 2 for at in along])
+        for face in line.at - half_depth, line.at + half_depth:
+            points = (face, along) if line.axis else (along, face)
+            axes.plot(*points, label=label, **look)
+            label = None  # The legend needs it once only.
 
 
 def sections_figure(families: Mapping[str, Family]) -> Figure:
+    """Draw each recovered section over the assumed one, and over others that fit about as well.
+
+    Parameters
+    ----------
+    families : mapping of str to (Case, Case, sequence of Case)
+        For each of two or more titles, the assumed case, the recovered one and the samples.
+
+    Returns
+    -------
+    Figure
+    """
     widths = [assumed.box.width for assumed, _, _ in families.values()]
     figure, axes = panels(1, len(families), 3.7, width_ratios=widths)
     for panel, (title, (assumed, recovered, samples)) in zip(axes, families.items(), strict=True):
         for number, sample in enumerate(samples):
-            _outline(panel, sample, None if number else "fits about as well", color="#f3c9a8", linewidth=1.5)
+            _outline(panel, sample, None if number else "fits about as well", color=_PALE, linewidth=1.5)
         _outline(panel, assumed, "assumed", color=BLUE, linewidth=0.8, linestyle="--")
         _outline(panel, recovered, "recovered", color=VERMILION)
         panel.set(aspect="equal", title=title, xlabel="x (m)", ylabel="level (m)")
@@ -41,22 +58,38 @@ def sections_figure(families: Mapping[str, Family]) -> Figure:
 
 
 def _moments(member: Member, compression: float, curvatures: Floats) -> Floats:
+    """Read a member's backbone at these curvatures, in kN m for a metre of tunnel."""
     section = member.section()
     points = member.backbone.points(member.rigidity(section)) if member.backbone else backbone(section, compression)
-    return np.interp(curvatures, *np.pad(points, ((0, 0), (1, 0)))) / member.spacing_m
+    from_zero = np.insert(points, 0, 0, axis=1)
+    return np.interp(curvatures, *from_zero) / member.spacing_m
 
 
 def backbones_figure(members: Mapping[str, tuple[Family, str, float]]) -> Figure:
-    """For each title: the cases, the member's field, and the compression under which a section's own is computed."""
-    figure, axes = panels(2, -(-len(members) // 2), 5.4, sharex=True)
+    """Draw the assumed and the recovered backbones, with the 90 % band of the samples.
+
+    Parameters
+    ----------
+    members : mapping of str to (family, str, float)
+        For each of an even number of titles, from four up: the cases as for `sections_figure`, the member's field,
+        and the compression in kN under which a section's own backbone is computed.
+
+    Returns
+    -------
+    Figure
+    """
+    figure, axes = panels(2, math.ceil(len(members) / 2), 5.4, sharex=True)
     curvatures = np.linspace(0, 0.012, 241)
-    for panel, (title, ((assumed, recovered, samples), name, load)) in zip(axes.flat, members.items(), strict=True):
-        drawn = [_moments(case.box.members()[name], load, curvatures) for case in (assumed, recovered, *samples)]
-        panel.fill_between(
-            1000 * curvatures, *np.quantile(drawn[2:], [0.05, 0.95], axis=0), color="#f3c9a8", label="90 % band"
-        )
-        panel.plot(1000 * curvatures, drawn[0], "--", color=BLUE, label="from the assumed section")
-        panel.plot(1000 * curvatures, drawn[1], color=VERMILION, label="recovered")
+    per_km = 1000 * curvatures
+    for panel, (title, (family, name, compression)) in zip(axes.flat, members.items(), strict=True):
+        assumed, recovered, samples = family
+        curves = [
+            _moments(case.box.members()[name], compression, curvatures) for case in (assumed, recovered, *samples)
+        ]
+        band = np.quantile(curves[2:], [0.05, 0.95], axis=0)
+        panel.fill_between(per_km, *band, color=_PALE, label="90 % band")
+        panel.plot(per_km, curves[0], "--", color=BLUE, label="from the assumed section")
+        panel.plot(per_km, curves[1], color=VERMILION, label="recovered")
         panel.set(title=title, ylabel="moment (kN m/m)")
     for panel in axes[1]:
         panel.set_xlabel("curvature (1/km)")
@@ -65,15 +98,26 @@ def backbones_figure(members: Mapping[str, tuple[Family, str, float]]) -> Figure
 
 
 def held_out_figure(sets: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]]) -> Figure:
-    """For each set of scorecard rows, the assumed and the recovered model's misses, in tolerances."""
+    """Draw both models' misses on the held-out rows, in tolerances. A miss of more than 6 is drawn at 6.
+
+    Parameters
+    ----------
+    sets : mapping of str to (DataFrame, DataFrame)
+        For each of two or more titles, the assumed and the recovered model's rows of the scorecard.
+
+    Returns
+    -------
+    Figure
+    """
     figure, axes = panels(len(sets), 1, 0.8 + 1.45 * len(sets))
-    for panel, (title, models) in zip(axes, sets.items(), strict=True):
+    for panel, (title, (assumed, recovered)) in zip(axes, sets.items(), strict=True):
         panel.axhspan(-1, 1, color="0.9", label="within tolerance")
-        for rows, style in zip(models, (("o", BLUE, "assumed"), ("s", VERMILION, "recovered")), strict=True):
-            misses = ((rows["value"] - rows["paper_value"]) / rows["tolerance"]).sort_index().clip(-6, 6)
-            panel.plot(np.arange(len(rows)) + 1, misses, style[0], color=style[1], markersize=3.5, label=style[2])
-        panel.set(title=title, ylabel="miss / tolerance (-)", ylim=(-6.6, 6.6))
-        panel.yaxis.label.set_fontsize("small")
+        for rows, marker, colour, label in (assumed, "o", BLUE, "assumed"), (recovered, "s", VERMILION, "recovered"):
+            misses = (rows["value"] - rows["paper_value"]) / rows["tolerance"]
+            numbers = np.arange(len(rows)) + 1
+            panel.plot(numbers, misses.sort_index().clip(-6, 6), marker, color=colour, markersize=3.5, label=label)
+        panel.set(title=title, ylim=(-6.6, 6.6))
+        panel.set_ylabel("miss / tolerance (-)", fontsize="small")
     axes[-1].set_xlabel("the held-out rows, one by one (-)")
     legend_above(figure, axes[0])
     return figure

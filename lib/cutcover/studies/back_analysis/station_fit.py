@@ -39,97 +39,117 @@ UNKNOWNS = {
     ),
     "backfill's width (m)": Unknown(0.5, 4.0, "beside each wall"),
 }
-# Choices that are no numbers. Only the `VARIANTS` are fitted, and this one has the case file's four beams to a member.
+# A variant is a choice that is no number. Only the `VARIANTS` are fitted, and this one has the case file's four beams
+# to a member.
 VARIANTS: dict[str, dict[str, Any]] = {"loaded_column": {}}
 _UNFITTED_VARIANTS: dict[str, dict[str, Any]] = {
     "plain": {"box.roof.beams": 5, "box.wall.beams": 3},
     "four_roof_beams": {"box.wall.beams": 3},
     "four_beams_throughout": {},
 }
-_MESH_HZ = 10.0  # five elements to a wave of the paper's 20 Hz, where the case file has ten
-_STRONG_S = 11.0  # of JMA, in which every peak falls; the scores are from the whole record
-_HAUNCH_SLOPE = 1 / 3  # the usual effective one
-AXIAL_KN = {"wall": 500.0, "roof": 300.0, "base": 400.0}  # about those at rest; they set only the backbones' shapes
+_MESH_HZ = 10.0  # This gives five elements to a wave of the paper's 20 Hz, where the case file has ten.
+_STRONG_S = 11.0  # Every peak falls in this first part of JMA. The scores are from the whole record.
+_HAUNCH_SLOPE = 0.333  # This is the usual effective slope, 1 in 3.
+# These compressions are about those at rest. They set only the backbones' shapes.
+AXIAL_KN = {"wall": 500.0, "roof": 300.0, "base": 400.0}
 _COLUMN_KN = 3300.0
+_CRACKING_MOMENT = 1, 0  # A backbone has a row of curvatures and a row of moments, which begin at cracking.
 
 
 def _as_given(points: np.ndarray) -> dict[str, list[float]]:
-    curvatures, moments = ([float(f"{value:.4g}") for value in row] for row in points)
+    """Write a backbone as a case gives it, to four digits. The curvature at cracking follows from the stiffness."""
+    curvatures, moments = np.vectorize(lambda value: float(f"{value:.4g}"))(points).tolist()
     return {"moments_knm": moments, "curvatures_per_m": curvatures[1:]}
 
 
-def section_case(section: str, values: Values, variant: str = "loaded_column") -> Case:
-    """The `original` or the `restored` section with these values of the unknowns."""
-    case = with_backbone_factor(load_case(f"daikai_{section}"), None)
-    own = {name: backbone(getattr(case.box, name).section(), force) for name, force in AXIAL_KN.items()}
-    added = values["added stirrups"] if section == "restored" else 0.0
-    changes: dict[str, Any] = {"analysis.max_frequency_hz": _MESH_HZ}
-    for name, points in own.items():
-        group, measure = ("wall's", "wall") if name == "wall" else ("slabs'", "roof")
+def _shell_changes(case: Case, values: Values, added_stirrups: float) -> dict[str, Any]:
+    """Give the walls and slabs their haunches, backbones and stirrups. The base is scaled as the roof is."""
+    shapes = {name: backbone(getattr(case.box, name).section(), force) for name, force in AXIAL_KN.items()}
+    changes: dict[str, Any] = {}
+    for name, group, scaled_as in ("wall", "wall's", "wall"), ("roof", "slabs'", "roof"), ("base", "slabs'", "roof"):
+        points = shapes[name] * values[f"{group} cracking moment (kN m/m)"] / shapes[scaled_as][_CRACKING_MOMENT]
         changes |= {
             f"box.{name}.haunch_m": values["haunch (m)"],
-            f"box.{name}.haunch_slope": round(_HAUNCH_SLOPE, 3),
-            f"box.{name}.backbone": _as_given(
-                points * values[f"{group} cracking moment (kN m/m)"] / own[measure][1, 0]
-            ),
-            f"box.{name}.stirrup_ratio": round(values[f"{group} stirrups"] + added, 7),
+            f"box.{name}.haunch_slope": _HAUNCH_SLOPE,
+            f"box.{name}.backbone": _as_given(points),
+            f"box.{name}.stirrup_ratio": round(values[f"{group} stirrups"] + added_stirrups, 7),
         }
+    return changes
+
+
+def section_case(section: str, values: Values, variant: str = "loaded_column") -> Case:
+    """Make the `original` or the `restored` section with these values of the `UNKNOWNS`."""
+    case = with_backbone_factor(load_case(f"daikai_{section}"), None)
+    added_stirrups = values["added stirrups"] if section == "restored" else 0.0
+    changes = {"analysis.max_frequency_hz": _MESH_HZ} | _shell_changes(case, values, added_stirrups)
     if section == "restored":
         column = backbone(case.box.members()["partition"].section(), _COLUMN_KN)
-        column *= values["restored column's cracking moment (kN m)"] / column[1, 0]
+        column *= values["restored column's cracking moment (kN m)"] / column[_CRACKING_MOMENT]
         changes["box.partition.backbone"] = _as_given(column)
     changes |= {
         "box.wall.thickness_m": [values["wall's foot (m)"], case.box.wall.thickness_at()],
-        "box.shear_stiffness_factor": values.get("shear stiffness factor"),  # only a fit of an earlier release has it
+        "box.shear_stiffness_factor": values.get("shear stiffness factor"),  # Only an earlier release's fit has it.
         "box.partition.shear_capacity_kn": values[f"{section} column's capacity (kN)"],
         "box.partition.stirrup_ratio": None,
         "box.partition.steel_cased": None,
         "ground.backfill.width_m": values["backfill's width (m)"],
+        **(VARIANTS | _UNFITTED_VARIANTS)[variant],
     }
-    return case.replace(
-        {
-            path: value
-            for path, value in (changes | (VARIANTS | _UNFITTED_VARIANTS)[variant]).items()
-            if value is not None or path in case.stated()
-        }
-    )
+    # None removes a field, so it is only for the fields that the case states.
+    return case.replace({path: value for path, value in changes.items() if value is not None or path in case.stated()})
 
 
 def analyses(values: Values, jma: Motion, variant: str) -> dict[str, Analysis]:
+    """List one trial's analyses, which are both sections under JMA, H."""
     return {section: Analysis(section_case(section, values, variant), "dynamic", jma) for section in TABLES}
 
 
 def ductilities(responses: Mapping[str, Response]) -> pd.Series:
-    found = (ductility_findings(TABLES[section], {("jma", "h"): run}) for section, run in responses.items())
-    return pd.Series({finding.id: finding.value for findings in found for finding in findings})
+    """Read one trial's values of the `FITTED` rows, given the `responses` to its `analyses`."""
+    found = []
+    for section, run in responses.items():
+        found += ductility_findings(TABLES[section], {("jma", "h"): run})
+    return pd.Series({finding.id: finding.value for finding in found})
 
 
 def predictor(jma: Motion, variant: str, scheduler: str = "") -> Predict:
-    jma = trim(jma, 0, _STRONG_S, taper=0)
-    return in_batches(lambda values: analyses(values, jma, variant), lambda _, runs: ductilities(runs), scheduler)
+    """Make the function by which a fit turns its trials into values of the `FITTED` rows."""
+    strong_part = trim(jma, 0, _STRONG_S, taper=0)
+    return in_batches(
+        plan=lambda values: analyses(values, strong_part, variant),
+        read=lambda _, responses: ductilities(responses),
+        scheduler=scheduler,
+    )
 
 
 def recovered_cases(fit: Fit, variant: str) -> dict[str, Case]:
-    """By their names, with every input's origin."""
-    notes, cases = interval_notes(fit), {}
+    """Make both fitted sections, under their names, with every input's origin."""
+    intervals = interval_notes(fit)
+    cases = {}
     for section in TABLES:
+        origins = {
+            "analysis.max_frequency_hz": {"origin": "assumed", "note": "five elements to a wave of 20 Hz"},
+            "box.*.haunch_slope": {"origin": "assumed", "note": "the usual effective slope"},
+            **load_case(f"daikai_{section}").model_dump(mode="json", exclude_unset=True)["origins"],
+        }
         case = section_case(section, fit.values, variant)
-        behind = {
+        case = case.replace({"name": f"Daikai station, {section} section, as recovered", "origins": origins})
+        unknown_of = {
             "box.[rbw]*.haunch_m": "haunch (m)",
             "box.wall.thickness_m": "wall's foot (m)",
             "box.wall.backbone.*": "wall's cracking moment (kN m/m)",
             "box.[rb]*.backbone.*": "slabs' cracking moment (kN m/m)",
-            "box.wall.stirrup_ratio": "wall's stirrups" if section == "original" else "added stirrups",
-            "box.[rb]*.stirrup_ratio": "slabs' stirrups" if section == "original" else "added stirrups",
+            "box.wall.stirrup_ratio": "wall's stirrups",
+            "box.[rb]*.stirrup_ratio": "slabs' stirrups",
             "box.partition.shear_capacity_kn": f"{section} column's capacity (kN)",
             "ground.backfill.width_m": "backfill's width (m)",
         }
         if section == "restored":
-            behind["box.partition.backbone.*"] = "restored column's cracking moment (kN m)"
-        origins = {"analysis.max_frequency_hz": {"origin": "assumed", "note": "five elements to a wave of 20 Hz"}}
-        origins["box.*.haunch_slope"] = {"origin": "assumed", "note": "the usual effective slope"}
-        origins |= load_case(f"daikai_{section}").model_dump(mode="json", exclude_unset=True)["origins"]
-        case = case.replace({"name": f"Daikai station, {section} section, as recovered", "origins": origins})
-        fitted = {path: f"to the JMA, H ductilities; {name}: {notes[name]}" for path, name in behind.items()}
-        cases[f"daikai_{section}_recovered"] = marked_calibrated(case, fitted)
+            unknown_of |= {
+                "box.wall.stirrup_ratio": "added stirrups",
+                "box.[rb]*.stirrup_ratio": "added stirrups",
+                "box.partition.backbone.*": "restored column's cracking moment (kN m)",
+            }
+        notes = {path: f"to the JMA, H ductilities; {name}: {intervals[name]}" for path, name in unknown_of.items()}
+        cases[f"daikai_{section}_recovered"] = marked_calibrated(case, notes)
     return cases

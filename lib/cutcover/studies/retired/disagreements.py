@@ -11,13 +11,19 @@ import pandas as pd
 
 from cutcover.studies.back_analysis import Readings
 
-MISSING_INPUT, DEFINITION = "an input that we lack", "a difference of definition"
-ERROR, UNDETERMINED = "a likely error in the paper", "undetermined"
-MENDED, BROKEN, MISSED = "recovery mends it", "recovery breaks it", "both models miss it"
+# These are the kinds of cause.
+MISSING_INPUT = "an input that we lack"
+DEFINITION = "a difference of definition"
+ERROR = "a likely error in the paper"
+UNDETERMINED = "undetermined"
+# These are the effects that recovery can have on a row.
+MENDED = "recovery mends it"
+BROKEN = "recovery breaks it"
+MISSED = "both models miss it"
 
 
 class Cause(NamedTuple):
-    """It applies to the rows whose ids match, and only if the experiment of that name bore it out."""
+    """A cause applies to the rows that match the pattern `ids`, and only if its `experiment` bore it out."""
 
     ids: str
     kind: str
@@ -37,7 +43,8 @@ _CAUSES = (
 )
 
 
-def _why_mended(name: str, recovered: pd.Series, readings: Readings) -> tuple[str, str]:
+def _why_mended(name: str, recovered: pd.Series, readings: Readings | None) -> tuple[str, str]:
+    """Give the kind of cause, and the reason, for a row that only the recovered model meets."""
     if recovered["motion"] == "stand-in":
         return UNDETERMINED, "the recovered model meets it, but only on a stand-in"
     if readings and name in readings["input"]["assumed"].index:
@@ -52,6 +59,7 @@ def _why_mended(name: str, recovered: pd.Series, readings: Readings) -> tuple[st
 
 
 def _why_missed(name: str, borne_out: Mapping[str, bool]) -> tuple[str, str]:
+    """Give the kind of cause, and the reason, for a row that the recovered model misses."""
     for cause in _CAUSES:
         if borne_out.get(cause.experiment) and re.search(cause.ids, name):
             return cause.kind, cause.reason
@@ -61,32 +69,32 @@ def _why_missed(name: str, borne_out: Mapping[str, bool]) -> tuple[str, str]:
 def sort(
     assumed: pd.DataFrame, recovered: pd.DataFrame, borne_out: Mapping[str, bool], readings: Readings | None = None
 ) -> pd.DataFrame:
-    """The `kind` and the `reason` of each, and the `effect` of recovery on it, from the two scorecards and the
-    experiments' outcomes."""
+    """Give each disagreement its `kind` of cause, its `reason`, and the `effect` of recovery on it.
+
+    `assumed` and `recovered` are the two scorecards, and `borne_out` has each experiment's outcome.
+    """
     rows = {}
-    for name in recovered.index:
-        row, was_met = recovered.loc[name], assumed.loc[name, "verdict"] == "agrees"
+    for name, row in recovered.iterrows():
+        was_met = assumed.loc[name, "verdict"] == "agrees"
         if row["verdict"] == "differs":
             rows[name] = *_why_missed(name, borne_out), BROKEN if was_met else MISSED
         elif not was_met:
-            rows[name] = *_why_mended(name, row, readings or {}), MENDED
-    return pd.DataFrame(rows.values(), pd.Index(rows, name="id"), ["kind", "reason", "effect"])
+            rows[name] = *_why_mended(name, row, readings), MENDED
+    return pd.DataFrame(rows.values(), index=pd.Index(rows, name="id"), columns=["kind", "reason", "effect"])
 
 
-def _groups(sorted_rows: pd.DataFrame) -> pd.Series:
-    papers = {"sakai": "Daikai", "tateishi": "duct"}
-    return sorted_rows.index.to_series().map(
-        lambda name: f"{papers[name.split('.')[0]]}: {'claims' if '.claim.' in name else 'values'}"
-    )
+def _group(result_id: str) -> str:
+    subject = {"sakai": "Daikai", "tateishi": "duct"}[result_id.split(".")[0]]
+    return f"{subject}: claims" if ".claim." in result_id else f"{subject}: values"
 
 
 def counts(sorted_rows: pd.DataFrame) -> pd.DataFrame:
-    """By cause, for each paper's values and claims."""
-    table = pd.crosstab([sorted_rows["kind"], sorted_rows["reason"]], _groups(sorted_rows))
+    """Count the rows from `sort` by cause, for each paper's values and claims."""
+    table = pd.crosstab([sorted_rows["kind"], sorted_rows["reason"]], sorted_rows.index.map(_group))
     return table.reindex([MISSING_INPUT, DEFINITION, ERROR, UNDETERMINED], level="kind").rename_axis(columns=None)
 
 
 def effects(sorted_rows: pd.DataFrame) -> pd.DataFrame:
-    """How many rows recovery mends, breaks and leaves missed, for each paper's values and claims."""
-    table = pd.crosstab(sorted_rows["effect"], _groups(sorted_rows))
+    """Count the rows that recovery mends, breaks and leaves missed, for each paper's values and claims."""
+    table = pd.crosstab(sorted_rows["effect"], sorted_rows.index.map(_group))
     return table.reindex([MENDED, BROKEN, MISSED], fill_value=0).rename_axis(index=None, columns=None)
