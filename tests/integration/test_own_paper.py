@@ -187,7 +187,8 @@ def check_stiffness_reduction(page, rows):
 def check_static_vs_dynamic(page, rows):
     ratios = re.search(r"over the duct are ([\d.]+) to ([\d.]+) times", page).groups()
     holds = rows["verdict"] == "agrees"
-    assert all(abs(float(ratio) - 1) <= 0.15 for ratio in ratios) == holds["tateishi.claim.follows_ground"]
+    largest_difference = max(abs(float(ratio) - 1) for ratio in ratios)
+    assert (largest_difference <= 0.15) == holds["tateishi.claim.follows_ground"]
     assert ("can stand in for a dynamic one, in racking" in page) == holds["tateishi.claim.static_within_20"]
 
 

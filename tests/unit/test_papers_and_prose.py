@@ -132,7 +132,8 @@ def test_a_scratch_cell_that_sets_a_parameter_leaves_the_others():
         "start()",
     ]
     found = parameters_in("mine", {"In": history, "seed": 1, "quick": False, "x": 1.5})
-    assert (found.seed, found.x) == (1, 1.5)
+    assert found.seed == 1
+    assert found.x == 1.5
 
 
 def test_a_ratio_overrides_drawn_steel_and_drawn_steel_is_not_sampled():

@@ -35,7 +35,8 @@ def test_a_given_shear_capacity_is_for_one_column_and_decides_the_verdict(pulse)
             columns.replace({"box.partition.shear_capacity_kn": factor * demand}), "springs", pulse(1.0, 1.5)
         )
         row = response.checks().loc["partition_1", "shear"]
-        assert (row["ratio"], row["verdict"]) == (pytest.approx(1 / factor), verdict)
+        assert row["ratio"] == pytest.approx(1 / factor)
+        assert row["verdict"] == verdict
         assert "box.partition.stirrup_ratio: shear_capacity_kn is given" in " ".join(response.warnings)
 
 
@@ -88,10 +89,8 @@ def test_a_haunch_that_yields_unread_is_warned_of(pulse):
     haunched = {f"box.{name}.haunch_m": 0.6 for name in UPRIGHTS} | {"box.bending": "takeda"}
     for slope, yields in (0.0, True), (None, False):
         case = DUCT.replace(haunched | {f"box.{name}.haunch_slope": slope for name in UPRIGHTS})
-        assert (
-            any("haunch yields" in note for note in cc.out_of_range(cc.analyze(case, "springs", pulse(5.0, 1.5))))
-            == yields
-        )
+        notes = " ".join(cc.out_of_range(cc.analyze(case, "springs", pulse(5.0, 1.5))))
+        assert ("haunch yields" in notes) == yields
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])

@@ -33,9 +33,8 @@ def test_the_shipped_factor_is_the_one_that_the_code_calibrates(kobe):
     factor = sakai.calibrate_backbone_factor(cc.load_case("daikai_original"), kobe["jma"][0])
     for section in "original", "restored":
         box = cc.load_case(f"daikai_{section}").box
-        assert [getattr(box, member).backbone_factor for member in daikai.SHELL] == [
-            pytest.approx(factor, abs=0.02)
-        ] * 3
+        for member in daikai.SHELL:
+            assert getattr(box, member).backbone_factor == pytest.approx(factor, abs=0.02), f"{section} {member}"
         assert box.shear_stiffness_factor == 1
 
 
@@ -78,9 +77,12 @@ def test_taking_back_every_choice_leaves_the_usual_model():
     station = choices.before(cc.load_case("daikai_original"), sakai.CHOICES)
     assert not station.passes_shear_capacity
     assert station.backfill_depth == station.box.base_depth
-    assert (station.analysis.read_members_at, station.box.wall.backbone_factor) == ("faces", 1)
+    assert station.analysis.read_members_at == "faces"
+    assert station.box.wall.backbone_factor == 1
     duct = choices.before(DUCT, tateishi.CHOICES)
-    assert (duct.analysis.read_members_at, duct.analysis.sublayer_m, duct.box.wall.steel_ratio) == ("faces", 2, 0.006)
+    assert duct.analysis.read_members_at == "faces"
+    assert duct.analysis.sublayer_m == 2
+    assert duct.box.wall.steel_ratio == 0.006
 
 
 def test_each_row_of_the_table_of_choices_has_made_the_choices_above_it():
@@ -110,7 +112,8 @@ def test_only_a_claim_that_turns_is_a_near_thing_and_its_verdict_stays():
         return [Finding("a.claim.first", first, "none", "x"), Finding("a.claim.second", second, "none", "y")]
 
     first, second = with_near_things(found(True, False), {"a mesh": found(True, False), "a wave": found(False, False)})
-    assert (first.value, first.note) == (True, "x; this is a near thing, which turns with a wave")
+    assert first.value is True
+    assert first.note == "x; this is a near thing, which turns with a wave"
     assert second == found(True, False)[1]
 
 
@@ -122,7 +125,8 @@ def slipping(pulse):
 def with_joints(response, slipped=(), opened=()):
     """As if these joints, counted along the roof and from the top of each wall, had slipped or opened."""
     data = response.data.copy(deep=True)
-    data["peak_slip_m"][:], data["least_pressure_kpa"][:] = 0.0, 50.0
+    data["peak_slip_m"][:] = 0.0
+    data["least_pressure_kpa"][:] = 50.0
     for face in "roof", "left_wall", "right_wall":
         joints = np.flatnonzero(data["face"].values == face)
         data["peak_slip_m"][joints[list(slipped)]] = 0.01
