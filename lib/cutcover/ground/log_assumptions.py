@@ -37,22 +37,24 @@ def _clause(reason: str) -> str:
 
 
 def reasons_of(row: Row) -> dict[str, str]:
-    """By field. A note in the user's own words has an empty one."""
+    """Return the reasons in a row's `assumed` cell, by their field. A note in the user's own words has an empty one."""
     notes = filter(None, re.split(r" \| (?=\w+: )", row.get("assumed", "")))
     return dict(re.findall(r"^(?:([a-z_\d]+): )?(.*)", note)[0] for note in notes)
 
 
 def water_sentences(depth: float | None, reason: str) -> list[str]:
-    """A reason that the user's edit of the table has outdated is dropped."""
+    """Say what is assumed of the water table. A reason that the user's edit of the table has outdated is dropped."""
+    was_dry = reason.endswith(SO_DRY)
     if depth is None:
-        return [f"{DRY}, since {_clause(reason) if reason.endswith(SO_DRY) else 'the table of layers gives no level'}."]
-    if reason and not reason.endswith(SO_DRY):
+        cause = _clause(reason) if was_dry else "the table of layers gives no level"
+        return [f"{DRY}, since {cause}."]
+    if reason and not was_dry:
         return [f"{WATER} a depth of {depth:g} m is assumed, since {_clause(reason)}."]
     return []
 
 
 def soil_sentences(rows: Iterable[Row]) -> Iterator[str]:
-    """One for all the layers that share a reason, and then those of the half-space."""
+    """Yield one sentence for all the layers that share a reason, and then those of the half-space."""
     spans: dict[str, list[list[float]]] = {}
     half_space = []
     for row in rows:
@@ -64,7 +66,7 @@ def soil_sentences(rows: Iterable[Row]) -> Iterator[str]:
                 half_space.append(f"{HALF_SPACE} {words}".replace("log ends here", f"log ends at {row['top']:g} m"))
                 continue
             found = spans.setdefault(words, [])
-            if not found or found[-1][1] < row["top"] - 1e-6:
+            if not found or found[-1][1] < row["top"] - 1e-6:  # it does not continue the last span [top, bottom]
                 found.append([row["top"], row["top"]])
             found[-1][1] += row["thickness_m"]
     for words, found in spans.items():
@@ -74,7 +76,7 @@ def soil_sentences(rows: Iterable[Row]) -> Iterator[str]:
 
 
 def without_outdated(sentences: Iterable[str], field: str) -> list[str]:
-    """Those that still hold once the user has given this dotted field of the ground."""
+    """Return the sentences that still hold once the user has given this dotted field of the ground."""
     beginnings = {"water_table_m": WATER, "layers": LAYERS, "half_space": HALF_SPACE}
     beginnings |= {f"half_space.{name}": f"{HALF_SPACE} {words}" for name, words in _NAMES.items()}
     return [one for one in sentences if not one.startswith(beginnings.get(field, ()))]

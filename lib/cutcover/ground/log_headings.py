@@ -3,8 +3,10 @@
 from cutcover.text.headings import RATIO, Quantity, Vocabulary
 from cutcover.units import GRAVITY
 
-FOOT, POUND_PER_CUBIC_FOOT = 0.3048, 0.157087  # in m, and in kN/m3
+FOOT = 0.3048  # m
+POUND_PER_CUBIC_FOOT = 0.157087  # kN/m3
 LENGTHS = "thickness_m", "top", "bottom", "depth"
+# Each table of units maps a pattern to the factor that gives m, m/s or kN/m3. An empty alternative is for no unit.
 LENGTH = {
     "|(?:gl)?m|mbg[ls]|m[eè]t(?:er|re|ro)s?|メートル|公尺|米": 1.0,
     "cm|centimet(?:er|re)s?|公分|厘米": 0.01,
@@ -16,11 +18,16 @@ SPEED = {"|ms(?:ec|1)?|mps": 1.0, "kms(?:ec)?": 1000.0, "fts(?:ec)?|fps": FOOT}
 _POUNDS = {"pcf|lbf?s?ft3": POUND_PER_CUBIC_FOOT}
 _WEIGHT = {"|knm3": 1.0, "tf?m3|gf?cm3": GRAVITY, "kgf?m3": GRAVITY / 1000} | _POUNDS
 DENSITY = {"|tm3|gr?cm3|gcc|mgm3": GRAVITY, "kgm3": GRAVITY / 1000, "knm3": 1.0} | _POUNDS
-_PLAIN, _PERCENT = {"": 1.0}, {"|percent": 1.0}
+_PLAIN = {"": 1.0}
+_PERCENT = {"|percent": 1.0}
 
 # The unit of a column that states none.
-TAKEN_IN = dict.fromkeys((*LENGTHS, "test_depth"), "m") | {"vs_m_s": "m/s", "unit_weight_kn_m3": "kN/m3"}
-TAKEN_IN |= {"density": "t/m3"}
+TAKEN_IN = dict.fromkeys(LENGTHS, "m") | {
+    "test_depth": "m",
+    "vs_m_s": "m/s",
+    "unit_weight_kn_m3": "kN/m3",
+    "density": "t/m3",
+}
 
 _QUANTITIES = {
     "thickness_m": Quantity("(?:layer)?thickness|h|層厚h?|厚さ", LENGTH),
@@ -85,9 +92,14 @@ _LOOSER = {
     "density": Quantity("(?:soil|total|moist|sat(?:urated)?)density|dens|densityrho", DENSITY),
     "plasticity_index": Quantity("plasticindex|plasticityindex(?:pi|ip)", _PERCENT),
 }
-_ALTERNATIVES = {"unit_weight_kn_m3": {"density"}, "density": {"unit_weight_kn_m3"}}
-_ALTERNATIVES |= {"thickness_m": {"bottom", "depth"}, "depth": {*LENGTHS}, "top": {"thickness_m", "depth"}}
-_ALTERNATIVES |= {"bottom": {"thickness_m", "depth"}}
+_ALTERNATIVES = {
+    "unit_weight_kn_m3": {"density"},
+    "density": {"unit_weight_kn_m3"},
+    "thickness_m": {"bottom", "depth"},
+    "depth": set(LENGTHS),
+    "top": {"thickness_m", "depth"},
+    "bottom": {"thickness_m", "depth"},
+}
 VOCABULARY = Vocabulary(
     _QUANTITIES,
     "It needs headings such as thickness (m), Vs (m/s), unit weight (kN/m3), or depth (m), soil, N. Write those, or "

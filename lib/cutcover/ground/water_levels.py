@@ -47,7 +47,10 @@ class WaterReading(NamedTuple):
 
 
 def water_reading(depth: float | None, words: str, remark: str) -> WaterReading:
-    """Programs that need a number write 0, or the depth of the hole, beside a remark that there was no water."""
+    """Return a reading at this depth, unless its remark says that there was no water.
+
+    Programs that need a number write 0, or the depth of the hole, beside such a remark.
+    """
     # Beside a depth, the remark must say nothing else: "seepage, dry by morning" is still water.
     is_dry = NO_WATER.fullmatch(remark) if depth else NO_WATER.search(remark)
     return WaterReading(math.inf if is_dry else depth, words)
@@ -59,6 +62,7 @@ def _metres(figure: re.Match[str]) -> float:
 
 
 def _depth(figure: re.Match[str], ground_level: float | None) -> float | None:
+    """Return the depth that a label and its number give, or None if it has no unit or could be an elevation."""
     words = figure[0].lower()
     level = _metres(figure)
     if not re.search(_UNIT, words):
@@ -72,11 +76,12 @@ def _depth(figure: re.Match[str], ground_level: float | None) -> float | None:
 
 
 def water_in_text(lines: Sequence[str]) -> Iterator[WaterReading]:
-    """From a table's titles and notes. An elevation needs the ground's level in one of them too."""
+    """Yield the readings in a table's titles and notes. An elevation needs the ground's level in one of them too."""
     lines = [line.strip()[:300] for line in lines]
     ground = _GROUND.search(_WATER.sub("", "\n".join(lines)))
+    ground_level = _metres(ground) if ground else None
     for line in filter(MENTIONS_WATER.search, lines):
-        depths = [_depth(figure, _metres(ground) if ground else None) for figure in _WATER.finditer(line)]
+        depths = [_depth(figure, ground_level) for figure in _WATER.finditer(line)]
         if not depths and re.search(r"\d ?(?:m|ft)\b", line):  # as in "dry to 3 m, then water"
             yield WaterReading(None, line)
             continue
@@ -85,22 +90,31 @@ def water_in_text(lines: Sequence[str]) -> Iterator[WaterReading]:
 
 
 def water_table(readings: Sequence[WaterReading]) -> tuple[float | None, str]:
-    """Its depth, or None for dry ground; and the reason, unless the log plainly states that depth."""
+    """Return its depth, or None for dry ground, and the reason unless the log plainly states that depth."""
     depths = {one.depth for one in readings if one.depth is not None and one.depth < math.inf}
     if len(depths) == 1 and min(depths) >= 0:
         return min(depths), ""
     if depths:
         return max(min(depths), 0.0), "the shallowest reading, and not above the ground"
-    if unread := _unread(readings):
-        return None, f"no level was read from {unread}{SO_DRY}"
-    return None, f"the log says {readings[0].words!r}{SO_DRY}" if readings else f"the log gives none{SO_DRY}"
+    if _unread(readings):
+        reason = f"no level was read from {_unread(readings)}"
+    elif readings:
+        reason = f"the log says {readings[0].words!r}"
+    else:
+        reason = "the log gives none"
+    return None, reason + SO_DRY
 
 
 def _unread(readings: Sequence[WaterReading]) -> str:
+    """Quote the first few readings that were not understood."""
     quotes = list(dict.fromkeys(repr(one.words[:150]) for one in readings if one.depth is None))
-    return " or ".join(quotes[:3]) + (f" or {len(quotes) - 3} more" if quotes[3:] else "")
+    if len(quotes) > 3:
+        quotes[3:] = [f"{len(quotes) - 3} more"]
+    return " or ".join(quotes)
 
 
 def water_warnings(readings: Sequence[WaterReading], path: object) -> Iterator[str]:
-    if unread := _unread(readings):
+    """Yield a warning that quotes what was not understood, if anything was not."""
+    unread = _unread(readings)
+    if unread:
         yield f"{path}: no water level was read from {unread}. If it gives one, state its depth as the water table."

@@ -31,18 +31,22 @@ _LOG_FORMATS = {
 
 
 def other_kind(raw: bytes) -> str | None:
-    """The end of a sentence, for a kind of file that nothing here reads."""
-    return next((f"seems to be {what}." for mark, what in _SIGNATURES.items() if re.match(mark, raw[:2000])), None)
+    """Return the end of a sentence that names a kind of file which nothing here reads, or None for any other file."""
+    for mark, kind_and_remedy in _SIGNATURES.items():
+        if re.match(mark, raw[:2000]):
+            return f"seems to be {kind_and_remedy}."
+    return None
 
 
 def log_format(raw: bytes) -> str | None:
-    """The format of a borehole log as it is delivered, or None for any other file."""
-    # The marks are ASCII, in UTF-16 too. A log that was copied from a web page has spaces that do not break.
-    start = re.sub(rb"\xc2?\xa0", b" ", raw[:20_000].replace(b"\0", b"").replace(b"\r", b"\n"))
+    """Return the format of a borehole log as it is delivered, or None for any other file."""
+    start = raw[:20_000].replace(b"\0", b"").replace(b"\r", b"\n")  # the marks are ASCII, in UTF-16 too
+    start = re.sub(rb"\xc2?\xa0", b" ", start)  # a log that was copied from a web page has spaces that do not break
     return next((name for name, mark in _LOG_FORMATS.items() if re.search(mark, start)), None)
 
 
 def refuse_delivered_log(raw: bytes, path: str | Path) -> None:
+    """Raise an `InputError` that says how to convert the file, if it is a borehole log as delivered."""
     if name := log_format(raw):
         raise InputError(
             f'{path}: is {name}. Turn it into a table with `cutcover log "{path}" --out log.csv`, check that, and give '

@@ -1,4 +1,4 @@
-"""Numbers that were probably typed in another unit. A warning if they are possible, and a hint if they are refused."""
+"""Numbers that were probably typed in another unit. A possible one draws a warning, and a refused one a hint."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -43,19 +43,18 @@ _LIGHTEST_SOIL = 10.5  # kN/m3; only peat weighs less
 
 
 def _size(value: Any) -> float:
-    """A number as it is, and of a list of numbers the largest."""
+    """Return a number as it is, the largest of a list of numbers, and NaN for anything else."""
     values = value if isinstance(value, list | tuple) else [value]
-    return max((v for v in values if isinstance(v, int | float)), default=math.nan)
+    return max((one for one in values if isinstance(one, int | float)), default=math.nan)
 
 
 def likely_unit_mistake(path: str, value: Any) -> str:
-    """What the value looks like and what to write, or nothing. The first rule for a field is its only one."""
+    """Say what the value of a dotted field looks like and what to write, or return "" if it looks right."""
     size = _size(value)
-    rules = [
-        mistake for mistake in _MISTAKES if fnmatchcase(f".{path}", mistake.field) or fnmatchcase(path, mistake.field)
-    ]
-    for mistake in rules:
-        if mistake.field == rules[0].field and mistake.low <= size <= mistake.high:
+    matching = [rule for rule in _MISTAKES if fnmatchcase(f".{path}", rule.field) or fnmatchcase(path, rule.field)]
+    for mistake in matching:
+        # Only the first pattern that matches counts, so that a curve's damping is not judged as a layer's.
+        if mistake.field == matching[0].field and mistake.low <= size <= mistake.high:
             return f"{size:g} looks like {mistake.unit}; if so, write {size * mistake.factor:.4g}"
     if fnmatchcase(path, "*layers*unit_weight_kn_m3") and 5 <= size < _LIGHTEST_SOIL:
         return f"{size:g} looks like a submerged weight; if so, write the total one, {size + GRAVITY:.3g}"
@@ -63,9 +62,11 @@ def likely_unit_mistake(path: str, value: Any) -> str:
 
 
 def unit_mistakes(stated: Mapping[str, Any]) -> Iterator[tuple[list[str], str]]:
-    """The fields of each kind that look wrong, with the remark on the first."""
+    """Yield the dotted fields that look wrong, grouped by their last name, with the remark on each group's first."""
     found: dict[str, tuple[list[str], str]] = {}
     for path, value in stated.items():
-        if remark := likely_unit_mistake(path, value):
-            found.setdefault(path.rpartition(".")[2], ([], remark))[0].append(path)
+        remark = likely_unit_mistake(path, value)
+        if remark:
+            paths, _ = found.setdefault(path.rpartition(".")[2], ([], remark))
+            paths.append(path)
     yield from found.values()

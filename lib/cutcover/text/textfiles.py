@@ -20,6 +20,7 @@ _MAX_CELLS = 10_000_000
 _MANY_WHOLE_NUMBERS = 50  # among so many, 1.200 may well be whole too
 # 1,500 could be either, so it stays an error.
 _DECIMAL_COMMA = re.compile(r"^[^\[{]*=\s*[-+]?(0,\d+|\d+,(?!\d{3}\b)\d+)([eE][-+]?\d+)?\s*$")
+_FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[-+]?\d+\s*(?:[,;\]}]|$))")
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 # A cell of digits and separators, between quotes, semicolons or tabs; or a line that is one such cell.
 _CELL = re.compile(r"""(?<=[";\t])[-+]?\d[\d.,' ]{2,24}(?=[";\t]|$)|^[-+]?\d[\d.,' ]{2,24}(?=[;\t])""", re.MULTILINE)
@@ -31,11 +32,15 @@ _QUOTED = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#.*)""")
 
 
 def read_bytes(path: str | Path) -> bytes:
+    """Read a file of up to `MAX_FILE_BYTES`, and note it among the files that were read."""
+    file_path = Path(path)
     try:
-        with Path(path).open("rb") as file:
-            if Path(path).stat().st_size <= MAX_FILE_BYTES >= len(raw := file.read(MAX_FILE_BYTES + 1)):
-                FILES_READ[Path(path)] = None
-                return raw
+        with file_path.open("rb") as file:
+            if file_path.stat().st_size <= MAX_FILE_BYTES:
+                raw = file.read(MAX_FILE_BYTES + 1)
+                if len(raw) <= MAX_FILE_BYTES:  # a pipe or a device does not state its size
+                    FILES_READ[file_path] = None
+                    return raw
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}). Check the path.") from error
     raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. Trim it.")
@@ -51,22 +56,29 @@ def _is_western(raw: bytes) -> bool:
     return bool(in_a_word and not japanese_word)
 
 
-def _decode(raw: bytes, path: str | Path) -> str:
-    if kind := other_kind(raw):
-        raise InputError(f"{path}: {kind}")
-    encodings = ["utf-8-sig", "cp932", "cp1252", "latin-1"]
+def _encodings(raw: bytes) -> list[str]:
+    """Return the encodings to try, in order."""
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif raw.rstrip(b"\0").count(0) > len(raw) / 3:  # UTF-16 without its mark
-        encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    elif _is_western(raw):
-        encodings.remove("cp932")
-    for encoding in encodings:
+        return ["utf-16"]
+    if raw.rstrip(b"\0").count(0) > len(raw) / 3:  # UTF-16 without its mark
+        return ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
+    if _is_western(raw):
+        return ["utf-8-sig", "cp1252", "latin-1"]
+    return ["utf-8-sig", "cp932", "cp1252", "latin-1"]
+
+
+def _decode(raw: bytes, path: str | Path) -> str:
+    kind = other_kind(raw)
+    if kind:
+        raise InputError(f"{path}: {kind}")
+    for encoding in _encodings(raw):
         with suppress(UnicodeDecodeError):
             text = raw.decode(encoding).rstrip("\x1a\0")
-            if len(_CONTROL.findall(start := text[:20_000])) <= len(start) / 20:
+            start = text[:20_000]
+            if len(_CONTROL.findall(start)) <= len(start) / 20:
                 # Old headings are padded with NUL. Among samples it is damage, and must not pass for a space.
-                return io.StringIO(text.replace("\0", "\N{REPLACEMENT CHARACTER}"), newline=None).read()
+                text = text.replace("\0", "\N{REPLACEMENT CHARACTER}")
+                return io.StringIO(text, newline=None).read()
     raise InputError(f"{path}: is not a text file, nor a binary one of a known kind. Export it as CSV.")
 
 
@@ -75,13 +87,15 @@ def _plain(text: str) -> str:
 
 
 def read_text(path: str | Path, raw: bytes | None = None) -> str:
-    """UTF-8, UTF-16, Shift-JIS or Windows-1252 text, with plain newlines, spaces, digits and minus signs. `raw` is
-    the file's content, if that has been read."""
+    """Read UTF-8, UTF-16, Shift-JIS or Windows-1252 text, with plain newlines, spaces, digits and minus signs.
+
+    `raw` is the file's content, if that has already been read.
+    """
     return _plain(_decode(read_bytes(path) if raw is None else raw, path))
 
 
 def _cell_text(cell: Any, written: Any, path: str | Path) -> str:
-    """`cell` holds the value that was saved, and `written` what was typed."""
+    """Return a cell of a sheet as text. `cell` holds the value that was saved, and `written` what was typed."""
     if cell.value is None and written.data_type == "f" and cell.data_type == "n":
         raise InputError(
             f"{path}: the cell {written.coordinate} holds a formula that was never computed. "
@@ -92,14 +106,26 @@ def _cell_text(cell: Any, written: Any, path: str | Path) -> str:
     return "" if cell.value is None else re.sub(r"[\s;]", " ", str(cell.value))
 
 
-def _count_cells(archive: zipfile.ZipFile) -> int:
-    """Counting their tags takes a hundredth of the time that parsing them does."""
-    count = 0
+def _too_many_cells(path: str | Path) -> InputError:
+    return InputError(f"{path}: has more than the limit of {_MAX_CELLS:,} cells.")
+
+
+def _check_workbook(raw: bytes, path: str | Path) -> None:
+    """Refuse a zip file that is no workbook, or is too large, before anything parses it."""
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    if not any(name.startswith("xl/") for name in archive.namelist()):
+        raise InputError(f"{path}: seems to be a zip archive, or an ods or docx file. Unpack it, or save it as xlsx.")
+    if sum(entry.file_size for entry in archive.infolist()) > 5 * MAX_FILE_BYTES:
+        raise InputError(f"{path}: unpacks to more than the limit of {5 * MAX_FILE_BYTES // 10**6} MB.")
+    # Counting the cells' tags takes a hundredth of the time that parsing them does.
+    cells = 0
     for name in archive.namelist():
-        with archive.open(name) as file:
-            while name.startswith("xl/worksheets/") and (part := file.read(2**24)):
-                count += part.count(b"<c ")
-    return count
+        if name.startswith("xl/worksheets/"):
+            with archive.open(name) as file:
+                while part := file.read(2**24):
+                    cells += part.count(b"<c ")
+    if cells > _MAX_CELLS:
+        raise _too_many_cells(path)
 
 
 def _is_table(text: str) -> bool:
@@ -109,35 +135,34 @@ def _is_table(text: str) -> bool:
 
 
 def _first_table(raw: bytes, path: str | Path) -> str:
+    """Return a workbook's first table, or else its sheet with the most numbers, as cells between semicolons."""
     import openpyxl
     from openpyxl.cell.read_only import EMPTY_CELL
 
-    archive = zipfile.ZipFile(io.BytesIO(raw))
-    if not any(name.startswith("xl/") for name in archive.namelist()):
-        raise InputError(f"{path}: seems to be a zip archive, or an ods or docx file. Unpack it, or save it as xlsx.")
-    if sum(entry.file_size for entry in archive.infolist()) > 5 * MAX_FILE_BYTES:
-        raise InputError(f"{path}: unpacks to more than the limit of {5 * MAX_FILE_BYTES // 10**6} MB.")
-    too_many = InputError(f"{path}: has more than the limit of {_MAX_CELLS:,} cells.")
-    if _count_cells(archive) > _MAX_CELLS:
-        raise too_many
+    _check_workbook(raw, path)
+    saved = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+    typed = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
     sheets: dict[str, str] = {}
     chosen = ""
     cells = 0
-    books = [openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=saved) for saved in (True, False)]
-    for sheet, typed in zip(books[0].worksheets, books[1].worksheets, strict=True):
+    for sheet, formulas in zip(saved.worksheets, typed.worksheets, strict=True):
+        if chosen:  # a formula that was never computed no longer matters
+            formulas = sheet
         sheet.reset_dimensions()
-        typed.reset_dimensions()
+        formulas.reset_dimensions()
         lines = []
-        for row, written in zip(sheet.iter_rows(), (sheet if chosen else typed).iter_rows(), strict=True):
-            if (cells := cells + len(row) + 1) > _MAX_CELLS:
-                raise too_many
+        for row, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+            cells += len(row) + 1
+            if cells > _MAX_CELLS:
+                raise _too_many_cells(path)
             line = ""
             if row:
                 pairs = zip(row, written, strict=True)
                 line = ";".join(["" if cell is EMPTY_CELL else _cell_text(cell, twin, path) for cell, twin in pairs])
             # A row leaves out its last cells if they are empty.
             lines.append(line + ";" * 20 if line.strip(";") else "")
-        if re.search(r"\d", text := "\n".join(lines).rstrip("\n")):
+        text = "\n".join(lines).rstrip("\n")
+        if re.search(r"\d", text):
             sheets[sheet.title] = text
             if not chosen and _is_table(text):
                 chosen = sheet.title
@@ -149,35 +174,50 @@ def _first_table(raw: bytes, path: str | Path) -> str:
     return text
 
 
+def _is_grouped(cell: str, marks: str, decimal_marks: str) -> bool:
+    """Say whether a cell is a number with one of the `marks` between its thousands."""
+    return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{marks}]\d{{3}})+([{decimal_marks}]\d+)?", cell))
+
+
+def _thousands_mark(cells: set[str], text: str, path: str | Path) -> str:
+    """Return the comma or the point, if the file's other numbers show that it separates thousands, and else ""."""
+    for mark, decimal_mark in (",", "."), (".", ","):
+        marked = {cell for cell in cells if mark in cell}
+        if not marked or not all(_is_grouped(cell, mark, decimal_mark) for cell in marked):
+            continue
+        if any(decimal_mark in cell for cell in cells):
+            return mark
+        if mark == "," and re.search(r"^\d+\.\d+,", text, re.MULTILINE):  # the first column has decimal points
+            return mark
+        if mark == "," or len(cells - marked) > _MANY_WHOLE_NUMBERS:
+            raise InputError(
+                f"{path}: {min(marked)} could have a decimal mark or a separator of thousands. "
+                "Save the numbers with decimal points, and no such separator."
+            )
+    return ""
+
+
 def _without_grouping(text: str, path: str | Path) -> str:
-    """Less the separators of thousands. Whether 1,084 has one is told by how the file's other numbers are written."""
+    """Take the separators of thousands out of a table's numbers, such as 1,084 or 1'084."""
     if not re.search(r"\d[,.' ]\d{3}(?!\d)", text):
         return text
-    one_column = len(re.findall(r"^ *[-+]?[\d.]+ *$", text, re.MULTILINE)) > text.count("\n") / 2
-    pattern = _LONE_CELL if one_column else _CELL
+    is_one_column = len(re.findall(r"^ *[-+]?[\d.]+ *$", text, re.MULTILINE)) > text.count("\n") / 2
+    pattern = _LONE_CELL if is_one_column else _CELL
     cells = {cell.strip() for cell in pattern.findall(text)}
-    marks = "' "
-    for mark, point in (",", r"\."), (r"\.", ","):
-        marked = [cell for cell in cells if re.search(mark, cell)]
-        if marked and all(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({mark}\d{{3}})+({point}\d+)?", c) for c in marked):
-            if any(re.search(point, cell) for cell in cells) or (mark == "," and re.search(r"^\d+\.\d+,", text, re.M)):
-                marks += mark[-1]
-                break
-            if mark == "," or len(cells - set(marked)) > _MANY_WHOLE_NUMBERS:
-                raise InputError(
-                    f"{path}: {min(marked)} could have a decimal mark or a separator of thousands. "
-                    "Save the numbers with decimal points, and no such separator."
-                )
+    marks = "' " + _thousands_mark(cells, text, path)
 
     def ungrouped(found: re.Match[str]) -> str:
-        grouped = re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{marks}]\d{{3}})+([.,]\d+)?", found[0].strip())
-        return re.sub(f"[{marks}]", "", found[0]) if grouped else found[0]
+        cell = found[0]
+        return re.sub(f"[{marks}]", "", cell) if _is_grouped(cell.strip(), marks, ".,") else cell
 
     return pattern.sub(ungrouped, text)
 
 
 def read_table(path: str | Path, raw: bytes | None = None) -> str:
-    """As `read_text`; the first sheet with a table in an xlsx file comes as lines of cells between semicolons."""
+    """Read a table as `read_text` does, less any separators of thousands.
+
+    Of an xlsx file, the first sheet with a table comes as lines of cells between semicolons.
+    """
     raw = read_bytes(path) if raw is None else raw
     if not raw.startswith(b"PK\x03\x04"):
         return _without_grouping(read_text(path, raw), path)
@@ -190,17 +230,19 @@ def read_table(path: str | Path, raw: bytes | None = None) -> str:
 
 
 def _mended_toml(text: str) -> str:
-    """With title rows commented out, and numbers as TOML spells them. Strings and comments stay as they are."""
-    lines, started = [], False
+    """Comment out title rows, and spell numbers as TOML does. Strings and comments stay as they are."""
+    lines = []
+    has_started = False
     for line in text.split("\n"):
-        parts = _QUOTED.split(line)
-        parts[::2] = (re.sub(r"(?<=\d)[dD](?=[-+]?\d+\s*(?:[,;\]}]|$))", "e", _plain(part)) for part in parts[::2])
-        unquoted = len(parts) < 3 or parts[1].startswith("#")
-        if unquoted and (";" in parts[0] or _DECIMAL_COMMA.search(parts[0])):
+        parts = _QUOTED.split(line)  # the even parts are outside strings and comments
+        parts[::2] = [_FORTRAN_EXPONENT.sub("e", _plain(part)) for part in parts[::2]]
+        has_no_string = len(parts) < 3 or parts[1].startswith("#")
+        if has_no_string and (";" in parts[0] or _DECIMAL_COMMA.search(parts[0])):
             parts[0] = re.sub(r"(?<=\d),(?=\d)", ".", parts[0]).replace(";", ",")
-        started = started or bool(re.search(r"^\s*\[|=", "".join(parts[::2])))
-        lines.append("".join(parts) if started else f"# {line}")
-    return "\n".join(lines) if started else text
+        if re.search(r"^\s*\[|=", "".join(parts[::2])):
+            has_started = True
+        lines.append("".join(parts) if has_started else f"# {line}")
+    return "\n".join(lines) if has_started else text
 
 
 def _warn_of_code_page(raw: bytes, text: str, path: str | Path) -> None:
@@ -214,7 +256,9 @@ def _warn_of_code_page(raw: bytes, text: str, path: str | Path) -> None:
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
-    refuse_delivered_log(raw := read_bytes(path), path)
+    """Read a TOML file. If it is not valid, try again without title rows, decimal commas and Fortran's exponents."""
+    raw = read_bytes(path)
+    refuse_delivered_log(raw, path)
     text = _decode(raw, path)
     _warn_of_code_page(raw, text, path)
     if _ENDLESS_KEY.search(text):  # the parser's memory grows with the square of their number
@@ -228,7 +272,7 @@ def read_toml(path: str | Path) -> dict[str, Any]:
 
 
 def split_cells(line: str) -> list[str]:
-    """The cells of one row. Where semicolons or tabs separate them, a comma is a decimal point."""
+    """Split one row into its cells. Where semicolons or tabs separate them, a comma is a decimal point."""
     for separator in ";\t":
         if separator in line.strip():
             return [cell.strip().strip('"').replace(",", ".") for cell in line.split(separator)]
@@ -239,8 +283,9 @@ def split_cells(line: str) -> list[str]:
 
 
 def to_number(cell: str) -> float:
-    """`float`, with Fortran's exponents too: 1.5D-3, and 1.5-103 where three digits leave no room for the letter."""
+    """Read a number as `float` does, and with Fortran's exponents too: 1.5D-3, or 1.5-103 where no letter fits."""
+    cell = cell.replace("_", "?")  # Python would take 1_5 for 15
     try:
-        return float(cell.replace("_", "?"))
+        return float(cell)
     except ValueError:
-        return float(re.sub(r"[dD]|(?<=\.\d)(\d*)(?=[-+]\d{3}$)", r"\1e", cell.replace("_", "?")))
+        return float(re.sub(r"[dD]|(?<=\.\d)(\d*)(?=[-+]\d{3}$)", r"\1e", cell))

@@ -8,7 +8,15 @@ from cutcover.errors import InputError
 from cutcover.ground.blow_counts import REFUSAL, REFUSAL_WORDS, BlowCount, blow_count, over_a_drive
 from cutcover.ground.log_headings import DENSITY, FOOT, LENGTH, SPEED
 from cutcover.ground.logs.ags_rows import Record, read_records
-from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole, middle_of_drive
+from cutcover.ground.logs.borehole import (
+    Borehole,
+    Measurement,
+    Stratum,
+    blows_at,
+    chosen_hole,
+    middle_of_drive,
+    speed_between,
+)
 from cutcover.ground.soil_names import principal_soil
 from cutcover.ground.water_levels import MENTIONS_WATER, WaterReading, water_reading
 
@@ -22,7 +30,10 @@ _PRESSURE = "PRES"  # the type of a piezometer's reading
 
 
 def _count(test: Record, penetration: float) -> BlowCount:
-    """ISPT_NVAL may be extrapolated from a refusal, or be 0 for one, so any sign of a short drive comes first."""
+    """Return a test's N. `penetration` is ISPT_NPEN in mm, or 0.
+
+    ISPT_NVAL may be extrapolated from a refusal, or be 0 for one, so any sign of a short drive comes first.
+    """
     reported = blow_count(test.text("ISPT_REP"))
     if reported.assumption and not reported.doubt:
         return reported
@@ -50,7 +61,7 @@ def _blows(test: Record) -> Measurement:
     top = test.depth("ISPT_TOP")
     middle = middle_of_drive(top, _SEATING_MM + (penetration or _SEATING_MM + _DRIVE_MM))  # of the blows that count
     words = test.text("ISPT_REP") or test.text("ISPT_NVAL") or test.text("ISPT_MAIN")
-    return Measurement("spt_n", middle, middle, count.n, f"N {words} at {top:g} m", count.assumption)
+    return blows_at(middle, count, words, top)
 
 
 def _reading(record: Record, heading: str, depth: float | None, remark: str) -> WaterReading:
@@ -69,7 +80,7 @@ def _strikes(groups: dict[str, list[Record]]) -> Iterator[WaterReading]:
 
 
 def _standpipe(record: Record, location: Record | None) -> WaterReading:
-    """A reading has its unit in its own row. It is a depth, a head of water above the tip, or an elevation."""
+    """Read a level that has its unit in its own row. It is a depth, a head of water above the tip, or an elevation."""
     unit = record.text("MOND_UNIT")
     kind = record.text("MOND_TYPE").upper()
     length = re.sub(r"(?i) ?a?od$", "", unit)
@@ -108,9 +119,12 @@ def _measurements(groups: dict[str, list[Record]]) -> Iterator[Measurement]:
     yield from map(_blows, groups["ISPT"])
     for test in groups["ISTA"]:
         if test.text("ISTA_WVTY").startswith("S") and test.text("ISTA_IVAL") != "Y":
-            top, bottom = test.depth("ISTA_TOP"), test.depth("ISTA_BASE")
-            words = f"Vs {test.text('ISTA_WVL')} from {top:g} to {bottom:g} m"
-            yield Measurement("vs_m_s", top, bottom, test.number("ISTA_WVL", SPEED), words)
+            yield speed_between(
+                top=test.depth("ISTA_TOP"),
+                bottom=test.depth("ISTA_BASE"),
+                speed=test.number("ISTA_WVL", SPEED),
+                words=test.text("ISTA_WVL"),
+            )
     for test in groups["LDEN"]:
         depth = test.depth("SPEC_DPTH", "SAMP_TOP")
         words = f"density {test.text('LDEN_BDEN')} at {depth:g} m"
@@ -122,6 +136,7 @@ def _measurements(groups: dict[str, list[Record]]) -> Iterator[Measurement]:
 
 
 def read_ags(path: str | Path, raw: bytes, hole: str | None) -> Borehole:
+    """Read one hole from the content of an AGS4 file. `hole` may be None if the file has only one."""
     records = list(read_records(path, raw))
     holes = dict.fromkeys(record.hole for record in records if record.group == "GEOL" and record.cells[0] == "DATA")
     if not holes:
@@ -131,9 +146,15 @@ def read_ags(path: str | Path, raw: bytes, hole: str | None) -> Borehole:
     groups = {name: [record for record in records if record.group == name] for name in _GROUPS}
     strata = []
     for record in groups["GEOL"]:
-        words, source = record.text("GEOL_DESC"), [f"line {record.line}"]
+        words = record.text("GEOL_DESC")
         strata.append(
-            Stratum(record.depth("GEOL_TOP"), record.depth("GEOL_BASE"), words, principal_soil(words), source)
+            Stratum(
+                top=record.depth("GEOL_TOP"),
+                bottom=record.depth("GEOL_BASE"),
+                description=words,
+                soil=principal_soil(words),
+                source=[f"line {record.line}"],
+            )
         )
     strata.sort(key=lambda stratum: (stratum.top, stratum.bottom))
     used = ", ".join(f"{len(group)} of {name}" for name, group in groups.items() if group)

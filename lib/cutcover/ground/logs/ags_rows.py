@@ -27,7 +27,7 @@ class Record(NamedTuple):
 
     @property
     def hole(self) -> str:
-        """A row that has lost its headings, or its word DATA, still names its hole."""
+        """The name of its hole. A row that has lost its headings, or its word DATA, still has one."""
         if not self.headings:
             return self.cells[1]
         if self.cells[0] != "DATA" and len(self.cells) < len(self.headings):
@@ -35,9 +35,11 @@ class Record(NamedTuple):
         return dict(zip(self.headings, self.cells, strict=False)).get("LOCA_ID", "")
 
     def error(self, problem: str) -> InputError:
+        """Return an error that names the row's file and line."""
         return InputError(f"{self.path}, line {self.line}: {problem}")
 
     def text(self, heading: str) -> str:
+        """Return the cell under a heading, or "" if there is none. A damaged row is refused."""
         count = len(self.headings)
         if len(self.cells) < count or any(self.cells[count:]):
             raise self.error(f"is not valid AGS4, since it has {len(self.cells)} cells under {count} headings.")
@@ -47,8 +49,9 @@ class Record(NamedTuple):
         return min(found, default="")
 
     def number(self, heading: str, units: Mapping[str, float] | None = None) -> float | None:
-        """In our units, or None if the cell has no number, as "Dry" has not."""
-        if not re.fullmatch(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d)?", cell := self.text(heading)):
+        """Return a cell's number in our units, or None if it has none, as "Dry" has not."""
+        cell = self.text(heading)
+        if not re.fullmatch(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d)?", cell):
             return None
         unit = self.units.get(heading, "")
         for pattern, factor in (units or {".*": 1.0}).items():
@@ -57,21 +60,22 @@ class Record(NamedTuple):
         raise self.error(f"the unit {unit!r} of {heading} is not known.")
 
     def depth(self, *headings: str) -> float:
-        """From the first of these cells that is filled."""
+        """Return the depth in m from the first of these cells that is filled."""
         heading = next(filter(self.text, headings), headings[0])
-        if (depth := self.number(heading, LENGTH)) is None:
+        depth = self.number(heading, LENGTH)
+        if depth is None:
             raise self.error(f"{heading} needs a depth, not {self.text(heading)!r}.")
         return depth
 
 
 def _is_open(row: str) -> bool:
-    """A stray quote in the text makes their number even, so the row's end is looked at too."""
+    """Say whether a row ends inside a quote. A stray quote can make their number even, so its end is looked at too."""
     ends_in_text = row.startswith('"') and not row.rstrip(",").endswith('"')
     return len(row) < _LONGEST_ROW and (ends_in_text or row.count('"') % 2 == 1)
 
 
 def _rows(text: str) -> dict[int, str]:
-    """By the number of its first line. A row whose last quote is still open goes on in the next line."""
+    """Return each row by the number of its first line. One whose last quote is still open goes on in the next line."""
     rows: dict[int, str] = {}
     start = 0
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
@@ -87,12 +91,13 @@ def _cells(row: str, count: int) -> list[str]:
     cells = next(csv.reader([row[:_LONGEST_ROW]], skipinitialspace=True))
     # A quote in the text should be doubled. If it is not, the quotes around the commas still part the cells.
     between_quotes = row.strip()[1:-1].split('","')
-    if len(cells) != count == len(between_quotes):
+    if len(cells) != count and len(between_quotes) == count:
         cells = between_quotes
     return [" ".join(cell.split()) for cell in cells]
 
 
 def read_records(path: str | Path, raw: bytes) -> Iterator[Record]:
+    """Yield every row of data in the content of an AGS4 file."""
     group = ""
     headings: list[str] = []
     units: dict[str, str] = {}

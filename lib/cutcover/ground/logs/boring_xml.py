@@ -11,7 +11,15 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from cutcover.errors import InputError, warn_of
 from cutcover.ground.blow_counts import REFUSAL, REFUSAL_WORDS, BlowCount, blow_count, over_a_drive
-from cutcover.ground.logs.borehole import Borehole, Measurement, Stratum, chosen_hole, middle_of_drive
+from cutcover.ground.logs.borehole import (
+    Borehole,
+    Measurement,
+    Stratum,
+    blows_at,
+    chosen_hole,
+    middle_of_drive,
+    speed_between,
+)
 from cutcover.ground.soil_names import principal_soil
 from cutcover.ground.water_levels import WaterReading, water_reading
 
@@ -27,7 +35,7 @@ _NO_WATER_CODE = "91"
 
 
 def _parsed(path: str | Path, raw: bytes) -> tuple[Element, str]:
-    """The root, and the encoding in which its name appears. Many files were converted, and declare their old one."""
+    """Return the root, and the encoding in which its name appears. A converted file often declares its old one."""
     declared = [name.decode() for name in re.findall(rb"""encoding\s*=\s*["']([\w.-]+)""", raw[:200])]
     # Windows' Shift-JIS, cp932, has characters that the standard one lacks, so it comes before what is declared.
     for encoding in "utf-8-sig", "cp932", *declared, "utf-16", "utf-16-be", "euc_jp":
@@ -49,7 +57,7 @@ def _plain(text: str | None) -> str:
 
 
 def _text(element: Element, name: str) -> str:
-    """A field's tag begins with that of its element."""
+    """Return the text of an element's field, whose tag begins with that of the element."""
     return _plain(element.findtext(f"{element.tag}_{name}"))
 
 
@@ -59,17 +67,19 @@ def _number(element: Element, name: str) -> float | None:
 
 
 def _depth(element: Element, name: str) -> float:
-    if (depth := _number(element, name)) is None:
+    depth = _number(element, name)
+    if depth is None:
         raise InputError(f"{element.tag}_{name} needs a depth, not {_text(element, name)!r}.")
     return depth
 
 
 def _filled(root: Element, tag: str) -> list[Element]:
-    """Programs write one empty element where there are no data."""
+    """Find the elements that hold any text. Programs write one empty element where there are no data."""
     return [element for element in root.iter(tag) if "".join(element.itertext()).strip()]
 
 
 def _blows(test: Element, drive_mm: float | None) -> BlowCount:
+    """Return a test's N, from its total blows (合計打撃回数), its penetration and its remark (備考)."""
     blows = _number(test, "合計打撃回数")
     remark = _text(test, "備考")
     if blows in (99, 999) and not drive_mm:  # a code, and no count
@@ -86,6 +96,7 @@ def _blows(test: Element, drive_mm: float | None) -> BlowCount:
 
 
 def _water(root: Element) -> Iterator[WaterReading]:
+    """Yield the water levels in the hole (孔内水位)."""
     for element in _filled(root, "孔内水位"):
         level = _text(element, "孔内水位")
         remark = _text(element, "水位種別備考")
@@ -93,28 +104,33 @@ def _water(root: Element) -> Iterator[WaterReading]:
             remark = "水位無し"
         if _NOT_MEASURED.fullmatch(level):
             level = ""
-        if words := f"{level} {remark}".strip():
-            yield water_reading(_number(element, "孔内水位") if level else None, f"孔内水位 {words}", remark or level)
+        if level or remark:
+            depth = _number(element, "孔内水位") if level else None
+            words = f"{level} {remark}".strip()
+            yield water_reading(depth, f"孔内水位 {words}", remark or level)
 
 
 def _measurements(root: Element, unit_mm: int) -> Iterator[Measurement]:
+    """Yield the standard penetration tests (標準貫入試験), and then the S-wave velocities (S波試験)."""
     for test in _filled(root, "標準貫入試験"):
         start = _depth(test, "開始深度")
         drive = _number(test, "合計貫入量")
-        count = _blows(test, drive and drive * unit_mm)
-        words = f"N {_text(test, '合計打撃回数')}/{_text(test, '合計貫入量')} at {start:g} m"
-        middle = middle_of_drive(start, 300 if drive is None else drive * unit_mm)
-        yield Measurement("spt_n", middle, middle, count.n, words, count.assumption)
+        drive_mm = drive and drive * unit_mm
+        middle = middle_of_drive(start, 300 if drive_mm is None else drive_mm)
+        words = f"{_text(test, '合計打撃回数')}/{_text(test, '合計貫入量')}"
+        yield blows_at(middle, _blows(test, drive_mm), words, top=start)
     for test in _filled(root, "S波試験"):
-        if (speed := _number(test, "速度")) and speed > 0:
-            top, bottom = _depth(test, "上端深度"), _depth(test, "下端深度")
-            yield Measurement("vs_m_s", top, bottom, speed, f"Vs {speed:g} from {top:g} to {bottom:g} m")
+        speed = _number(test, "速度") or 0
+        if speed > 0:
+            yield speed_between(_depth(test, "上端深度"), _depth(test, "下端深度"), speed, words=f"{speed:g}")
 
 
 def read_boring_xml(path: str | Path, raw: bytes, hole: str | None) -> Borehole:
+    """Read the one hole of a boring XML file from its content. `hole`, if it is given, must be that hole's name."""
     root, encoding = _parsed(path, raw)
     version = root.get("DTD_version", "")
-    if (major := version.partition(".")[0]) not in _VERSIONS:
+    major = version.partition(".")[0]
+    if major not in _VERSIONS:
         raise InputError(f"{path}: is boring XML of version {version!r}, and only 2.10 to 4.00 are read. Convert it.")
     tag, name_fields, unit_mm = _VERSIONS[major]
     hole = chosen_hole([_plain(root.findtext(".//ボーリング名"))], hole and _plain(hole), path)
@@ -133,9 +149,11 @@ def read_boring_xml(path: str | Path, raw: bytes, hole: str | None) -> Borehole:
     if re.search("[1-9]", angle) and not _NOT_MEASURED.fullmatch(angle):
         warn_of([f"{path}: the hole is {angle} degrees from the vertical, but lengths along it are taken as depths."])
     blows = sum(measurement.field == "spt_n" for measurement in measurements)
-    reading = (
-        f"boring XML {version} in {encoding.removesuffix('-sig')}{f', hole {hole}' * bool(hole)}: {len(strata)} layers "
-        f"in m, {blows} blow counts with penetrations in {'mm' if unit_mm == 1 else 'cm'}, and "
+    reading = f"boring XML {version} in {encoding.removesuffix('-sig')}"
+    if hole:
+        reading += f", hole {hole}"
+    reading += (
+        f": {len(strata)} layers in m, {blows} blow counts with penetrations in {'mm' if unit_mm == 1 else 'cm'}, and "
         f"{len(measurements) - blows} values of Vs in m/s"
     )
     return Borehole(reading, strata, measurements, list(_water(root)))
