@@ -1,6 +1,7 @@
 """The inner loop of equivalent-linear analysis: the peak strain at the middle of each layer.
 
-It is `WaveField.strain`, compiled. Complex rows are stored as a real and an imaginary row, so that they vectorise.
+It is `WaveField.strain`, compiled, and `waves.py` gives the equations. A first pass carries waves of unit size from the
+surface down to the half-space. A second pass carries the input back up, and scales each layer's strain by it.
 """
 
 import cmath
@@ -14,38 +15,45 @@ from cutcover.ground.waves import ModulusForm, complex_modulus
 from cutcover.motions.motion import MotionKind
 from cutcover.units import Floats
 
-_WEIGHTS = {"within": (1.0, 1.0), "outcrop": (2.0, 0.0), "incident": (1.0, 0.0)}  # of the two waves
-_BLOCK = 128  # frequencies at a time, so that all the layers' rows stay in the fastest cache
+_WEIGHTS = {"within": (1.0, 1.0), "outcrop": (2.0, 0.0), "incident": (1.0, 0.0)}  # of the upgoing and downgoing waves
 
 
 @kernel
-def _scaled(source: Floats, factor: complex, target: Floats) -> None:
-    for j in range(source.shape[1]):
-        target[0, j] = source[0, j] * factor.real - source[1, j] * factor.imag
-        target[1, j] = source[0, j] * factor.imag + source[1, j] * factor.real
+def _fill_delays(delays: np.ndarray, time: complex, omega: Floats) -> None:
+    """Write exp(-i omega time). On an even grid, one exponential doubles the number of values that are known."""
+    step = omega[-1] / (len(omega) - 1)
+    delays[0] = 1
+    known = 1
+    while known < len(omega):
+        factor = cmath.exp(-1j * time * step * known)
+        following = delays[known : 2 * known]
+        for j in range(len(following)):
+            following[j] = delays[j] * factor
+        known *= 2
+    delays[0] = cmath.exp(-1j * time * omega[0])
 
 
 @kernel
-def _cross_layer(waves: Floats, half: Floats, contrast: complex, middle: Floats) -> None:
-    """Carry the two waves across a layer whose half has the delay `half`, and keep their difference midway."""
-    for j in range(_BLOCK):
-        echo = complex(half[0, j], half[1, j]) * complex(half[0, j], half[1, j])
-        up, down = complex(waves[0, j], waves[1, j]), complex(waves[2, j], waves[3, j]) * echo
-        middle[0, j], middle[1, j] = (up - down).real, (up - down).imag
-        down *= echo
-        split = contrast * (up - down)
-        waves[0, j], waves[1, j] = (up + down + split).real / 2, (up + down + split).imag / 2
-        waves[2, j], waves[3, j] = (up + down - split).real / 2, (up + down - split).imag / 2
+def _carry_down(up: np.ndarray, down: np.ndarray, delays: np.ndarray, contrast: complex, middle: np.ndarray) -> None:
+    """Carry the two waves to the top of the next layer, and write their difference at this layer's middle."""
+    for j in range(len(middle)):
+        echo = delays[j] * delays[j]
+        down_at_middle = down[j] * echo
+        down_at_bottom = down_at_middle * echo
+        mean = 0.5 * (up[j] + down_at_bottom)
+        split = 0.5 * contrast * (up[j] - down_at_bottom)
+        middle[j] = up[j] - down_at_middle
+        up[j] = mean + split
+        down[j] = mean - split
 
 
 @kernel
-def _emit(carried: Floats, half: Floats, middle: Floats, slowness: complex, spectrum: np.ndarray) -> None:
-    """Carry the input up through a layer, writing the strain's spectrum on the way."""
-    for j in range(len(spectrum)):
-        delay = complex(half[0, j], half[1, j])
-        midway = complex(carried[0, j], carried[1, j]) * delay
-        spectrum[j] = slowness * midway * complex(middle[0, j], middle[1, j])
-        carried[0, j], carried[1, j] = (midway * delay).real, (midway * delay).imag
+def _carry_up(scale: np.ndarray, delays: np.ndarray, slowness: complex, middle: np.ndarray) -> None:
+    """Carry the input's `scale` up through a layer, and turn the waves' difference at its middle into a strain."""
+    for j in range(len(middle)):
+        scale_at_middle = scale[j] * delays[j]
+        middle[j] *= slowness * scale_at_middle
+        scale[j] = scale_at_middle * delays[j]
 
 
 @kernel
@@ -56,62 +64,58 @@ def _strain_spectra(
     omega: Floats,
     drive: np.ndarray,
     weights: tuple[float, float],
+    delays: np.ndarray,
     spectra: np.ndarray,
 ) -> None:
-    count, step = len(thickness), omega[-1] / (len(omega) - 1)
-    within_block, halves = np.empty((count, 2, _BLOCK)), np.empty((count, 2, _BLOCK))
-    middles, waves, carried = np.empty((count, 2, _BLOCK)), np.empty((4, _BLOCK)), np.empty((2, _BLOCK))
-    for i in range(count):
-        ratio, delay = cmath.exp(-0.5j * slowness[i] * thickness[i] * step), 1.0 + 0j
-        for j in range(_BLOCK):
-            within_block[i, 0, j], within_block[i, 1, j] = delay.real, delay.imag
-            delay *= ratio
-    for first in range(0, len(omega), _BLOCK):
-        stop = min(first + _BLOCK, len(omega))
-        for j in range(_BLOCK):
-            waves[0, j], waves[1, j], waves[2, j], waves[3, j] = 1.0, 0.0, 1.0, 0.0
-        for i in range(count):
-            rate = -0.5j * slowness[i] * thickness[i]
-            _scaled(within_block[i], cmath.exp(rate * step * first), halves[i])
-            if first == 0:
-                delay = cmath.exp(rate * omega[0])
-                halves[i, 0, 0], halves[i, 1, 0] = delay.real, delay.imag
-            _cross_layer(waves, halves[i], contrast[i], middles[i])
-        for j in range(stop - first):
-            real = weights[0] * waves[0, j] + weights[1] * waves[2, j]
-            imag = weights[0] * waves[1, j] + weights[1] * waves[3, j]
-            product, size = drive[first + j] * complex(real, -imag), real * real + imag * imag
-            carried[0, j], carried[1, j] = product.real / size, product.imag / size
-        for i in range(count - 1, -1, -1):
-            _emit(carried, halves[i], middles[i], slowness[i], spectra[i, first:stop])
+    """Write the `spectra` of the strains, and on the way the `delays` across half of each layer."""
+    up = np.ones_like(drive)
+    down = np.ones_like(drive)
+    for i in range(len(thickness)):
+        _fill_delays(delays[i], slowness[i] * thickness[i] / 2, omega)
+        _carry_down(up, down, delays[i], contrast[i], spectra[i])
+    scale = np.empty_like(drive)
+    for j in range(len(omega)):
+        at_base = weights[0] * up[j] + weights[1] * down[j]
+        # Complex division would branch, and could raise an error.
+        scale[j] = drive[j] * at_base.conjugate() * (1 / (at_base.real**2 + at_base.imag**2))
+    for i in range(len(thickness) - 1, -1, -1):
+        _carry_up(scale, delays[i], slowness[i], spectra[i])
 
 
 @kernel
 def _peaks(histories: Floats) -> Floats:
-    """Of each row's size. The bits of a positive float sort as an integer does, NaN last, and integers vectorise."""
-    bits, peaks = histories.view(np.int64), np.zeros(len(histories), np.int64)
+    """Return the largest size in each row.
+
+    The bits of a positive float sort as an integer does, with NaN last, and a loop over integers vectorises.
+    """
+    bits = histories.view(np.int64)
+    peaks = np.zeros(len(histories), np.int64)
     for i in range(len(bits)):
         peak = 0
         for j in range(bits.shape[1]):
-            peak = max(peak, bits[i, j] & 0x7FFFFFFFFFFFFFFF)
+            peak = max(peak, bits[i, j] & 0x7FFFFFFFFFFFFFFF)  # the mask drops the sign
         peaks[i] = peak
     return peaks.view(np.float64)
 
 
 class StrainPeaks:
-    """For a motion at the top of the half-space. `omega` is an even grid from zero, but for its first value."""
+    """Gives each layer's peak strain from the layers' moduli and damping, under a motion at the top of the half-space.
+
+    `spectrum` is that of the acceleration. `omega` is an even grid from zero, apart from its first value.
+    """
 
     def __init__(
         self, profile: Profile, omega: Floats, spectrum: np.ndarray, kind: MotionKind, form: ModulusForm
     ) -> None:
-        rock, self._form = profile.half_space, form
+        rock = profile.half_space
+        self._form = form
         self._density = np.append(profile.values("density"), rock.density)
         self._moduli = complex_modulus(np.full(len(self._density), rock.shear_modulus), np.array(rock.damping), form)
-        self._arguments = profile.values("thickness"), omega, 1j * spectrum / omega, _WEIGHTS[kind]
-        self._spectra = np.empty((len(profile.layers), len(omega)), dtype=complex)
+        delays, self._spectra = np.empty((2, len(profile.layers), len(omega)), dtype=complex)
+        self._fixed = profile.values("thickness"), omega, 1j * spectrum / omega, _WEIGHTS[kind], delays, self._spectra
 
     def __call__(self, modulus: Floats, damping: Floats) -> Floats:
-        self._moduli[:-1] = complex_modulus(modulus, damping, self._form)
+        self._moduli[:-1] = complex_modulus(modulus, damping, self._form)  # the last stays that of the half-space
         impedance = np.sqrt(self._density * self._moduli)
-        _strain_spectra(self._density / impedance, impedance[:-1] / impedance[1:], *self._arguments, self._spectra)
+        _strain_spectra(self._density / impedance, impedance[:-1] / impedance[1:], *self._fixed)
         return _peaks(fft.irfft(self._spectra))
