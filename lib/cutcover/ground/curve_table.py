@@ -31,14 +31,21 @@ _LOOSER = {
 _VOCABULARY = Vocabulary(_COLUMNS, "Write headings such as strain (%), G/G0, damping (%).", _LOOSER)
 _LARGEST = {"strain": 1.0, "modulus_ratio": 1.1, "damping": 0.5}  # as decimals
 
+_Strains = tuple[Annotated[float, Field(gt=0, le=1)], ...]
+
 
 class CurveTable(Table):
-    """All are decimals. `damping` is at `damping_strain`, if that is given, and includes that of small strains."""
+    """A soil's curves as points, which are joined on log strain and held level beyond the ends."""
 
-    strain: tuple[Annotated[float, Field(gt=0, le=1)], ...] = Field(min_length=2)
+    strain: _Strains = Field(min_length=2)
+    """These are the shear strains in rising order, as decimals. `strain_percent` may give them in percent instead."""
     modulus_ratio: tuple[Annotated[float, Field(gt=0, le=1.1)], ...]
+    """This is G/G0 at each strain. Its last value must not be above its first."""
     damping: tuple[Annotated[float, Field(ge=0, lt=0.5)], ...]
-    damping_strain: tuple[Annotated[float, Field(gt=0, le=1)], ...] | None = Field(None, min_length=2)
+    """This is the damping ratio at each strain, as a decimal, and it includes that at small strains. `damping_percent`
+    may give it in percent instead."""
+    damping_strain: _Strains | None = Field(None, min_length=2)
+    """These are the damping's own strains, as decimals. If they are left out, the damping is at `strain`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -64,6 +71,7 @@ class CurveTable(Table):
         return self
 
     def curves(self) -> TabulatedCurves:
+        """Return the curves that a `Layer` takes."""
         return TabulatedCurves(
             tuple(zip(self.strain, self.modulus_ratio, strict=True)),
             tuple(zip(self.damping_strain or self.strain, self.damping, strict=True)),
@@ -71,19 +79,24 @@ class CurveTable(Table):
 
 
 def _seems_percent(column: Column, curves: dict[str, list[float]], field: str) -> bool:
-    """Of a column that states no unit. Soil that softens at all has lost two fifths of its stiffness at 1 % strain."""
-    values, ratios = curves[field], curves["modulus_ratio"]
-    if max(values, default=0) > _LARGEST[column.field]:
+    """Say whether a column that states no unit looks like percent.
+
+    Soil that softens at all has lost two fifths of its stiffness at 1 % strain. If it has not, its strains are percent.
+    """
+    strains = curves["strain"]
+    ratios = curves["modulus_ratio"]
+    if max(curves[field], default=0) > _LARGEST[column.field]:
         return True
-    if column.field != "strain" or max(curves["strain"], default=0) <= 0.01 or len(curves["strain"]) != len(ratios):
+    if column.field != "strain" or max(strains, default=0) <= 0.01 or len(strains) != len(ratios):
         return False
     with np.errstate(all="ignore"):
         relative = np.divide(ratios, max(ratios))
-        return bool(relative.min() < 0.9 and np.interp(np.log(0.01), np.log(curves["strain"]), relative) > 0.58)
+        at_one_percent = np.interp(np.log(0.01), np.log(strains), relative)
+    return bool(relative.min() < 0.9 and at_one_percent > 0.58)
 
 
 def read_curves(path: str | Path) -> dict[str, list[float]]:
-    """The fields of a `CurveTable`, from three columns; or from four, with the damping's own strains."""
+    """Read the fields of a `CurveTable` from three columns, or from four if the damping has its own strains."""
     sheet = read_sheet(path, read_table(path), _VOCABULARY)
     found = numbers_under(sheet.columns, sheet.rows, path)
     fields = [column.field for column, _ in found]
@@ -93,17 +106,19 @@ def read_curves(path: str | Path) -> dict[str, list[float]]:
         raise InputError(
             f"{path}: needs one column each of strain, G/G0 and damping{sheet.not_known()}. {_VOCABULARY.remedy}"
         )
-    columns = {field: column for field, (column, _) in zip(fields, found, strict=True)}
     curves = {field: values for field, (_, values) in zip(fields, found, strict=True)}
-    if doubted := [
-        c.heading for field, c in columns.items() if c in sheet.unitless and _seems_percent(c, curves, field)
-    ]:
+    doubted = []
+    meanings = []
+    for field, (column, _) in zip(fields, found, strict=True):
+        unit = "decimals" if column.factor == 1 else "percent"
+        meanings.append(f"{column.heading!r} as {field} in {unit}")
+        if column in sheet.unitless and _seems_percent(column, curves, field):
+            doubted.append(column.heading)
+    if doubted:
         raise InputError(
             f"{path}: no unit is stated for {' or '.join(map(repr, doubted))}, and the values look like percent, not "
             f"decimals. Write the heading as '{doubted[0]} (%)', or as '{doubted[0]} (decimal)'."
         )
     validated(CurveTable, curves, str(path))  # here, so that a fault is reported with this file's name
-    units = {1.0: "decimals", 0.01: "percent"}
-    meanings = (f"{column.heading!r} as {field} in {units[column.factor or 1]}" for field, column in columns.items())
     READINGS.info(f"Read {path} as curves of {len(curves['strain'])} points: {', '.join(meanings)}.")
     return curves

@@ -1,4 +1,8 @@
-"""Shear modes of layered ground on a rigid base."""
+"""Shear modes of layered ground on a rigid base.
+
+The ground is cut into thin slices. A slice of thickness H is a spring G/H, with half of its mass at each end, and the
+modes solve K phi = omega^2 M phi. A uniform layer has the periods 4H/Vs, 4H/(3 Vs), 4H/(5 Vs) and so on.
+"""
 
 from dataclasses import dataclass
 
@@ -13,7 +17,19 @@ _SLICES = 600  # puts the first ten periods within 0.02 % of the continuous grou
 
 @dataclass(frozen=True)
 class Modes:
-    """`shapes` is (mode, depth), each 1 at the surface; the participation factors go with that scale."""
+    """The ground's natural modes, from the longest period to the shortest.
+
+    Attributes
+    ----------
+    periods : array
+        The periods in s.
+    participation : array
+        The participation factors, sum(m phi)/sum(m phi^2), which go with the scale of `shapes`.
+    depths : array
+        The depths in m at which the shapes are given.
+    shapes : array
+        The shapes phi as (mode, depth). Each is 1 at the surface, and 0 at the top of the half-space.
+    """
 
     periods: Floats
     participation: Floats
@@ -22,22 +38,44 @@ class Modes:
 
 
 def natural_modes(profile: Profile, count: int = 3) -> Modes:
-    """The first `count` shear modes on a rigid base: their `periods`, `shapes` and `participation` factors.
+    """Find the first shear modes of the ground, with the half-space held rigid.
 
+    Parameters
+    ----------
+    profile : Profile
+        The ground. Its Vs is taken as it is, so give a `SiteResponse.profile` for the modes of softened ground.
+    count : int
+        The number of modes.
+
+    Returns
+    -------
+    Modes
+        Their periods, shapes and participation factors.
+
+    Examples
+    --------
     >>> ground = cc.Profile([cc.Layer(20, vs=160, density=1.8)], cc.Layer(0, vs=600, density=2.2))
     >>> cc.natural_modes(ground).periods.round(3).tolist()
     [0.5, 0.167, 0.1]
     """
-    fine = profile.subdivided(profile.boundaries[-1] / _SLICES)
-    thickness = fine.values("thickness")
-    springs, half_masses = fine.values("shear_modulus") / thickness, fine.values("density") * thickness / 2
-    mass = half_masses + np.r_[0, half_masses[:-1]]
-    diagonal, coupling = (
-        (springs + np.r_[0, springs[:-1]]) / mass,
-        -springs[:-1] / np.sqrt(mass[1:] * mass[:-1]),
-    )
-    squares, vectors = eigh_tridiagonal(diagonal, coupling, select="i", select_range=(0, count - 1))
+    slices = profile.subdivided(profile.boundaries[-1] / _SLICES)
+    thickness = slices.values("thickness")
+    springs = slices.values("shear_modulus") / thickness
+    mass = _at_nodes(slices.values("density") * thickness / 2)
+    # In the unknowns sqrt(m) phi, the problem is a symmetric and tridiagonal one.
+    diagonal = _at_nodes(springs) / mass
+    coupling = -springs[:-1] / np.sqrt(mass[1:] * mass[:-1])
+    omega_squared, vectors = eigh_tridiagonal(diagonal, coupling, select="i", select_range=(0, count - 1))
     shapes = vectors.T / np.sqrt(mass)
     shapes /= shapes[:, :1]
-    participation = shapes @ mass / (shapes**2 @ mass)
-    return Modes(2 * np.pi / np.sqrt(squares), participation, fine.boundaries, np.pad(shapes, ((0, 0), (0, 1))))
+    return Modes(
+        periods=2 * np.pi / np.sqrt(omega_squared),
+        participation=shapes @ mass / (shapes**2 @ mass),
+        depths=slices.boundaries,
+        shapes=np.insert(shapes, len(mass), 0, axis=1),  # the base does not move
+    )
+
+
+def _at_nodes(by_slice: Floats) -> Floats:
+    """Add the values of the two slices that meet at each node. The fixed node at the base is left out."""
+    return by_slice + np.append(0, by_slice[:-1])

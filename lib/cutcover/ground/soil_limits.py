@@ -9,8 +9,8 @@ from cutcover.ground.profile import Layer, Profile
 from cutcover.ground.site_response import STRAIN_LIMIT
 from cutcover.units import Floats
 
-_FAR_PAST_THE_CURVES = 0.02  # of strain. Tests end near 1 %, and hysteretic soil then only interpolates to its strength
-_AT_STRENGTH = 0.8  # of it. There hysteretic soil leaves its curves for a strength that it never quite reaches
+_FAR_PAST_THE_CURVES = 0.02  # tests end near 1 % strain, and hysteretic soil then only interpolates to its strength
+_AT_STRENGTH = 0.8  # at this share, hysteretic soil leaves its curves for a strength that it never quite reaches
 _SOFTENED = 0.8  # G/G0
 USE_HYSTERETIC = "To settle it, set analysis.soil = 'hysteretic', and use the method dynamic."
 _STUDY_THE_SITE = (
@@ -20,7 +20,7 @@ _STUDY_THE_SITE = (
 
 
 def _stress_on_backbone(layer: Layer, strain: float) -> float:
-    """Of hysteretic soil, in kPa."""
+    """Return the shear stress of hysteretic soil at a strain, in kPa."""
     springs = fit_springs(layer)
     shares = springs.plastic + springs.secant
     return layer.shear_modulus * float(np.minimum(strain, springs.yield_strains) @ shares)
@@ -59,7 +59,8 @@ def _past_its_curves(layer: Layer, strain: float, soil: str, strain_ratio: float
         ratio = _modulus_ratio(layer, effective)
         if ratio < _SOFTENED:
             reason = f"keeps its small-strain modulus, where its curves give {ratio:.0%} of that."
-            return Doubt(reason, "To settle it, set analysis.soil = 'equivalent_linear' or 'hysteretic'.", True)
+            remedy = "To settle it, set analysis.soil = 'equivalent_linear' or 'hysteretic'."
+            return Doubt(reason, remedy, is_unsafe=True)
         if strain > STRAIN_LIMIT:
             return Doubt(f"strains by {strain:.1%}, at which no soil is linear.", USE_HYSTERETIC)
     return None
@@ -90,7 +91,6 @@ def soil_doubts(profile: Profile, max_strain: Floats, soil: str, strain_ratio: f
         strain = float(max_strain[index])
         doubt = _past_its_strength(layer, strain, soil) or _past_its_curves(layer, strain, soil, strain_ratio)
         if doubt:
-            return [
-                doubt._replace(reason=f"At a depth of {profile.mid_depths[index]:.1f} m, the ground {doubt.reason}")
-            ]
+            reason = f"At a depth of {profile.mid_depths[index]:.1f} m, the ground {doubt.reason}"
+            return [doubt._replace(reason=reason)]
     return []
