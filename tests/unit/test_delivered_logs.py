@@ -267,7 +267,8 @@ def test_each_option_changes_its_values_and_is_marked(cutcover, saved, tmp_path)
     table = pd.read_csv(tmp_path / "a.csv")
     assert table["unit_weight_kn_m3"].tolist() == [16, 18.5, 18.5, 18.5]
     assert table["plasticity_index"].tolist()[:3] == [55, 40, 0]
-    assert (table["vs_m_s"][3], table["water_table_m"][0]) == (610, 3)
+    assert table["vs_m_s"][3] == 610
+    assert table["water_table_m"][0] == 3
     assert [words.count("from the option") for words in table["assumed"]] == [2, 1, 1, 2]
     assert cc.convert_log(path).table["water_table_m"][0] == 1
 
@@ -329,11 +330,13 @@ def test_a_case_takes_the_tables_water_and_half_space_unless_it_has_its_own(cutc
     assert [cc.read_profile(table, water_table_m=given).geostatic.water_table for given in (None, 0)] == [1.8, 0]
     box = "[box]" + (FILES / "case.toml").read_text().partition("[box]")[2]
     own = "water_table_m = 6\nhalf_space = { vs_m_s = 900, unit_weight_kn_m3 = 22 }\n"
-    for fields, expected in ("", (3, 1.8, 400)), (own, (3, 6, 900)):
+    for fields, water_table, rock_vs in ("", 1.8, 400), (own, 6, 900):
         ground = cc.load_case(
             saved(f"format_version = 1\n[ground]\nlayers = 'log.csv'\n{fields}{box}", "a.toml")
         ).ground
-        assert (len(ground.layers), ground.water_table_m, ground.half_space.vs_m_s) == expected
+        assert len(ground.layers) == 3
+        assert ground.water_table_m == water_table
+        assert ground.half_space.vs_m_s == rock_vs
 
 
 @pytest.mark.parametrize("number", range(1, 12))
@@ -346,7 +349,7 @@ def test_each_real_xml_log_runs_once_its_blanks_are_filled(cutcover, shared, tmp
     bottoms = re.findall(r"<(?:土質岩種区分|岩石土区分|工学的地質区分名現場土質名)_下端深度>([\d.]+)", text)
     assert set(map(float, bottoms)) <= set(log.table["bottom_m"])
     rocks = log.table["description"].str.endswith("岩")
-    assert (log.table["soil_type"][rocks] == "rock").all()
+    assert set(log.table["soil_type"][rocks]) <= {"rock"}
     (delivered := tmp_path / "delivered.xml").write_text(text.lstrip("\ufeff"), "cp932", "replace")
     pd.testing.assert_frame_equal(cc.convert_log(delivered).table, log.table)
 
@@ -367,7 +370,8 @@ def test_no_real_description_gets_another_soil_than_the_one_in_capitals(shared):
             soil = SOIL_TYPES[principal_soil(row[4])] if has_no_row else found[" ".join(row[4].split())]
             assert soil == types.get(capitals[1], "rock"), row[4]
             checked += 1
-    assert (len(rows), checked) == (470, 454)
+    assert len(rows) == 470
+    assert checked == 454
 
 
 def test_a_real_profile_with_no_headings(shared):

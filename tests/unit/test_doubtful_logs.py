@@ -188,7 +188,9 @@ def test_other_doubts_of_the_same_kinds(saved, text, cause):
 def test_other_clear_tables_of_the_same_kinds(saved, text):
     profile = cc.read_profile(saved(text))
     (layer,) = profile.layers
-    assert (layer.thickness, layer.vs, layer.density) == pytest.approx((3, 240, 1.8))
+    assert layer.thickness == pytest.approx(3)
+    assert layer.vs == pytest.approx(240)
+    assert layer.density == pytest.approx(1.8)
     assert profile.half_space.vs == pytest.approx(sand(50), abs=0.01)
 
 

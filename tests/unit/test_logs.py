@@ -65,7 +65,8 @@ def test_a_spreadsheets_percent_counts_once(tmp_path):
     book.active["D2"].number_format = "0.0%"
     book.save(tmp_path / "a.xlsx")
     profile = read_profile(tmp_path / "a.xlsx")
-    assert (profile.layers[0].damping, profile.half_space.damping) == pytest.approx((0.02, 0.01))
+    assert profile.layers[0].damping == pytest.approx(0.02)
+    assert profile.half_space.damping == pytest.approx(0.01)
 
 
 def test_blows_and_soil_names_give_the_velocity(saved):
@@ -166,7 +167,8 @@ def test_derived_values_are_those_of_a_hand_calculation_and_are_listed():
 
 def test_a_derived_value_follows_what_it_came_from():
     case = load_case("underpass").replace({"ground.layers.0.spt_n": 27, "box.concrete_strength_mpa": 24})
-    assert (case.ground.layers[0].vs_m_s, case.box.wall.concrete_modulus_mpa) == pytest.approx((240, 25_000))
+    assert case.ground.layers[0].vs_m_s == pytest.approx(240)
+    assert case.box.wall.concrete_modulus_mpa == pytest.approx(25_000)
     measured = case.replace({"ground.layers.0.vs_m_s": 170})
     assert "No effect from ground.layers.0.spt_n" in input_warnings(measured, "dynamic")[0]
     assert measured.replace({"ground.layers.0.vs_m_s": None}).ground.layers[0].vs_m_s == pytest.approx(240)
@@ -183,7 +185,8 @@ def test_a_case_takes_its_log_and_its_curves_from_files_and_then_stands_alone(sa
     curves.unlink(), log.unlink()
     layers = case.replace({"box.cover_m": 3}).ground.profile().layers
     assert [layer.vs for layer in layers] == pytest.approx([160, 240])
-    assert (*layers[0].curves.at(1e-4), *layers[1].curves.at(1e-4)) == pytest.approx((0.75, 0.05, 0.8, 0.06))
+    assert layers[0].curves.at(1e-4) == pytest.approx((0.75, 0.05))
+    assert layers[1].curves.at(1e-4) == pytest.approx((0.8, 0.06))
 
 
 def test_curves_by_name_and_in_percent_from_python():
