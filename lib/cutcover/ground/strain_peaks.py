@@ -64,22 +64,23 @@ def _strain_spectra(
     omega: Floats,
     drive: np.ndarray,
     weights: tuple[float, float],
-    delays: np.ndarray,
     spectra: np.ndarray,
 ) -> None:
-    """Write the `spectra` of the strains, and on the way the `delays` across half of each layer."""
+    """Write the `spectra` of the strains, as (layer, frequency)."""
+    delays = np.empty_like(drive)  # across half of a layer; finding them twice costs less than keeping every layer's
     up = np.ones_like(drive)
     down = np.ones_like(drive)
     for i in range(len(thickness)):
-        _fill_delays(delays[i], slowness[i] * thickness[i] / 2, omega)
-        _carry_down(up, down, delays[i], contrast[i], spectra[i])
+        _fill_delays(delays, slowness[i] * thickness[i] / 2, omega)
+        _carry_down(up, down, delays, contrast[i], spectra[i])
     scale = np.empty_like(drive)
     for j in range(len(omega)):
         at_base = weights[0] * up[j] + weights[1] * down[j]
         # Complex division would branch, and could raise an error.
         scale[j] = drive[j] * at_base.conjugate() * (1 / (at_base.real**2 + at_base.imag**2))
     for i in range(len(thickness) - 1, -1, -1):
-        _carry_up(scale, delays[i], slowness[i], spectra[i])
+        _fill_delays(delays, slowness[i] * thickness[i] / 2, omega)
+        _carry_up(scale, delays, slowness[i], spectra[i])
 
 
 @kernel
@@ -111,11 +112,11 @@ class StrainPeaks:
         self._form = form
         self._density = np.append(profile.values("density"), rock.density)
         self._moduli = complex_modulus(np.full(len(self._density), rock.shear_modulus), np.array(rock.damping), form)
-        delays, self._spectra = np.empty((2, len(profile.layers), len(omega)), dtype=complex)
-        self._fixed = profile.values("thickness"), omega, 1j * spectrum / omega, _WEIGHTS[kind], delays, self._spectra
+        self._fixed = profile.values("thickness"), omega, 1j * spectrum / omega, _WEIGHTS[kind]
+        self._spectra = np.empty((len(profile.layers), len(omega)), dtype=complex)
 
     def __call__(self, modulus: Floats, damping: Floats) -> Floats:
         self._moduli[:-1] = complex_modulus(modulus, damping, self._form)  # the last stays that of the half-space
         impedance = np.sqrt(self._density * self._moduli)
-        _strain_spectra(self._density / impedance, impedance[:-1] / impedance[1:], *self._fixed)
+        _strain_spectra(self._density / impedance, impedance[:-1] / impedance[1:], *self._fixed, self._spectra)
         return _peaks(fft.irfft(self._spectra))
