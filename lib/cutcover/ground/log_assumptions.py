@@ -10,6 +10,7 @@ WATER = "Water table:"
 DRY = f"{WATER} the ground is taken as dry"
 LAYERS = "Layers from"
 HALF_SPACE = "Half-space:"
+_FIELD_AND_REASON = re.compile(r"^(?:([a-z_\d]+): )?(.*)")
 _NAMES = {
     "top_m": "the top",
     "bottom_m": "the bottom",
@@ -38,8 +39,8 @@ def _clause(reason: str) -> str:
 
 def reasons_of(row: Row) -> dict[str, str]:
     """Return the reasons in a row's `assumed` cell, by their field. A note in the user's own words has an empty one."""
-    notes = filter(None, re.split(r" \| (?=\w+: )", row.get("assumed", "")))
-    return dict(re.findall(r"^(?:([a-z_\d]+): )?(.*)", note)[0] for note in notes)
+    notes = re.split(r" \| (?=\w+: )", row.get("assumed", ""))
+    return dict(_FIELD_AND_REASON.findall(note)[0] for note in notes if note)
 
 
 def water_sentences(depth: float | None, reason: str) -> list[str]:

@@ -130,8 +130,9 @@ def validated(table: type[AnyTable], values: Mapping[str, Any], where: str, fold
         # The values of one list, and the layers that name one file, tend to share a fault. It is reported once.
         distinct: dict[str, str] = {}
         for field, remedy in problems(error, values):
-            kind = remedy if field.endswith("curves") else re.sub(r"(strain|modulus_ratio|damping)\.\d+$", r"\1", field)
-            distinct.setdefault(kind, ": ".join(filter(None, (field, remedy))))
+            without_index = re.sub(r"(strain|modulus_ratio|damping)\.\d+$", r"\1", field)
+            fault = remedy if field.endswith("curves") else without_index
+            distinct.setdefault(fault, f"{field}: {remedy}" if field else remedy)
         lines = list(distinct.values())
         if len(lines) > _MOST_PROBLEMS:
             lines[_MOST_PROBLEMS:] = [f"and {len(lines) - _MOST_PROBLEMS} more"]

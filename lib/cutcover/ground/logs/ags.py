@@ -39,12 +39,14 @@ def _count(test: Record, penetration: float) -> BlowCount:
         return reported
     counts = [blow_count(test.text("ISPT_NVAL")), blow_count(test.text("ISPT_MAIN")), reported]
     count = next((count for count in counts if count.n is not None), BlowCount(None))
+    # Increments 1 and 2 are the seating drive, and 3 to 6 make N.
     increments = sum(test.number(f"ISPT_INC{place}") or 0 for place in range(3, 7))
     blows = test.number("ISPT_MAIN") or increments or count.n
     seating = test.number("ISPT_SEAT") or 0
     if not blows:
         is_stuck = seating >= _MOST_SEATING_BLOWS or (seating and 0 < penetration <= _SEATING_MM)
         return REFUSAL if is_stuck or REFUSAL_WORDS.search(test.text("ISPT_REM")) else count
+
     drive = sum(test.number(f"ISPT_PEN{place}", _MILLIMETRES) or 0 for place in range(3, 7))
     # Some files leave the seating drive out of ISPT_NPEN, and a hard one is short.
     may_be_whole = penetration == _DRIVE_MM or (penetration > _DRIVE_MM and seating >= _MOST_SEATING_BLOWS)
@@ -88,7 +90,7 @@ def _standpipe(record: Record, location: Record | None) -> WaterReading:
         level = record._replace(units={"MOND_RDNG": length}).number("MOND_RDNG", LENGTH)
     except InputError:  # such as a pressure, which is quoted
         level = None
-    if level is not None and length != unit:
+    if level is not None and length != unit:  # it is above the datum
         ground_level = location.number("LOCA_GL", {".*f.*": FOOT, ".*": 1.0}) if location else None
         level = None if ground_level is None else ground_level - level
     elif kind != "WDEP":
@@ -99,6 +101,7 @@ def _standpipe(record: Record, location: Record | None) -> WaterReading:
 
 
 def _water(groups: dict[str, list[Record]], records: list[Record]) -> list[WaterReading]:
+    """Read the strikes and the standpipes. If they give no level, quote whatever else speaks of water."""
     readings = list(_strikes(groups))
     location = next((record for record in records if record.group == "LOCA"), None)
     for record in groups["MOND"]:

@@ -316,6 +316,7 @@ def convert_log(
         warn_of(water_warnings(borehole.water_levels, path))
 
     blanks = [Blank(line, *blank) for line, layer in enumerate(layers, start=2) for blank in _blanks(layer)]
+    # A soil's other fields get a column only if some layer has a value or a blank there.
     present = {field for layer in layers for field in layer.values} | {blank.column for blank in blanks}
     others = [field for field in Soil.model_fields if field in present - {*_ALWAYS, "soil_type"}]
     table = pd.DataFrame([_row(layer, [*_ALWAYS, *others, "water_table_m"]) for layer in layers])
