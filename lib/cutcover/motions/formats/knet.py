@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from cutcover.errors import InputError
-from cutcover.motions.formats.series import NUMBER, Series, find, number, samples
+from cutcover.motions.formats.patterns import find
+from cutcover.motions.formats.series import NUMBER, Series, number, samples
+from cutcover.units import Floats
 
 # KiK-net numbers its channels: the borehole's three, then the surface's.
 BOREHOLE = "NS1", "EW1", "UD1"
 CHANNELS = dict(zip("123456", (*BOREHOLE, "NS2", "EW2", "UD2"), strict=True))
-_FIELDS = {
+_FIELDS = {  # each label, and the pattern of what follows it
     "Scale Factor": rf"({NUMBER})\s?\(gal\)\s?/\s?({NUMBER})",
     "Sampling Freq": rf"\(Hz\)\s*({NUMBER})",
     "Duration Time": rf"\(s\)\s*({NUMBER})",
@@ -17,17 +19,25 @@ _FIELDS = {
 }
 
 
+def channel(label: str, gals: Floats, rate: float) -> Series:
+    """Make the series of a channel that NIED labels by its number or as in "N-S". Its sampling rate is in Hz."""
+    name = CHANNELS.get(label, label.replace("-", ""))
+    return Series(name, gals, dt=1 / rate, unit="gal", downhole=name in BOREHOLE)
+
+
 def read(lines: Sequence[str]) -> list[Series] | None:
+    """Read the one channel of a K-NET or KiK-net ASCII file, or return None if the format is another."""
     if not find(r"^\s*Origin Time\s", lines) or not find(r"^\s*Station Code\s", lines):
         return None
     fields = {label: find(rf"^\s*{label}\s*{value}", lines) for label, value in _FIELDS.items()}
-    if missing := [label for label, found in fields.items() if not found]:
+    missing = [label for label, hits in fields.items() if not hits]
+    if missing:
         raise InputError(f"its K-NET heading lacks {', '.join(missing)}. Is it truncated?")
-    (_, scale), (_, rate), (_, duration), (_, direction), (last, _) = (found[0] for found in fields.values())
-    if not (number(rate[1]) > 0 and number(scale[2]) > 0):
+    scale, frequency, duration, direction, memo = (hits[0] for hits in fields.values())
+    full_gals, full_counts = map(number, scale.match.groups())
+    rate = number(frequency.match[1])
+    if rate <= 0 or full_counts <= 0:
         raise InputError("its Sampling Freq and Scale Factor must be positive.")
-    counts = samples(lines[last + 1 :], round(number(rate[1]) * number(duration[1]), 0))
-    # The counts have an offset, which NIED too takes out for its Max. Acc.
-    values = (counts - counts.sum() / max(len(counts), 1)) * number(scale[1]) / number(scale[2])
-    name = CHANNELS.get(direction[1], direction[1].replace("-", ""))
-    return [Series(name, values, 1 / number(rate[1]), "gal", downhole=name in BOREHOLE)]
+    counts = samples(lines[memo.place + 1 :], round(rate * number(duration.match[1]), 0))
+    offset = counts.sum() / max(len(counts), 1)  # NIED too takes this out for its Max. Acc.
+    return [channel(direction.match[1], (counts - offset) * full_gals / full_counts, rate)]

@@ -5,31 +5,42 @@ from collections.abc import Sequence
 import numpy as np
 
 from cutcover.errors import InputError
-from cutcover.motions.formats.knet import BOREHOLE, CHANNELS
-from cutcover.motions.formats.series import Series, find, not_numbers, numbers_in, refuse_too_many
+from cutcover.motions.formats.knet import channel
+from cutcover.motions.formats.patterns import find
+from cutcover.motions.formats.series import Series, not_numbers, numbers_in, refuse_too_many
 from cutcover.text.textfiles import split_cells
+
+_COMMENT = r'^\s*"?#\s?'
+
+
+def _numbers_under(label: str, lines: Sequence[str]) -> list[float] | None:
+    """Return the numbers in the comment line that follows a label."""
+    hits = find(_COMMENT + label, lines[:-1])
+    return numbers_in(lines[hits[0].place + 1].replace("#", "")) if hits else None
 
 
 def read(lines: Sequence[str]) -> list[Series] | None:
-    if not find(r'^\s*"?#\s?(K-NET|KiK-net) CSV', lines, 20):
+    """Read each channel of a K-NET or KiK-net CSV file, less its mean, or return None if the format is another."""
+    if not find(_COMMENT + "(K-NET|KiK-net) CSV", lines, limit=20):
         return None
     refuse_too_many(len(lines) - 200)
-    labels = "SamplingFrequency", "DurationTime", "Time.{1,5}RelativeTime"
-    found = [find(rf'^\s*"?#\s?{label}', lines[:-1]) for label in labels]
-    numbers = [numbers_in(lines[hits[0][0] + 1].replace("#", "")) if hits else None for hits in found[:2]]
-    if not (found[2] and numbers[0] and numbers[1] and numbers[0][0] > 0):
+    rates = _numbers_under("SamplingFrequency", lines)
+    durations = _numbers_under("DurationTime", lines)
+    name_lines = find(_COMMENT + "Time.{1,5}RelativeTime", lines[:-1])
+    if not (name_lines and rates and durations and rates[0] > 0):
         raise InputError("its K-NET heading lacks the sampling frequency, the duration or the names. Was it edited?")
-    rate, duration, last = numbers[0][0], numbers[1][0], found[2][0][0]
-    names = [cell.partition("(")[0] for cell in split_cells(lines[last])[2:] if cell]
+    name_line, *body = lines[name_lines[0].place :]
+    # The first two cells of each line are its date and its time.
+    labels = [cell.partition("(")[0] for cell in split_cells(name_line)[2:] if cell]
     rows = []
-    for line in lines[last + 1 :]:
-        rows.append(numbers_in(";".join(split_cells(line)[2:]) + ";") or [])
-        if len(rows[-1]) != len(names) or not names:
+    for line in body:
+        row = numbers_in(";".join(split_cells(line)[2:]) + ";")
+        if not row or len(row) != len(labels):
             raise not_numbers(line)
-    if abs(len(rows) - rate * duration) > 0.5:
-        raise InputError(f"holds {len(rows)} samples but states {rate * duration:.0f}. Is it truncated?")
-    names = [CHANNELS.get(name, name.replace("-", "")) for name in names]
+        rows.append(row)
+    count = rates[0] * durations[0]
+    if abs(len(rows) - count) > 0.5:
+        raise InputError(f"holds {len(rows)} samples but states {count:.0f}. Is it truncated?")
     return [
-        Series(name, values - values.mean(), 1 / rate, "gal", downhole=name in BOREHOLE)
-        for name, values in zip(names, np.transpose(rows), strict=True)
+        channel(label, gals - gals.mean(), rates[0]) for label, gals in zip(labels, np.transpose(rows), strict=True)
     ]
