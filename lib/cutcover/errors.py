@@ -9,30 +9,36 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-EXPECTED = "Expected warning: "  # begins one that its notebook discusses, which no command repeats
+EXPECTED = "Expected warning: "  # this begins a warning that its notebook discusses, and no command repeats
 _LIBRARY = re.compile(r"[/\\](site-packages|lib[/\\]cutcover|lib[/\\]python[\d.]*)[/\\]")
 
 
 class CutcoverError(Exception):
-    """Base of every error whose message is meant for the user."""
+    """This is the base of every error whose message is meant for the user."""
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of the traceback: the user's own lines, and then the message."""
         frames = traceback.extract_tb(self.__traceback__)
-        own = [frame for frame in frames if not _LIBRARY.search(frame.filename)]
-        return [*(f"Line {frame.lineno}: {frame.line}" for frame in own), f"{type(self).__name__}: {self}"]
+        own_lines = [f"Line {frame.lineno}: {frame.line}" for frame in frames if not _LIBRARY.search(frame.filename)]
+        return [*own_lines, f"{type(self).__name__}: {self}"]
 
 
 class InputError(CutcoverError, ValueError):
-    """Bad input. The message names the file, the field and the remedy; commands exit with 2."""
+    """The input is not valid. The message names the file, the field and the remedy. Commands exit with 2."""
 
 
 class AnalysisError(CutcoverError, RuntimeError):
-    """An analysis of valid input failed; commands exit with 1."""
+    """An analysis of valid input failed. Commands exit with 1."""
 
 
 class CutcoverWarning(UserWarning):
-    """A result was produced, but it needs care. `case` is the name of the case that it is about, if it has one."""
+    """A result was produced, but it needs care.
+
+    Attributes
+    ----------
+    case : str
+        The name of the case that the warning is about. It is empty if there is none.
+    """
 
     case = ""
 
@@ -40,7 +46,14 @@ class CutcoverWarning(UserWarning):
 class Doubt(NamedTuple):
     """A way in which an analysis has left what it can represent, and what would settle it.
 
-    `is_unsafe` means that the analysis can only have understated the demand or overstated the capacity.
+    Attributes
+    ----------
+    reason : str
+        What is in doubt.
+    remedy : str
+        What would settle it. It may be empty.
+    is_unsafe : bool
+        Whether the analysis can only have understated the demand or overstated the capacity.
     """
 
     reason: str
@@ -52,7 +65,7 @@ class Doubt(NamedTuple):
 
 
 def warn_of(messages: Iterable[str], case: str = "") -> None:
-    """Each distinct message, as a warning from the caller's caller."""
+    """Issue each distinct message as a warning from the caller's caller, about the case of this name."""
     for message in dict.fromkeys(messages):
         warning = CutcoverWarning(message)
         warning.case = case
@@ -60,12 +73,12 @@ def warn_of(messages: Iterable[str], case: str = "") -> None:
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    """For `warnings.showwarning`: the message alone, without the line of code that raised it."""
+    """Print a warning without the line of code that raised it. This can stand as `warnings.showwarning`."""
     print(f"Warning: {message}", file=sys.stderr)
 
 
 def showing_once(show_new: Callable[[Warning | str], None] = show_warning) -> Callable[..., None]:
-    """For `warnings.showwarning`. It passes each message to `show_new`, unless it has done so before."""
+    """Make a `warnings.showwarning` that passes each message to `show_new`, unless it has done so before."""
     seen: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
@@ -77,7 +90,7 @@ def showing_once(show_new: Callable[[Warning | str], None] = show_warning) -> Ca
 
 
 def describe_os_error(error: OSError, place: object = None) -> str:
-    """What went wrong with a file, and the remedy. A `place` is named instead of the error's own file."""
+    """Say what went wrong with a file, and the remedy. A `place` is named instead of the error's own file."""
     where = place or error.filename or "a file"
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return (

@@ -10,11 +10,15 @@ from cutcover.errors import InputError
 from cutcover.motions.catalogue import datasets, entries, record_path, verified_checksum
 
 _PUBLIC_HOST = "https://raw.githubusercontent.com"
+_WORST_FIRST = "failed", "absent", "fetched", "present"
 
 
 @dataclass(frozen=True)
 class RecordStatus:
-    """`state` is present, absent, fetched, no public copy, or `failed:` and why."""
+    """A record or a dataset, with its state and its provider's credit.
+
+    The `state` is "present", "absent", "fetched", "no public copy", or "failed:" and the reason.
+    """
 
     file: str
     state: str
@@ -32,16 +36,21 @@ def _state(entry: dict[str, Any], path: Path | None) -> str:
 
 
 def _dataset_status(name: str, states: list[str]) -> RecordStatus:
-    """A dataset's files, in the worst of their states."""
-    worst = min(states, key=lambda state: ("failed", "absent", "fetched", "present").index(state.partition(":")[0]))
+    """Give a dataset the worst of its files' states."""
+    worst = min(states, key=lambda state: _WORST_FIRST.index(state.partition(":")[0]))
     return RecordStatus(f"{name} ({len(states)} files)", worst, datasets()[name]["credit"])
 
 
 def list_records(records: str | Path | None = None) -> list[RecordStatus]:
-    return [RecordStatus(e["file"], _state(e, record_path(e, records)), e["credit"]) for e in entries().values()]
+    """Return the state of each named motion's record."""
+    return [
+        RecordStatus(entry["file"], _state(entry, record_path(entry, records)), entry["credit"])
+        for entry in entries().values()
+    ]
 
 
 def list_datasets(records: str | Path | None = None) -> list[RecordStatus]:
+    """Return the state of each dataset."""
     return [
         _dataset_status(name, [_state(entry, record_path(entry, records)) for entry in dataset["files"]])
         for name, dataset in datasets().items()
@@ -49,15 +58,24 @@ def list_datasets(records: str | Path | None = None) -> list[RecordStatus]:
 
 
 def _fetch(entry: dict[str, Any], folder: Path, mirror: str | None) -> str:
+    """Download an entry's file if it is absent, and return its state."""
     import pooch
 
     pooch.get_logger().setLevel(logging.WARNING)
-    if (state := _state(entry, path := folder / entry["file"])) != "absent":
+    path = folder / entry["file"]
+    state = _state(entry, path)
+    if state != "absent":
         return state
     below = entry.get("address") or f"{entry['copy']}/{entry['file']}"
-    address = f"{(mirror or _PUBLIC_HOST).rstrip('/')}/{quote(below)}"
+    address = (mirror or _PUBLIC_HOST).rstrip("/") + "/" + quote(below)
     try:
-        pooch.retrieve(address, entry["sha256"], path.name, path.parent, downloader=pooch.HTTPDownloader(timeout=30))
+        pooch.retrieve(
+            address,
+            known_hash=entry["sha256"],
+            fname=path.name,
+            path=path.parent,
+            downloader=pooch.HTTPDownloader(timeout=30),
+        )
     except OSError as error:
         return f"failed: {address} could not be fetched ({error})"
     except ValueError:
@@ -74,7 +92,7 @@ def fetch_records(folder: Path, *, mirror: str | None = None) -> list[RecordStat
 
 
 def fetch_datasets(folder: Path, *, mirror: str | None = None) -> list[RecordStatus]:
-    """`fetch_records` for the measurements and the suites. A dataset is given up at its first file that fails."""
+    """Download the measurements and the suites, as `fetch_records` does. A dataset is given up at its first failure."""
     statuses = []
     for name, dataset in datasets().items():
         states = ["absent"] * len(dataset["files"])

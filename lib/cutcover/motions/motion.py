@@ -20,16 +20,43 @@ HOW_TO_MAKE = "Make a motion with Motion(values, dt), from accelerations in m/s2
 
 @dataclass(frozen=True, eq=False)
 class Motion(Shown):
-    """Acceleration in m/s2 at an even time step `dt`.
+    """One component of ground acceleration, at an even time step.
 
-    `kind` says what was recorded: `outcrop` is twice the upgoing wave (2E), `incident` the upgoing wave
-    (E), `within` the total motion inside the ground (E + F). `source` says how far to trust it. `direction`
-    is empty if it is not known. Every result repeats the `warnings`. `reading` says in a sentence how its file was
-    read. `plot` draws its `history`, beside its spectrum.
+    A motion cannot be changed, so each operation on it gives a new one. `plot` draws its ``history``, beside its
+    spectrum.
 
-    `earthquake_type` is that of the Japanese highway specification, if it is known: 1 for Type I, a long motion from
-    the boundary between plates, and 2 for Type II, a short one from an inland fault. Type I lowers the shear capacity.
+    Attributes
+    ----------
+    acceleration : ndarray
+        Two or more samples, in m/s2. The first is at time zero.
+    dt : float
+        The time step, in s.
+    kind : {"outcrop", "incident", "within"}
+        What was recorded: twice the upgoing wave (2E), the upgoing wave (E), or the total motion inside the ground
+        (E + F).
+    name : str
+        What figures and messages call it.
+    source : {"real", "substitute", "matched", "stand-in"}
+        How far to trust it. From most to least, it is the record itself, another real wave in its place, noise
+        matched to a design spectrum, or noise in the place of an absent record.
+    direction : {"", "horizontal", "vertical"}
+        The component's direction. It is empty if that is not known.
+    warnings : tuple of str
+        What is doubtful about it. Every result repeats these.
+    reading : str
+        A sentence that says how its file was read.
+    earthquake_type : {1, 2} or None
+        Its type in the Japanese highway specification, if that is known. Type I is a long motion from the boundary
+        between plates, and lowers the shear capacity. Type II is a short one from an inland fault.
 
+    Raises
+    ------
+    InputError
+        If the samples are not one series of finite numbers, the step is not one positive number, or `kind` or
+        `earthquake_type` is none of its choices.
+
+    Examples
+    --------
     >>> cc.Motion([0.0, 1.5, -2.0, 0.0], dt=0.01).scaled(2).pga
     4.0
     """
@@ -69,11 +96,12 @@ class Motion(Shown):
 
     @property
     def label(self) -> str:
-        """The name, and what it is if that is not plain from it."""
+        """The name, followed by the source if the motion is a substitute or a stand-in."""
         return self.name if self.source in ("real", "matched") else f"{self.name} ({self.source})"
 
     @property
     def time(self) -> Floats:
+        """The time of each sample, in s."""
         return np.arange(len(self.acceleration), dtype=np.float64) * self.dt
 
     @property
@@ -83,10 +111,12 @@ class Motion(Shown):
 
     @property
     def velocity(self) -> Floats:
+        """The velocity in m/s, integrated from rest by the trapezoidal rule."""
         return cumulative_trapezoid(self.acceleration, dx=self.dt, initial=0)
 
     @property
     def displacement(self) -> Floats:
+        """The displacement in m, integrated from zero by the trapezoidal rule."""
         return cumulative_trapezoid(self.velocity, dx=self.dt, initial=0)
 
     @property
@@ -96,39 +126,90 @@ class Motion(Shown):
 
     @property
     def arias_intensity(self) -> float:
-        """In m/s."""
+        """Arias' intensity in m/s, which is pi / (2 g) times the integral of the squared acceleration."""
         return float(np.pi / (2 * GRAVITY) * np.trapezoid(self.acceleration**2, dx=self.dt))
 
     def significant_duration(self, start: float = 0.05, stop: float = 0.95) -> float:
-        """The time between these shares of the Arias intensity."""
+        """Return the time that the Arias intensity takes to build up from one share of its total to another.
+
+        Parameters
+        ----------
+        start, stop : float
+            The two shares, from 0 to 1.
+
+        Returns
+        -------
+        float
+            The duration, in s.
+
+        Raises
+        ------
+        InputError
+            If the shares do not rise, or lie outside 0 to 1.
+        """
         if not 0 <= start < stop <= 1:
             raise InputError(f"The shares must rise from 0 to 1, not from {start} to {stop}.")
         built_up = cumulative_trapezoid(self.acceleration**2, initial=0)
-        return float(np.ptp(np.interp(built_up[-1] * np.array([start, stop]), built_up, self.time)))
+        begins, ends = np.interp(built_up[-1] * np.array([start, stop]), built_up, self.time)
+        return float(ends - begins)
 
     def scaled(self, factor: float) -> "Motion":
-        """A copy, `factor` times as strong. A negative factor reverses it."""
+        """Multiply the acceleration by a factor.
+
+        Parameters
+        ----------
+        factor : float
+            The factor. A negative one reverses the motion's direction.
+
+        Returns
+        -------
+        Motion
+            A copy that differs only in its acceleration.
+        """
         return replace(self, acceleration=factor * self.acceleration)
 
     def as_outcrop(self) -> "Motion":
-        """The same wave as 2E. A within motion has none until it is deconvolved through its site."""
+        """Express the same wave as an outcrop motion, 2E.
+
+        Returns
+        -------
+        Motion
+            An incident wave doubled, or an outcrop motion as it is.
+
+        Raises
+        ------
+        InputError
+            If this is a within motion, which has no 2E until it is deconvolved through its site.
+        """
         if self.kind == "within":
             raise InputError(f"{self.name or 'The motion'} is a within motion: recover its 2E first.")
         return replace(self.scaled(2), kind="outcrop") if self.kind == "incident" else self
 
     def digest(self) -> str:
+        """Return a SHA-256 of the samples and of every other field but `reading`, for the keys of the cache."""
         labels = repr((float(self.dt), self.kind, self.name, self.source, self.direction, self.warnings))
         labels += str(self.earthquake_type)
         return hashlib.sha256(self.acceleration.tobytes() + labels.encode()).hexdigest()
 
 
 def least_trusted(*motions: Motion | None) -> MotionSource:
-    """The label for a result that rests on all of these motions."""
+    """Find the source by which to label a result that rests on several motions.
+
+    Parameters
+    ----------
+    *motions : Motion or None
+        The motions, of which at least one is not None.
+
+    Returns
+    -------
+    {"real", "substitute", "matched", "stand-in"}
+        The `source` of theirs that comes last in this order.
+    """
     return max((motion.source for motion in motions if motion), key=get_args(MotionSource).index)
 
 
 def motion_warnings(horizontal: Motion, vertical: Motion | None = None) -> list[str]:
-    """Their own, one for a component that is used in the other direction, and one for a motion that drifts away."""
+    """Return the motions' own warnings, and one for each that is used in the other direction or drifts away."""
     messages: list[str] = []
     for motion, role in (horizontal, "horizontal"), (vertical, "vertical"):
         if motion:

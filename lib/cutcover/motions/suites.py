@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import chain, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -18,17 +18,18 @@ _MARGIN = 1.0  # s more at each end, over which it fades
 
 
 def _strong_window(motion: Motion) -> tuple[float, float]:
-    """It holds the peak velocity too, which in a pulse may come early or late."""
+    """Return the times at which the strong part starts and stops, with their margins, in s."""
     built_up = np.cumsum(motion.acceleration**2)
-    times = (
-        *np.interp(built_up[-1] * np.array(_KEPT_INTENSITY), built_up, motion.time),
-        motion.time[abs(motion.velocity).argmax()],
-    )
-    return max(min(times) - _MARGIN, 0.0), max(times) + _MARGIN
+    start, stop = np.interp(built_up[-1] * np.array(_KEPT_INTENSITY), built_up, motion.time)
+    peak = motion.time[abs(motion.velocity).argmax()]  # in a pulse, the peak velocity may come early or late
+    return max(min(start, peak) - _MARGIN, 0.0), max(stop, peak) + _MARGIN
 
 
 def _tapered(motion: Motion, window: tuple[float, float]) -> Motion:
-    """It is the velocity that fades, since a faded acceleration would leave it with a false drift."""
+    """Cut a motion to a window, and fade its velocity at both ends.
+
+    A faded acceleration would leave a false drift. The acceleration of a velocity v faded by w is w a + w' v.
+    """
     fading = trim(replace(motion, acceleration=np.ones(len(motion.time))), *window, taper=_MARGIN).acceleration
     velocity = trim(replace(motion, acceleration=motion.velocity), *window).acceleration
     plain = trim(motion, *window)
@@ -36,41 +37,69 @@ def _tapered(motion: Motion, window: tuple[float, float]) -> Motion:
 
 
 def _read(path: Path) -> Motion:
-    """Named as its second line has it: earthquake, station and component."""
-    parts = (part.strip() for part in path.read_text().splitlines()[1].split(","))
+    """Read a PEER file, and name it as its second line does: by the earthquake, the station and the component."""
+    title = path.read_text().splitlines()[1]
+    parts = (part.strip() for part in title.split(","))
     return replace(read_motion(path), name=", ".join(part for part in parts if not _DATE.fullmatch(part)))
 
 
 def real_suite(records: str | Path | None = None) -> dict[str, Motion]:
-    """The strong parts of FEMA P-695's 42 far-field and 28 pulse-like horizontal records, by turns. Empty unless both
-    sets are present."""
-    sets = [dataset_files(name, records) for name in ("far_field", "pulses")]
-    horizontal = ([path for file, path in files.items() if "/Up/" not in file] for files in sets)
-    motions = map(_read, filter(None, chain(*zip_longest(*horizontal)))) if all(sets) else ()
+    """Return the strong parts of FEMA P-695's 42 far-field and 28 pulse-like horizontal records, by their names.
+
+    The two sets take turns, so that the first few hold both kinds. There are none unless both sets are present.
+    """
+    sets = []
+    for name in "far_field", "pulses":
+        sets.append([path for file, path in dataset_files(name, records).items() if "/Up/" not in file])
+    if not all(sets):
+        return {}
+    motions = (_read(path) for turn in zip_longest(*sets) for path in turn if path)
     return {motion.name: _tapered(motion, _strong_window(motion)) for motion in motions}
 
 
 def three_component_suite(records: str | Path | None = None) -> dict[str, tuple[Motion, Motion]]:
-    """By station: the horizontal component with the higher peak velocity, and the vertical, over the same time."""
-    stations: dict[str, list[Motion]] = {}
-    verticals: dict[str, Motion] = {}
+    """Load the strong parts of those pulse-like records of FEMA P-695 whose vertical component we have.
+
+    Parameters
+    ----------
+    records : str or Path, optional
+        The folder of records, as in `catalogue_motion`.
+
+    Returns
+    -------
+    dict of str to (Motion, Motion)
+        For each earthquake and station, the horizontal component with the higher peak velocity, and the vertical one
+        over the same time. It is empty unless the whole dataset is present.
+
+    Raises
+    ------
+    InputError
+        If the folder does not exist, or a file differs from the catalogue's.
+    """
+    horizontals: dict[str, list[Motion]] = {}
+    verticals = {}
     for file, path in dataset_files("pulses", records).items():
-        station = (motion := _read(path)).name.rpartition(", ")[0]
+        motion = _read(path)
+        station = motion.name.rpartition(", ")[0]
         if "/Up/" in file:
             verticals[station] = replace(motion, direction="vertical")
         else:
-            stations.setdefault(station, []).append(motion)
+            horizontals.setdefault(station, []).append(motion)
     pairs = {}
     for station, vertical in verticals.items():
-        horizontal = max(stations[station], key=lambda motion: motion.pgv)
-        starts, stops = zip(_strong_window(horizontal), _strong_window(vertical), strict=True)
-        window = min(starts), stops[0]
+        horizontal = max(horizontals[station], key=lambda motion: motion.pgv)
+        start, stop = _strong_window(horizontal)
+        vertical_start, _ = _strong_window(vertical)
+        window = min(start, vertical_start), stop
         pairs[station] = _tapered(horizontal, window), _tapered(vertical, window)
     return pairs
 
 
 def kobe_university(records: str | Path | None = None) -> dict[str, Motion]:
-    """Its two horizontal components, on rock. The files open with a spike, which is faded out."""
-    paths = dataset_files("kobe_university", records).values()
-    motions = {f"kobe_university_{path.stem[-3:]}": read_motion(path, unit="g", earthquake_type=2) for path in paths}
-    return {name: trim(replace(motion, name=name), 0, 20, taper=_MARGIN) for name, motion in motions.items()}
+    """Return the first 20 s of Kobe University's two horizontal components, on rock, if they are present."""
+    motions = {}
+    for path in dataset_files("kobe_university", records).values():
+        name = f"kobe_university_{path.stem[-3:]}"
+        motion = replace(read_motion(path, unit="g", earthquake_type=2), name=name)
+        motions[name] = trim(motion, 0, 20, taper=_MARGIN)  # this fades out the spike with which the files open
+    return motions
