@@ -84,7 +84,8 @@ def test_a_soft_grounds_spectrum_at_the_base_draws_a_warning():
 def test_matching_keeps_the_long_periods(factor):
     record = read_motion(FILES / "long_period.csv")
     matched = match_spectrum(record, lambda periods: factor * response_spectrum(record, periods))
-    assert (matched.pgv, np.abs(matched.displacement).max()) == pytest.approx((0.46 * factor, 0.52 * factor), rel=0.03)
+    assert matched.pgv == pytest.approx(0.46 * factor, rel=0.03)
+    assert np.abs(matched.displacement).max() == pytest.approx(0.52 * factor, rel=0.03)
 
 
 def test_matching_changes_the_short_periods_alone_if_only_they_differ():

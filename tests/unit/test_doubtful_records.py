@@ -76,9 +76,13 @@ def test_the_known_records_are_read(cutcover, name, peaks):
     result = cutcover("motion", FILES / name, "--json")
     found = json.loads(result.stdout)
     assert [component["pga_gal"] for component in found] == pytest.approx(peaks, abs=0.02)
-    assert {(component["samples"], component["dt_s"]) for component in found} == {(400, 0.01)}
+    assert {component["samples"] for component in found} == {400}
+    assert {component["dt_s"] for component in found} == {0.01}
     said = {"problem_flag.smc": "problem flag", "kind_unknown.smc": "taken for acceleration"}
-    assert said[name] in result.stderr if name in said else "Warning" not in result.stderr
+    if name in said:
+        assert said[name] in result.stderr
+    else:
+        assert "Warning" not in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -258,7 +262,7 @@ def test_a_tilted_record_does_not_come_to_rest_until_it_is_filtered():
 
 def test_stand_ins_and_matched_motions_come_to_rest():
     for name in "jma_ns", "takatori_ew", "ec8:ground=A,ag=0.3":
-        assert not motion_warnings(named_motion(name))
+        assert not motion_warnings(named_motion(name)), name
 
 
 def test_real_records_and_their_windows_come_to_rest(shared):

@@ -105,13 +105,12 @@ def test_doubtful_records_are_refused(tmp_path, text, message):
     ("name", "gal"), [("jma_ns", 818.1), ("jma_ud", 332.4), ("takatori_ns", 641.7), ("railway_l2", 749.6)]
 )
 def test_real_records_have_their_known_peaks_and_stand_ins_their_spectra(shared, name, gal):
-    real, stand_in, periods = (
-        catalogue_motion(name, records=shared / "records"),
-        catalogue_motion(name),
-        [0.1, 0.35, 1, 3],
-    )
+    real = catalogue_motion(name, records=shared / "records")
+    stand_in = catalogue_motion(name)
+    periods = [0.1, 0.35, 1, 3]
     assert 100 * real.pga == pytest.approx(gal, abs=0.1)
-    assert stand_in.source == "stand-in" != real.source
+    assert stand_in.source == "stand-in"
+    assert real.source != "stand-in"
     np.testing.assert_allclose(response_spectrum(stand_in, periods), response_spectrum(real, periods), rtol=0.1)
 
 
@@ -132,7 +131,9 @@ def test_a_users_port_island_records_go_through_the_papers_processing(tmp_path, 
             header="t a (m/s2)",
         )
     horizontal, vertical = kobe_motions("idt_pi", records=str(tmp_path))
-    assert (horizontal.source, horizontal.kind, vertical.kind) == ("real", "outcrop", "outcrop")
+    assert horizontal.source == "real"
+    assert horizontal.kind == "outcrop"
+    assert vertical.kind == "outcrop"
     # Until the first echo returns there is no downgoing wave, so 2E is twice the rotated record.
     rotated = 3.0 * np.cos(np.radians(22)) + np.sin(np.radians(22))
     assert horizontal.acceleration[:700].max() == pytest.approx(2 * rotated, rel=0.15)

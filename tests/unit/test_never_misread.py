@@ -114,13 +114,11 @@ def written(seed):
     return Written("\n".join([*heading, *map(separator.join, rows)]) + "\n", truth, dt, needed, every)
 
 
-def is_right(record, file):
-    found = [motion.acceleration for motion in record.values()]
-    return (
-        [len(values) for values in found] == [len(values) for values in file.truth]
-        and np.allclose(found, file.truth)
-        and all(np.isclose(motion.dt, file.dt) for motion in record.values())
-    )
+def assert_is_right(record, file, message):
+    for motion, truth in zip(record.values(), file.truth, strict=False):
+        np.testing.assert_allclose(motion.acceleration, truth, rtol=1e-5, atol=1e-8, err_msg=message)
+        assert np.isclose(motion.dt, file.dt), message
+    assert len(record) == len(file.truth), message
 
 
 def test_a_seeded_record_is_read_rightly_or_refused_and_its_options_settle_it(tmp_path):
@@ -128,10 +126,10 @@ def test_a_seeded_record_is_read_rightly_or_refused_and_its_options_settle_it(tm
     for seed in seeds:
         path.write_text((file := written(seed)).text, encoding="utf-8")
         try:
-            assert is_right(read_record(path, **file.needed), file), f"seed {seed} is misread"
+            assert_is_right(read_record(path, **file.needed), file, f"seed {seed} is misread")
             read += 1
         except InputError as error:
             assert re.search("--(unit|dt|layout|skip-lines)", str(error)), f"seed {seed} has no way on"
-        assert is_right(read_record(path, **file.every), file), f"seed {seed} is misread in spite of its options"
+        assert_is_right(read_record(path, **file.every), file, f"seed {seed} is misread in spite of its options")
     # Some lack a unit or a step, a quarter are white noise, and some begin with numbers that nothing explains.
     assert read > len(seeds) / 2

@@ -43,9 +43,13 @@ def test_motion_command_processes_and_writes_a_record_that_reads_back(cutcover, 
     result = cutcover(
         "motion", tmp_path / "in.txt", "--dt", 0.01, "--unit", "m/s2", *steps, "--out", tmp_path / "out.csv", "--json"
     )
-    (found,), again = json.loads(result.stdout), read_motion(tmp_path / "out.csv")
-    assert (found["samples"], found["dt_s"], again.dt) == (4000, 0.005, 0.005)
-    assert found["pga_gal"] == pytest.approx(200, rel=0.01) == 100 * again.pga
+    (found,) = json.loads(result.stdout)
+    assert found["samples"] == 4000
+    assert found["dt_s"] == 0.005
+    assert found["pga_gal"] == pytest.approx(200, rel=0.01)
+    again = read_motion(tmp_path / "out.csv")
+    assert again.dt == 0.005
+    assert 100 * again.pga == pytest.approx(200, rel=0.01)
     failed = cutcover("motion", tmp_path / "in.txt")
     assert failed.exit_code == 2
     assert "--unit" in failed.stderr

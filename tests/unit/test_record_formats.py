@@ -128,7 +128,8 @@ def test_motion_command_matches_the_providers_peaks(cutcover, shared):
     for name, row in pd.read_csv(shared / "formats" / "expected.csv", index_col="file").iterrows():
         result = cutcover("motion", shared / "formats" / name, "--json")
         found, peaks = json.loads(result.stdout), list(map(float, row["pga_gal_by_component"].split()))
-        assert [(c["samples"], c["dt_s"]) for c in found] == [(row["samples"], row["dt_s"])] * len(peaks), name
+        assert {c["samples"] for c in found} == {row["samples"]}, name
+        assert {c["dt_s"] for c in found} == {row["dt_s"]}, name
         assert [c["pga_gal"] for c in found] == pytest.approx(peaks, rel=2e-4, abs=6e-4), name
         assert result.stderr.startswith(f"Read {name} as ")
         assert result.stderr.count("\n") == 1
@@ -243,6 +244,9 @@ def test_any_bytes_give_a_result_or_a_clear_error(tmp_path, reader, seeds):
         except InputError as error:
             assert str(error).startswith(str(path))
         else:
-            assert reader is not read_record or all(np.isfinite(m.pga) and m.dt > 0 for m in result.values())
+            if reader is read_record:
+                for name, motion in result.items():
+                    assert np.isfinite(motion.pga), name
+                    assert motion.dt > 0, name
 
     check()

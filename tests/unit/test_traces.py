@@ -40,7 +40,8 @@ def test_miniseed_with_stationxml(tmp_path, cutcover):
     xml.rename(tmp_path / "stations.xml")
     record = read_record(path)
     np.testing.assert_allclose(record["HNE"].acceleration, WAVE, atol=1e-4)
-    assert [(motion.dt, motion.direction) for motion in record.values()] == [(0.01, "horizontal"), (0.01, "vertical")]
+    assert [motion.dt for motion in record.values()] == [0.01, 0.01]
+    assert [motion.direction for motion in record.values()] == ["horizontal", "vertical"]
     with pytest.raises(InputError, match="StationXML, which has no samples"):
         read_record(tmp_path / "stations.xml")
 

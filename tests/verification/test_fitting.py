@@ -263,7 +263,8 @@ def test_regression_todays_solver_gives_the_stored_fits_results(shared, subject,
     stored = recovery.stored(subject)
     predict = model.predictor(recovery.fitting_motion(subject, shared / "records"), stored.variant)
     (found,), results = predict([stored.fit.values]), stored.fit.results
-    assert ((found[results.index] - results["fitted"]).abs() < 0.1 * results["error"]).all()
+    is_close = (found[results.index] - results["fitted"]).abs() < 0.1 * results["error"]
+    assert list(results.index[~is_close]) == []
 
 
 def card(verdicts, motion="real", role="predicted"):
