@@ -6,7 +6,7 @@ INSTALL = $(BIN)/pip install --quiet
 
 PAPERS := start_here site_response daikai_collapse vertical_motion stiffness_reduction static_vs_dynamic modal_inertia
 
-.PHONY: papers reports test lint bench waits peers publish headlines checksums fits
+.PHONY: papers reports test test-fast lint bench waits peers publish headlines checksums fields fits
 
 papers: .venv/installed
 	$(BIN)/cutcover run $(PAPERS) $(if $(RECORDS),--records "$(RECORDS)") --out reports/papers $(ARGS)
@@ -41,6 +41,9 @@ headlines: .venv/installed
 
 checksums: .venv/installed
 	$(BIN)/python -m tests.tools.checksums
+
+fields: .venv/installed
+	$(BIN)/python -m tests.tools.case_fields
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

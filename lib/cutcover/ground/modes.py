@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from cutcover.ground.profile import Profile
+from cutcover.ground.profile import Profile, divide
 from cutcover.units import Floats
 
 _SLICES = 600  # puts the first ten periods within 0.02 % of the continuous ground's
@@ -58,10 +58,11 @@ def natural_modes(profile: Profile, count: int = 3) -> Modes:
     >>> cc.natural_modes(ground).periods.round(3).tolist()
     [0.5, 0.167, 0.1]
     """
-    slices = profile.subdivided(profile.boundaries[-1] / _SLICES)
-    thickness = slices.values("thickness")
-    springs = slices.values("shear_modulus") / thickness
-    mass = _at_nodes(slices.values("density") * thickness / 2)
+    depths = divide(profile.boundaries, profile.boundaries[-1] / _SLICES)
+    thickness = np.diff(depths)
+    layer = profile.index_at(depths[:-1] + thickness / 2)
+    springs = profile.values("shear_modulus")[layer] / thickness
+    mass = _at_nodes(profile.values("density")[layer] * thickness / 2)
     # In the unknowns sqrt(m) phi, the problem is a symmetric and tridiagonal one.
     diagonal = _at_nodes(springs) / mass
     coupling = -springs[:-1] / np.sqrt(mass[1:] * mass[:-1])
@@ -71,7 +72,7 @@ def natural_modes(profile: Profile, count: int = 3) -> Modes:
     return Modes(
         periods=2 * np.pi / np.sqrt(omega_squared),
         participation=shapes @ mass / (shapes**2 @ mass),
-        depths=slices.boundaries,
+        depths=depths,
         shapes=np.insert(shapes, len(mass), 0, axis=1),  # the base does not move
     )
 

@@ -166,9 +166,10 @@ class Demand:
         self.least_pressure = np.minimum(self.least_pressure, contact[:, :, PRESSURE].min(axis=0))
         # The envelope shows which limits are newly passed, so only those beams' steps are searched.
         newly_passed = self._past_limits(self.extremes).any(axis=0) & np.isinf(self.passages)
-        for beam, limit in np.argwhere(newly_passed & ~self._frame.rigid[:, None]):
-            is_past = self._past_limits(forces, [beam])[:, 0, limit]
-            self.passages[beam, limit] = times[is_past.argmax()]
+        beams, limits = np.nonzero(newly_passed & ~self._frame.rigid[:, None])
+        if len(beams):
+            is_past = self._past_limits(forces, beams.tolist())[:, np.arange(len(beams)), limits]
+            self.passages[beams, limits] = times[is_past.argmax(axis=0)]
         step = np.abs(racking).argmax()
         if abs(racking[step]) > abs(self.racking):
             self.racking = racking[step]
