@@ -8,14 +8,17 @@ Value = TypeVar("Value")
 
 
 class LRUCache(Generic[Value]):
-    """Like `lru_cache`, for arguments that are known by a key. What it keeps is shared, so nobody may change that."""
+    """A cache like `lru_cache`, for arguments that are known by a key. Its values are shared, so never change one."""
 
     def __init__(self, size: int) -> None:
-        self._size, self._lock = size, Lock()
-        self._values: dict[Hashable, Value] = {}
+        self._size = size
+        self._lock = Lock()
+        self._values: dict[Hashable, Value] = {}  # the one that was used longest ago comes first
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        if (found := self._values.get(key)) is None:
+        """Return the value that is kept under `key`, or else compute it and keep it."""
+        found = self._values.get(key)
+        if found is None:
             found = compute()
         with self._lock:
             self._values.pop(key, None)

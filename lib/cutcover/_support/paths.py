@@ -20,17 +20,21 @@ FILES_READ: dict[Path, None] = {}  # the input files that this process has read,
 
 
 def own_folder(inside: str | Path = "") -> Path | None:
-    """The folder, as `cutcover init` lays one out, that holds `inside`. Failing that, the one that CUTCOVER_FOLDER
-    names, or that holds the working directory."""
-    for start in filter(None, (str(inside), os.environ.get("CUTCOVER_FOLDER") or ".")):
-        for folder in (place := Path(start).resolve()), *place.parents:
-            if os.path.isdir(folder / "notebooks") and os.path.isdir(folder / "data" / "cases"):  # noqa: PTH112
+    """Find the user's own folder, as `cutcover init` lays one out, that holds `inside`.
+
+    Failing that, it is the one that CUTCOVER_FOLDER names, or else the one that holds the working directory.
+    """
+    fallback = os.environ.get("CUTCOVER_FOLDER") or "."
+    for start in inside or fallback, fallback:
+        place = Path(start).resolve()
+        for folder in place, *place.parents:
+            if os.path.isdir(folder / "notebooks") and os.path.isdir(folder / "data/cases"):  # noqa: PTH112
                 return folder
     return None
 
 
 def data_files(inside: str | Path = "", patterns: Sequence[str] = EDITABLE_DATA) -> dict[str, Path]:
-    """The data files by their paths from `data`, such as `cases/duct.toml`. The user's own replace the shipped ones."""
+    """Find the data files, by their paths from `data`, such as `cases/duct.toml`. The user's own replace ours."""
     own = own_folder(inside)
     found = {}
     for folder in [DATA_DIR, own / "data"] if own else [DATA_DIR]:
@@ -42,25 +46,26 @@ def data_files(inside: str | Path = "", patterns: Sequence[str] = EDITABLE_DATA)
 
 
 def named_cases(inside: str | Path = "") -> dict[str, Path]:
-    """The files of the cases that have a name. The user's own come before the shipped ones."""
+    """Find the file of each case that has a name. The user's own come before the shipped ones."""
     return {path.stem: path for path in data_files(inside, ["cases/*.toml"]).values()}
 
 
 def cache_dir() -> Path:
-    """The folder for cached results: `CUTCOVER_CACHE`, or the user's cache folder."""
+    """Return the folder for cached results: `CUTCOVER_CACHE`, or the user's cache folder."""
     return Path(os.environ.get("CUTCOVER_CACHE") or user_cache_path("cutcover"))
 
 
 def shared_cache_dir() -> Path | None:
-    """A teacher's cache, which is read after the user's own and never written."""
+    """Return the folder of a teacher's cache, if any. It is read after the user's own, and never written."""
     named = os.environ.get("CUTCOVER_SHARED_CACHE")
     return Path(named) if named else None
 
 
 def compiled_root() -> Path:
+    """Return the folder for compiled code: `NUMBA_CACHE_DIR`, or one in the user's cache folder."""
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("cutcover") / "compiled").absolute()
 
 
 def with_plain_newlines(path: Path) -> bytes:
-    """The content of one of our own text files, which Git may have checked out with CRLF on Windows."""
+    """Read one of our own text files with LF line ends, since Git may have checked it out with CRLF on Windows."""
     return path.read_bytes().replace(b"\r\n", b"\n")

@@ -32,58 +32,64 @@ SHARE = "CUTCOVER_SHARE"
 
 
 def no_tuning(*_: object) -> None:
-    """In place of the functions that only tuned a process for speed, and had no result."""
+    """Do nothing, in place of the functions that only tuned a process for speed and had no result."""
 
 
 def read_layers(path: str | Path, site_curves: Any) -> tuple:
-    """`read_layer_table`, less the assumptions."""
+    """Return what `read_layer_table` does, less the assumptions."""
     return read_layer_table(path, site_curves)[:2]
 
 
 def fill_cache(tasks: Tasks, pool: Pool) -> Iterator[tuple[Path, Exception | None]]:
-    """`computed`, with None in place of a payload."""
-    return ((path, None if isinstance(outcome, bytes) else outcome) for path, outcome in computed(tasks, pool))
+    """Yield what `computed` does, with None in place of a payload."""
+    for path, outcome in computed(tasks, pool):
+        yield path, None if isinstance(outcome, bytes) else outcome
 
 
 def own_backbone(member: Member, compression: float) -> Floats:
+    """Return the backbone of a member's section under an axial compression."""
     return backbone(member.section(), compression)
 
 
 def plan(names: Sequence[str], overrides: Mapping[str, Any]) -> dict[str, Common]:
+    """Check the parameters of the notebooks that have these names."""
     return parameters_for(runner.chosen_notebooks(names), overrides)
 
 
 def provenance(name: str, parameters: Common) -> dict[str, Any]:
-    """The `entry` of a notebook by its name."""
+    """Return the manifest's `entry` for a notebook that is given by its name."""
     return manifest.entry(find_notebook(name), parameters)
 
 
 def steps_together(case: Case) -> bool:
-    """Whether the case has the same matrices under every motion, and takes the fast path."""
+    """Say whether the case has the same matrices under every motion, and takes the fast path."""
     return case.analysis.soil != "equivalent_linear" and not iterates(case)
 
 
 def dynamic_together(case: Case, pairs: Sequence[tuple[Motion, Motion | None]]) -> list[Response]:
+    """Analyse the case under each pair of a horizontal and a vertical motion, one after another."""
     return [dynamic(case, *pair) for pair in pairs]
 
 
 def advance_together(steppers: Sequence[TimeStepper], loads: Sequence[Floats]) -> list[Recording]:
+    """Advance each stepper under its own loads, one after another."""
     return [stepper.advance(rows) for stepper, rows in zip(steppers, loads, strict=True)]
 
 
 def keep(entry: Path, folder: Path, paths: Iterable[Path], about: Any, read: Mapping[str, Any]) -> None:
-    """Files that were `read` are no longer watched, so what rests on any is not kept."""
+    """Cache these files, unless they rest on files that were `read`, since those are no longer watched."""
     if not read:
         reuse.save(entry, folder, paths, about)
 
 
 def side_by_side(items: Sequence[Any], work: Callable[[Any], None], share: Path) -> None:
+    """Call `work` on each item, in threads. The file `share` is no longer used."""
     with ThreadPoolExecutor(worker_count()) as threads:
         list(threads.map(work, items))
 
 
 def cached(path: Path) -> Response | None:
-    """None if the entry is missing or damaged."""
+    """Read a response from the cache, or return None if the entry is missing or damaged."""
     payload = store.get(path)
     return result_in(payload) if payload else None
 
@@ -94,6 +100,8 @@ motion_option = click.option(
 
 
 class Paper(NamedTuple):
+    """A paper that the book repeats, with the notebooks that do so."""
+
     authors: str
     subject: str
     notebooks: tuple[str, ...]

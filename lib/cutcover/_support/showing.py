@@ -8,12 +8,25 @@ if TYPE_CHECKING:
 
 
 class Shown:
-    """Shows itself in Jupyter as a short table, and has `plot`."""
+    """An object that shows itself in Jupyter as a short table, and that has `plot`."""
 
     def plot(self, kind: str = "") -> "Figure":
-        """A matplotlib figure, which shows itself in Jupyter. Elsewhere, save it with `savefig`.
+        """Draw the object.
 
-        `kind` is one of those that the class lists, by default the first.
+        Parameters
+        ----------
+        kind : str
+            One of the plots that the object's class lists. By default it is the first.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It shows itself in Jupyter. Elsewhere, save it with `savefig`.
+
+        Raises
+        ------
+        InputError
+            If the object has no such plot.
         """
         return import_module("cutcover.figures.views").plot(self, kind)
 
