@@ -28,6 +28,7 @@ PROSE = "prose"  # the cell magic of a cell whose text follows the run
 NOT_LITERAL: Any = object()  # the default of a parameter that only its notebook can compute
 _TYPES: dict[str, Any] = {kind.__name__: kind for kind in (bool, int, float, str, list, tuple, dict)}
 _TYPES |= {name: getattr(typing, name) for name in ("Any", "Dict", "List", "Literal", "Optional", "Union")}
+_BOUNDS = {"[": "ge", "(": "gt", "]": "le", ")": "lt"}
 _RULE = re.compile(r"(?:^|;)\s*(range\s*[\[(][^;]*|one of [^;]+|a folder|not empty)\s*$")
 
 
@@ -38,25 +39,39 @@ def _is_folder(name: str) -> str:
 
 
 def _parsed(value: Any) -> Any:
-    """papermill and the command line pass a list, such as `[1, 2]`, as text."""
-    for parse in (ast.literal_eval, json.loads) if isinstance(value, str) else ():
-        with suppress(ValueError, SyntaxError, TypeError):
-            return parse(value)
+    """Read text as a Python or JSON value, since papermill and the command line pass a list such as `[1, 2]` so."""
+    if isinstance(value, str):
+        for parse in ast.literal_eval, json.loads:
+            with suppress(ValueError, SyntaxError, TypeError):
+                return parse(value)
+    return value
+
+
+def with_lists(value: Any) -> Any:
+    """Turn the tuples and sets in a parameter's value into lists, at any depth."""
+    if isinstance(value, dict):
+        return {key: with_lists(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple | set):
+        return [with_lists(inner) for inner in value]
     return value
 
 
 class Common(Table):
-    """What a report needs, whether its notebook declares it or not."""
+    """The parameters that a report needs, whether its notebook declares them or not."""
 
     quick: bool = False
+    """Whether to use coarser models and smaller samples, and to label the results so."""
     records: Annotated[str, AfterValidator(_is_folder)] = ""
+    """The folder of real records. If it is left out, the catalogue looks in its usual places."""
     seed: int = Field(0, ge=0)
+    """The seed of the random numbers in stand-ins, matched motions and samples."""
     output: str = ""
+    """The folder for figures, tables and the scorecard. If it is left out, nothing is saved."""
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """`annotation` is as it was written, and empty if there is none."""
+    """One line of the `parameters` cell. Its `annotation` is as it was written, and is empty if there is none."""
 
     name: str
     default: Any
@@ -74,12 +89,14 @@ class Parameter:
         return _TYPES.get(type(self.default).__name__, Any)
 
     def _range(self) -> Any:
+        """Turn a rule such as `range (0, 10]` into pydantic's bounds. An infinite end sets no bound."""
         found = re.fullmatch(r"range\s*([\[(])(.+),(.+)([\])])", self.rule)
         with suppress(ValueError):
-            if found and float(found[2]) <= float(found[3]):
-                ends = {"ge" if found[1] == "[" else "gt": found[2], "le" if found[4] == "]" else "lt": found[3]}
-                limits: dict[str, Any] = {key: float(end) for key, end in ends.items() if math.isfinite(float(end))}
-                return Field(**limits)
+            if found:
+                opening, low, high, closing = found.groups()
+                ends: dict[str, Any] = {_BOUNDS[opening]: float(low), _BOUNDS[closing]: float(high)}
+                if float(low) <= float(high):
+                    return Field(**{bound: end for bound, end in ends.items() if math.isfinite(end)})
         raise InputError(f"The parameter {self.name} has the rule {self.rule!r}. Write one such as range [0, 10].")
 
     def _is_listed(self, value: Any) -> Any:
@@ -89,7 +106,9 @@ class Parameter:
         return value
 
     def checked_type(self) -> Any:
-        kind, rules = self._type(), []
+        """Return the parameter's type, annotated so that pydantic converts text to it and enforces the rule."""
+        kind = self._type()
+        rules = []
         if self.rule.startswith("range"):
             if kind not in (int, float, int | float, int | None, float | None):
                 raise InputError(f"The parameter {self.name} has a range, so its type must be int or float.")
@@ -97,14 +116,19 @@ class Parameter:
         elif self.rule.startswith("one of"):
             rules.append(AfterValidator(self._is_listed))
         elif self.rule:
-            rules.append(AfterValidator(_is_folder) if self.rule == "a folder" else Field(min_length=1))
+            rules.append(AfterValidator(_is_folder) if self.rule == "a folder" else Field(min_length=1))  # not empty
         if kind in (str, str | None):
             return Annotated[kind, Field(coerce_numbers_to_str=True), *rules]
         return Annotated[kind, *rules, BeforeValidator(_parsed)]
 
 
+def is_solution_code(source: str) -> bool:
+    """Say whether a cell's source is the solution of an exercise."""
+    return source.partition("\n")[0].strip() == SOLUTION
+
+
 def statements(source: str) -> list[ast.stmt]:
-    """Of a cell, less its lines for IPython. A cell that is not Python has none."""
+    """Parse a cell, less its lines for IPython. A cell that is not Python has no statements."""
     if source.startswith(f"%%{PROSE}"):
         return []
     with suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
@@ -113,7 +137,9 @@ def statements(source: str) -> list[ast.stmt]:
 
 
 def declared_in(source: str) -> dict[str, Parameter]:
-    found, lines = {}, source.encode().splitlines()
+    """Read the parameters that a cell declares, by their names."""
+    found = {}
+    lines = source.encode().splitlines()  # `ast` counts columns in bytes
     for node in statements(source):
         if not isinstance(node, ast.Assign | ast.AnnAssign) or node.value is None:
             continue
@@ -123,24 +149,26 @@ def declared_in(source: str) -> dict[str, Parameter]:
         default = NOT_LITERAL
         with suppress(ValueError, TypeError):
             default = ast.literal_eval(node.value)
-        comment = lines[(node.end_lineno or 1) - 1][node.end_col_offset :].decode().partition("#")[2].strip()
-        rule = _RULE.search(comment)
+        last_line = lines[(node.end_lineno or 1) - 1]
+        comment = last_line[node.end_col_offset :].decode().partition("#")[2].strip()
+        meaning, *rule = _RULE.split(comment)  # a comment with no rule stays in one piece
         annotation = ast.unparse(node.annotation) if isinstance(node, ast.AnnAssign) else ""
-        meaning = comment[: rule.start()] if rule else comment
-        found[target.id] = Parameter(target.id, default, annotation, meaning, rule[1].strip() if rule else "")
+        found[target.id] = Parameter(target.id, default, annotation, meaning, rule="".join(rule).strip())
     return found
 
 
 def model_of(name: str, declared: Mapping[str, Parameter]) -> type[Common]:
-    fields: dict[str, Any] = {
-        key: (one.checked_type(), None if one.default is NOT_LITERAL else one.default) for key, one in declared.items()
-    }
+    """Make the pydantic model of a notebook's parameters. A default that is no literal becomes None."""
+    fields: dict[str, Any] = {}
+    for key, parameter in declared.items():
+        default = None if parameter.default is NOT_LITERAL else parameter.default
+        fields[key] = parameter.checked_type(), default
     with warnings.catch_warnings(action="ignore"):  # a parameter may well be called `copy` or `json`
         return create_model(name, __base__=Common, **fields)
 
 
 def check(name: str, declared: Mapping[str, Parameter], values: Mapping[str, Any]) -> Common:
-    """The parameters, with text such as `false` or `1e-3` converted, or one error that names the valid ones."""
+    """Check the parameters, and convert text such as `false` or `1e-3`. An error names the valid parameters."""
     model = model_of(name, declared)
     try:
         return validated(model, values, f"Parameters of {name}")

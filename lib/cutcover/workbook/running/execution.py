@@ -21,7 +21,9 @@ from jupyter_client.manager import AsyncKernelManager
 from cutcover._support.compiled import COMPILING
 from cutcover.errors import AnalysisError, InputError
 from cutcover.workbook.running import pages
+from cutcover.workbook.running.declarations import with_lists
 from cutcover.workbook.running.live_parameters import OUTPUT
+from cutcover.workbook.running.manifest import saved_text
 from cutcover.workbook.running.widgets import widget_failures
 
 _LOG = "kernel.log"
@@ -32,7 +34,7 @@ logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
 def kill_kernels() -> None:
-    """All that this process runs. Ctrl-C does not reach those of other threads."""
+    """Kill all the kernels that this process runs, since Ctrl-C does not reach those of other threads."""
     for process in list(_KERNELS):
         process.kill()
 
@@ -40,24 +42,30 @@ def kill_kernels() -> None:
 def _own_kernel(
     sockets: Path, environment: Mapping[str, str], cwd: Path | None, started: list[Popen]
 ) -> type[AsyncKernelManager]:
-    """This interpreter, whatever kernels the user has installed. Unlike ports, socket files cannot clash."""
+    """Make a manager that starts this interpreter, whatever kernels the user has installed.
+
+    The kernel's process is added to `started`. It talks through files in `sockets`, which cannot clash as ports can.
+    """
 
     class OwnKernel(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
             # The path of a socket file may have about 100 bytes.
-            by_file = os.name == "posix" and len(os.fsencode(sockets)) < 90
-            super().__init__(**options, **({"transport": "ipc", "ip": str(sockets / "k")} if by_file else {}))
+            if os.name == "posix" and len(os.fsencode(sockets)) < 90:
+                options.update(transport="ipc", ip=str(sockets / "k"))
+            super().__init__(**options)
 
         @property
         def kernel_spec(self) -> KernelSpec:
+            """The command that starts the kernel."""
             command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
             return KernelSpec(argv=command, language="python")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            """Start the kernel in its own folder and environment, and note its process."""
             # papermill's own `cwd` would move this whole process, and its other threads with it.
-            place = {"cwd": cwd, "env": {**os.environ, **environment}}
             with (sockets / _LOG).open("wb") as log:  # compiled libraries print past Python
-                await super().start_kernel(**options | place | {"stdout": log, "stderr": log})
+                options.update(cwd=cwd, env={**os.environ, **environment}, stdout=log, stderr=log)
+                await super().start_kernel(**options)
             started.append(self.provisioner.process)  # type: ignore[union-attr]
             _KERNELS.update(started)
 
@@ -65,13 +73,15 @@ def _own_kernel(
 
 
 class _Stderr(io.StringIO):
-    """Passes on our own messages among what a kernel writes to stderr. The rest is in the executed notebook."""
+    """A kernel's standard error, of which only our own messages are passed on. The executed notebook has the rest."""
 
     def __init__(self, say: Callable[[str], None]) -> None:
         super().__init__()
-        self._say, self.last = say, ""
+        self._say = say
+        self.last = ""
 
     def write(self, text: str) -> int:
+        """Pass on any of our messages in the text, and keep it as the `last` if it is not blank."""
         self.last = text.strip() or self.last
         if COMPILING in text:
             self._say(COMPILING)
@@ -92,21 +102,15 @@ def _cell_failure(name: str, error: papermill.PapermillExecutionError, stderr: s
 def _kernel_failure(name: str, error: RuntimeError, started: list[Popen], log: Path) -> AnalysisError:
     if not (started and str(error).startswith("Kernel died")):
         return AnalysisError(f"{name} could not be run: {error}.")
-    code, last_words = started[0].wait(), log.read_text("utf-8", errors="replace")[-500:]
+    code = started[0].wait()
+    last_words = log.read_text("utf-8", errors="replace")[-500:]
     cause = "It was killed, as happens when memory is short." if code == _KILLED else f"Its exit code was {code}."
     return AnalysisError(f"The kernel of {name} died. {cause} {last_words}".strip())
 
 
 def _without_fields(path: Path) -> str:
-    """papermill takes a path as a format string."""
+    """Escape the braces in a path, since papermill takes it as a format string."""
     return str(path).replace("{", "{{").replace("}", "}}")
-
-
-def _with_lists(value: Any) -> Any:
-    """papermill would pass a tuple as text."""
-    if isinstance(value, dict):
-        return {key: _with_lists(inner) for key, inner in value.items()}
-    return [_with_lists(inner) for inner in value] if isinstance(value, list | tuple | set) else value
 
 
 def run_kernel(
@@ -117,15 +121,21 @@ def run_kernel(
     say: Callable[[str], None],
     cwd: Path | None = None,
 ) -> dict[str, float]:
-    """Execute `source` into `notebook`, with a report's files in the folder of that name. Gives its headlines."""
-    name, files, stderr = notebook.stem, notebook.with_suffix(""), _Stderr(say)
+    """Execute `source` into `notebook`, and return its headlines.
+
+    A report's files go into the folder that has the name of `notebook`. The kernel gets `values` as its parameters,
+    and `environment` on top of ours. Its warnings are passed to `say` as they come.
+    """
+    name = notebook.stem
+    files = notebook.with_suffix("")
+    stderr = _Stderr(say)
     started: list[Popen] = []
     with tempfile.TemporaryDirectory() as sockets:
         try:
             executed = papermill.execute_notebook(
                 _without_fields(source),
                 _without_fields(notebook),
-                _with_lists(dict(values)),
+                parameters=with_lists(dict(values)),  # papermill would pass a tuple as text
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
@@ -139,7 +149,7 @@ def run_kernel(
             raise _kernel_failure(name, error, started, Path(sockets) / _LOG) from None
     for line in widget_failures(executed):
         say(line)
-    return json.loads((files / "headlines.json").read_bytes()) if (files / "headlines.json").exists() else {}
+    return json.loads(saved_text(files / "headlines.json") or "{}")
 
 
 def execute(
@@ -152,7 +162,7 @@ def execute(
     cwd: Path | None = None,
     say: Callable[[str], None] | None = None,
 ) -> dict[str, float]:
-    """Write NAME.ipynb, NAME/ and a page NAME.html that stands alone into `folder`. Gives the headline numbers."""
+    """Write NAME.ipynb, NAME/ and a page NAME.html that stands alone into `folder`, and return the headlines."""
     notebook = folder / f"{name}.ipynb"
     headlines = run_kernel(source, notebook, values, environment or {}, say or partial(print, file=sys.stderr), cwd)
     pages.write_notebook_page(notebook)

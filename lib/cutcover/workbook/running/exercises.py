@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from cutcover.errors import AnalysisError
 
-_NEAR = 0.002
-# By which a result may be too large or too small, and what that suggests.
+_NEAR = 0.002  # how close, relatively, a result's factor must be to a usual one
+# The factors by which a result is often too large or too small, and what each suggests.
 _USUAL_FACTORS = {
     2: "Look for a factor of two.",
     4: "Look for a factor of two that is squared, or comes twice.",
@@ -29,10 +29,23 @@ _USUAL_FACTORS = {
 
 @dataclass(frozen=True)
 class Exercise:
-    """The student's function is called with the arguments `given`, and should return the values of `expected`, in
-    their order. Each may be off by `tolerance` times its largest magnitude. A wrong answer is told its likely cause,
-    such as a sign or a unit. The `hint` follows only if no such cause is found.
+    """An exercise in which a student writes a function, whose results are compared with the library's.
 
+    A wrong answer is told its likely cause, such as a sign or a unit.
+
+    Attributes
+    ----------
+    given : tuple
+        The arguments with which the student's function is called. It gets a copy of them.
+    expected : mapping of str to array_like
+        The results that it should return, in their order, each under a name such as "the period".
+    tolerance : float
+        How far a result may be off, as a fraction of the largest magnitude in the expected one.
+    hint : str
+        What to tell the student if a value is wrong and no likely cause is found.
+
+    Examples
+    --------
     >>> period = cc.Exercise(given=(20, 160), expected={"the period": 0.5})
     >>> period.fault(lambda thickness, vs: 2 * thickness / vs)
     'Your result for the period is 0.25, and should be 0.5. It is 0.5 times the right answer. Look for a factor of two.'
@@ -45,17 +58,23 @@ class Exercise:
     hint: str = ""
 
     def check(self, function: Callable[..., Any]) -> None:
-        """Tell the student how the function did. Whatever it does, the notebook goes on."""
+        """Tell the student how the function did. Whatever it does, the notebook goes on.
+
+        Parameters
+        ----------
+        function : callable
+            The student's function. If it raises `NotImplementedError`, the exercise counts as not attempted.
+        """
         try:
             fault = self.fault(function)
         except NotImplementedError:
             text = "Not attempted yet. Write the function, and run this cell to have it checked."
         except Exception as error:
             text = f"Not yet. Your function raised {type(error).__name__}: {str(error).rstrip('.')}."
-            own = [frame for frame in traceback.extract_tb(error.__traceback__) if _is_in(frame, function)]
-            if own and own[-1].line:
-                text += f" That was in line {own[-1].lineno} of its cell: {own[-1].line}"
-            elif not own and isinstance(error, TypeError):
+            own_frames = [frame for frame in traceback.extract_tb(error.__traceback__) if _is_in(frame, function)]
+            if own_frames and own_frames[-1].line:
+                text += f" That was in line {own_frames[-1].lineno} of its cell: {own_frames[-1].line}"
+            elif not own_frames and isinstance(error, TypeError):
                 text += f" It is called with {len(self.given)} argument(s), so keep its first line as it was given."
         else:
             right = f"Right. Your function agrees with the library to within {100 * self.tolerance:g} %."
@@ -63,13 +82,36 @@ class Exercise:
         display(HTML(f'<p class="exercise"><em>{escape(text)}</em></p>'))
 
     def verify(self, solution: Callable[..., Any]) -> None:
-        """Stop the notebook if our own solution fails the check."""
+        """Stop the notebook if the teacher's own solution fails the check.
+
+        Parameters
+        ----------
+        solution : callable
+            The function that solves the exercise.
+
+        Raises
+        ------
+        AnalysisError
+            If one of its results is wrong.
+        """
         __tracebackhide__ = True  # IPython then shows the solution's lines alone
-        if fault := self.fault(solution):
+        fault = self.fault(solution)
+        if fault:
             raise AnalysisError(f"The solution of an exercise is wrong. {fault}")
 
     def fault(self, function: Callable[..., Any]) -> str:
-        """What is wrong with the first result that is wrong, or an empty string if all are right."""
+        """Call a function, and say what is wrong with the first of its results that is wrong.
+
+        Parameters
+        ----------
+        function : callable
+            It is called with the arguments `given`. Any error that it raises is passed on.
+
+        Returns
+        -------
+        str
+            The fault and its likely cause, or an empty string if all the results are right.
+        """
         __tracebackhide__ = True
         returned = function(*copy.deepcopy(self.given))
         names = list(self.expected)
@@ -79,20 +121,21 @@ class Exercise:
         if not isinstance(results, tuple | list) or len(results) != len(names):
             return f"Your function should return {len(names)} results: {', '.join(names)}."
         for done, (name, result) in enumerate(zip(names, results, strict=True)):
-            if difference := self._difference(result, name):
+            difference = self._difference(result, name)
+            if difference:
                 so_far = f"You have {' and '.join(names[:done])} right. " if done else ""
                 return f"{so_far}Your result for {name} {difference}"
         return ""
 
     def _difference(self, returned: Any, name: str) -> str:
-        """The end of a sentence that says how a result differs, if it does."""
+        """Write the end of a sentence that says how a result differs, if it does."""
         try:
             result = np.asarray(returned)
         except ValueError:  # its rows differ in length
             result = np.asarray(None)
         if result.dtype.kind not in "biufc":
             return "should be a number, or an array of numbers."
-        result = 1.0 * result
+        result = 1.0 * result  # integers and booleans become floats, and complex numbers stay so
         expected = 1.0 * np.asarray(self.expected[name])
         if self._meets(result, expected):
             return ""
@@ -100,13 +143,13 @@ class Exercise:
             if self._meets(result, 1.0 * np.asarray(value)):
                 return f"is right for {other}. Return your results in the order that is asked for."
         if result.shape != expected.shape:
-            return (
-                f"has the shape {result.shape}, and should have {expected.shape}.{_about_the_shape(result, expected)}"
-            )
+            advice = _about_the_shape(result, expected)
+            return f"has the shape {result.shape}, and should have {expected.shape}.{advice}"
         if not np.isfinite(result).all():
             return "holds NaN or infinity. Look for a division by zero, or a value that grows without bound."
         hint = f"Hint: {self.hint}" if self.hint else ""
-        return f"{self._first_miss(result, expected)} {self._likely_cause(result, expected, hint) or hint}".strip()
+        cause = self._likely_cause(result, expected, hint)
+        return f"{self._first_miss(result, expected)} {cause}".strip()
 
     def _misses(self, result: np.ndarray, expected: np.ndarray) -> np.ndarray:
         return ~(np.abs(result - expected) <= self.tolerance * np.abs(expected).max())
@@ -117,9 +160,12 @@ class Exercise:
     def _first_miss(self, result: np.ndarray, expected: np.ndarray) -> str:
         wrong = self._misses(result, expected)
         first = tuple(np.argwhere(wrong)[0].tolist())
-        # As many digits as it takes for the two to look different.
-        digits = next(n for n in range(4, 18) if f"{result[first]:.{n}g}" != f"{expected[first]:.{n}g}")
-        text = f"is {result[first]:.{digits}g}, and should be {expected[first]:.{digits}g}."
+        for digits in range(4, 18):  # as many as it takes for the two to look different
+            given = f"{result[first]:.{digits}g}"
+            right = f"{expected[first]:.{digits}g}"
+            if given != right:
+                break
+        text = f"is {given}, and should be {right}."
         if not first:
             return text
         return f"is wrong in {wrong.sum()} of {wrong.size} entries. The first, at the index {list(first)}, {text}"
@@ -136,17 +182,16 @@ class Exercise:
         largest = np.abs(expected).argmax()
         factor = (result.flat[largest] / expected.flat[largest]).real if expected.any() else 0
         if not factor or not self._meets(result / factor, expected):
-            return ""
+            return hint
         size = max(abs(factor), 1 / abs(factor))
-        causes = [
-            cause for usual, cause in _USUAL_FACTORS.items() if abs(size / usual - 1) < _NEAR + self.tolerance / 4
-        ]
+        near = _NEAR + self.tolerance / 4
+        causes = (cause for usual, cause in _USUAL_FACTORS.items() if abs(size / usual - 1) < near)
         sign = " Its sign is wrong too." if factor < 0 else ""
-        return f"It is {factor:.4g} times the right answer.{sign} {causes[0] if causes else hint}".strip()
+        return f"It is {factor:.4g} times the right answer.{sign} {next(causes, hint)}"
 
 
 def _is_in(frame: traceback.FrameSummary, function: Callable[..., Any]) -> bool:
-    """Whether the frame is in the student's own cell, and not inside numpy."""
+    """Say whether the frame is in the student's own cell, and not inside numpy."""
     return hasattr(function, "__code__") and frame.filename == function.__code__.co_filename
 
 

@@ -13,9 +13,11 @@ from filelock import FileLock
 from cutcover.errors import AnalysisError, InputError, describe_os_error
 
 # A draft is renamed as it goes through these states, so that the next run can finish what a killed one began.
-_DRAFT, _READY, _MOVING, _PREVIOUS, _LOCK = (
-    f".cutcover-{name}" for name in ("draft", "ready", "moving", "old", "lock")
-)
+_DRAFT = ".cutcover-draft"  # it is being written
+_READY = ".cutcover-ready"  # it is whole, and the old results are being moved aside
+_MOVING = ".cutcover-moving"  # its files are being moved into their places
+_PREVIOUS = ".cutcover-old"  # where the old results wait meanwhile
+_LOCK = ".cutcover-lock"
 _NOT_RESULTS = {_DRAFT, _READY, _MOVING, _PREVIOUS, _LOCK, "lost+found"}
 
 
@@ -30,22 +32,27 @@ def _move_contents(source: Path, target: Path) -> None:
 
 def _commit_draft(out: Path) -> None:
     """Put a finished draft in the place of the folder's contents, and clear away what is left."""
-    if (out / _READY).exists():
-        (out / _PREVIOUS).mkdir(exist_ok=True)
+    ready = out / _READY
+    moving = out / _MOVING
+    previous = out / _PREVIOUS
+    if ready.exists():
+        previous.mkdir(exist_ok=True)
         try:
-            _move_contents(out, out / _PREVIOUS)
+            _move_contents(out, previous)
         except OSError:  # Windows moves no file that is open, nor its folder, so the old results stay whole
-            _move_contents(out / _PREVIOUS, out)
-            shutil.rmtree((out / _READY).rename(out / _DRAFT), ignore_errors=True)
+            _move_contents(previous, out)
+            abandoned = ready.rename(out / _DRAFT)
+            shutil.rmtree(abandoned, ignore_errors=True)
             raise
-        (out / _READY).rename(out / _MOVING)
-    if (out / _MOVING).exists():
-        _move_contents(out / _MOVING, out)
-    for name in _DRAFT, _MOVING, _PREVIOUS:
-        shutil.rmtree(out / name, ignore_errors=True)
+        ready.rename(moving)
+    if moving.exists():
+        _move_contents(moving, out)
+    for folder in out / _DRAFT, moving, previous:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _recover(out: Path) -> None:
+    """Finish a replacement that a killed run began."""
     beside = out.parent / f".{out.name}.previous"  # where the first release kept it between two renames
     if beside.exists() and not out.exists():
         beside.rename(out)
@@ -55,7 +62,7 @@ def _recover(out: Path) -> None:
 
 
 def check_writable(out: Path) -> None:
-    """Of the folder, or of the one in which it would be made. Refuses one with a table that is open in Excel."""
+    """Refuse a folder that cannot be written or made, or that holds a table that is open in Excel."""
     nearest = next(folder for folder in (out, *out.parents) if folder.exists())
     try:
         with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
@@ -64,7 +71,7 @@ def check_writable(out: Path) -> None:
         raise InputError(f"--out cannot be written. {describe_os_error(error, out)}") from None
     for table in out.rglob("*.csv"):
         try:
-            table.rename(table)
+            table.rename(table)  # Windows refuses this while the file is open
         except FileNotFoundError:  # another writer has just moved it
             continue
         except OSError as error:
@@ -74,7 +81,11 @@ def check_writable(out: Path) -> None:
 def earlier_output(
     out: Path, marker: str, version: int, what: str, table: str, harmless: Set[str] = frozenset()
 ) -> dict[str, Any]:
-    """A `table` of the JSON file that marks `out` as ours; nothing if it is empty. Any other folder is refused."""
+    """Read one `table` of the JSON file `marker`, which marks `out` as ours.
+
+    A folder that is absent, or has only `harmless` files, gives an empty table. Any other is refused, as not being
+    `what` we write, in that `version` of its format.
+    """
     _recover(out)
     with suppress(FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
         if not out.exists() or {path.name for path in _contents(out)} <= harmless:
@@ -86,7 +97,7 @@ def earlier_output(
 
 
 def _copy(source: Path, target: Path) -> None:
-    """Unlike `copytree`, it stops at the first error, and keeps that error's number."""
+    """Copy a file or a folder. Unlike `copytree`, this stops at the first error, and keeps that error's number."""
     if source.is_dir() and not source.is_symlink():
         target.mkdir()
         for inner in source.iterdir():
@@ -97,24 +108,25 @@ def _copy(source: Path, target: Path) -> None:
 
 @contextmanager
 def staging(out: Path) -> Iterator[Path]:
-    """A copy of `out` to work in, which takes its place once the block has succeeded. Other writers wait."""
+    """Yield a copy of `out` to work in, which takes its place once the block has succeeded. Other writers wait."""
     _recover(out)
     is_new = not out.exists()
+    draft = out / _DRAFT
     try:
         out.mkdir(parents=True, exist_ok=True)
         with FileLock(out / _LOCK):
             _commit_draft(out)
             try:
-                (out / _DRAFT).mkdir(parents=True)
+                draft.mkdir(parents=True)
                 for path in _contents(out):
-                    _copy(path, out / _DRAFT / path.name)
-                yield out / _DRAFT
-                (out / _DRAFT).rename(out / _READY)
+                    _copy(path, draft / path.name)
+                yield draft
+                draft.rename(out / _READY)
             finally:
                 _commit_draft(out)
                 if is_new and not _contents(out):
                     shutil.rmtree(out, ignore_errors=True)
     except OSError as error:
-        in_the_draft = not error.filename or Path(error.filename2 or error.filename).is_relative_to(out / _DRAFT)
+        in_the_draft = not error.filename or Path(error.filename2 or error.filename).is_relative_to(draft)
         trouble = describe_os_error(error, out if in_the_draft else None)
         raise AnalysisError(f"{trouble} Finished analyses are in the cache.") from None

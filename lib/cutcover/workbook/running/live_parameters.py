@@ -18,47 +18,61 @@ def _has_common_names(cell: str) -> bool:
     return bool(declared_in(cell).keys() & Common.model_fields.keys())
 
 
+def _has_types(cell: str) -> bool:
+    return any(parameter.annotation for parameter in declared_in(cell).values())
+
+
 def _is_injected(cell: str, before: str) -> bool:
-    """A user's own cell may have papermill's heading too."""
-    plain = cell.startswith(_INJECTED) and not any(one.annotation or one.rule for one in declared_in(cell).values())
-    return plain and bool(declared_in(before)) and (_has_common_names(before) or not _has_common_names(cell))
+    """Say whether papermill injected the cell. A user's own cell may have papermill's heading too."""
+    if not cell.startswith(_INJECTED) or not declared_in(before):
+        return False
+    if any(parameter.annotation or parameter.rule for parameter in declared_in(cell).values()):
+        return False
+    return _has_common_names(before) or not _has_common_names(cell)
 
 
 def _is_rerun_of(cell: str, parameters: str) -> bool:
-    """Whether it is the parameters' cell again, perhaps edited, and not a scratch cell that sets one or two of them."""
-    earlier, now = declared_in(parameters), declared_in(cell)
-    had_types = any(one.annotation for one in earlier.values())
-    has_types = any(one.annotation for one in now.values())
-    return len(earlier.keys() & now.keys()) > len(earlier) / 2 and (has_types or not had_types)
+    """Say whether it is the parameters' cell again, perhaps edited, and not a scratch cell that sets one or two."""
+    earlier = declared_in(parameters).keys()
+    shared = earlier & declared_in(cell).keys()
+    return len(shared) > len(earlier) / 2 and (_has_types(cell) or not _has_types(parameters))
 
 
-def _parameter_cells(history: list[str]) -> tuple[str, str]:
-    """The cell that declares them, and any that papermill injected. A kernel knows its cells, but not their tags."""
-    earlier = history[:-1]
-    if injected := [(before, cell) for before, cell in pairwise(earlier) if _is_injected(cell, before)]:
+def _parameter_cells(namespace: Mapping[str, Any]) -> tuple[str, str]:
+    """Find the cell that declares the parameters, and any that papermill injected.
+
+    A kernel knows the cells that it has run, but not their tags. So without papermill's cell to point it out, it is
+    the first that declares a name such as `quick`, or else the first that declares anything, as it was last run.
+    """
+    earlier = namespace.get("In", [])[:-1]  # the last one is the call of `start`
+    injected = [(before, cell) for before, cell in pairwise(earlier) if _is_injected(cell, before)]
+    if injected:
         return injected[-1]
-    declaring = [cell for cell in earlier if declared_in(cell)]
-    with_common_names = [cell for cell in declaring if _has_common_names(cell)]
-    found = next(iter(with_common_names or declaring), "")
-    for cell in declaring[declaring.index(found) :] if found else []:
+    candidates = list(filter(_has_common_names, earlier)) or list(filter(declared_in, earlier))
+    if not candidates:
+        return "", ""
+    found = candidates[0]
+    for cell in earlier[earlier.index(found) :]:
         if _is_rerun_of(cell, found):
             found = cell
     return found, ""
 
 
 def _annotated(namespace: Mapping[str, Any]) -> str:
-    """Their types without their rules, for a kernel that keeps no history, as under nbval."""
+    """Write the parameters' cell anew, with no rules, for a kernel that keeps no history, as under nbval."""
     types = namespace.get("__annotations__", {})
     return "\n".join(f"{key}: {formatannotation(types[key])} = {namespace[key]!r}" for key in types if key in namespace)
 
 
 def declared_live(name: str, namespace: Mapping[str, Any]) -> dict[str, Parameter]:
-    own, _ = _parameter_cells(list(namespace.get("In", [])))
+    """Return the parameters that the running notebook declares, from its `globals()`."""
+    own, _ = _parameter_cells(namespace)
     return inherited(name, declared_in(own or _annotated(namespace)))
 
 
 def parameters_in(name: str, namespace: Mapping[str, Any]) -> Common:
-    _, injected = _parameter_cells(list(namespace.get("In", [])))
+    """Check the values that the running notebook's parameters now have, in its `globals()`."""
+    _, injected = _parameter_cells(namespace)
     declared = declared_live(name, namespace)
     # papermill only warns of a name that it does not know, so the names that it injected are checked too.
     names = [*Common.model_fields, *declared, *declared_in(injected)]

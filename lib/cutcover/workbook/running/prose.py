@@ -24,14 +24,14 @@ GAVE_WAY = "*A discussion of the default run is left out here, since this run's 
 
 @dataclass(frozen=True)
 class Prose:
-    """`withheld` has the first words of each passage whose condition failed, and which has no other to say."""
+    """A cell's text, filled in. `withheld` has the first words of each passage that failed, and has no `else`."""
 
     markdown: str
     withheld: list[str]
 
 
 def _shown(value: Any) -> Any:
-    """A number gets three figures, as in the tables."""
+    """Give a number three figures, as the tables do, and leave any other value alone."""
     if np.ndim(value) or np.asarray(value).dtype.kind != "f":
         return value
     if np.isnan(value):
@@ -48,13 +48,27 @@ def _first_words(block: nodes.If) -> str:
 
 
 def _end_with_the_mark(block: nodes.If) -> None:
-    """Each of its paragraphs."""
+    """Put the mark of the default run at the end of each paragraph of a passage."""
     texts = [text for part in block.body for text in part.find_all(nodes.TemplateData)]
     for text in texts:
         text.data = re.sub(r"(?<!\n)(?=\n\n+\S)", MARK, text.data)
     if texts:
-        words = texts[-1].data.rstrip()
-        texts[-1].data = words + MARK + texts[-1].data[len(words) :]
+        last = texts[-1]
+        words = last.data.rstrip()
+        last.data = words + MARK + last.data.removeprefix(words)
+
+
+def _prepare_passage(block: nodes.If, default_run: bool) -> None:
+    """Mark a passage that is only for the default run, and have a passage take a note when its condition fails."""
+    in_condition = [block.test, *block.test.find_all(nodes.Name)]
+    is_about_default = any(getattr(node, "name", "") == DEFAULT_RUN for node in in_condition)
+    if is_about_default and not isinstance(block.test, nodes.Not):
+        _end_with_the_mark(block)
+    should_hold = default_run or not is_about_default
+    if should_hold and not block.else_ and not block.elif_:
+        # This is an `else` that shows nothing, and calls `_withhold` with the passage's first words.
+        note = nodes.Call(nodes.Name("_withhold", "load"), [nodes.Const(_first_words(block))], [], None, None)
+        block.else_ = [nodes.ExprStmt(note)]
 
 
 def render(source: str, variables: Mapping[str, Any], *, default_run: bool) -> Prose:
@@ -82,13 +96,7 @@ def render(source: str, variables: Mapping[str, Any], *, default_run: bool) -> P
     try:
         template = _JINJA.parse(_LONE_TAG.sub(r"\1", source))
         for block in list(template.find_all(nodes.If)):
-            names = [name.name for name in [block.test, *block.test.find_all(nodes.Name)] if hasattr(name, "name")]
-            if DEFAULT_RUN in names and not isinstance(block.test, nodes.Not):
-                _end_with_the_mark(block)
-            # An `else` that only takes a note of what was left out.
-            if not block.else_ and not block.elif_ and (default_run or DEFAULT_RUN not in names):
-                note = nodes.Call(nodes.Name("_withhold", "load"), [nodes.Const(_first_words(block))], [], None, None)
-                block.else_ = [nodes.ExprStmt(note)]
+            _prepare_passage(block, default_run)
         context = {**vars(builtins), **variables, DEFAULT_RUN: default_run, "_withhold": withheld.append}
         template.set_environment(_JINJA)
         markdown = _JINJA.from_string(template).render(context).strip()

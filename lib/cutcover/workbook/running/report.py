@@ -37,24 +37,43 @@ from cutcover.workbook.running.run_inputs import RunInputs
 
 
 class Report:
-    """Shows a notebook's figures and tables, and in a run of `cutcover run` saves them too.
+    """A notebook's report, which shows its figures and tables, and in a run of `cutcover run` saves them too.
 
-    `parameters` are the notebook's, checked. Set `source` to that of the least trusted motion behind whatever is shown
-    next: `real`, `substitute`, `matched` or `stand-in`. What is marked `key` also goes into the report's summary.
+    A notebook gets one from `start`. Whatever is marked `key` also goes into the summary of the whole run.
+
+    Parameters
+    ----------
+    parameters : pydantic.BaseModel
+        The notebook's parameters, checked. They are kept as the attribute of that name.
+    inputs : RunInputs, optional
+        What follows the files that the run reads. `start` provides it.
+
+    Attributes
+    ----------
+    source : str
+        Set this to the source of the least trusted motion behind whatever is shown next: `real`, `substitute`,
+        `matched` or `stand-in`. It is `none` at first. Figures and tables are labelled by it.
+    model : str
+        Whose scores `verdicts`, `agrees` and `conclude` use: those of the `assumed` model, or of the `recovered` one.
+    scorecard, recovered_scorecard : pandas.DataFrame
+        The rows that `score` and `score_recovered` have judged so far.
+    withheld : list of str
+        The first words of each passage of prose whose condition failed.
     """
 
     def __init__(self, parameters: Common, inputs: RunInputs | None = None) -> None:
         self.parameters: Any = parameters
-        self.withheld: list[str] = []  # the first words of each passage of prose whose condition failed
+        self.withheld: list[str] = []
         self._inputs = inputs or RunInputs("", parameters, {})
         self._has_default_passages = False
         self._provisional: list[tuple[DisplayHandle, str]] = []  # passages of the default run, and their other text
-        self._expected: dict[str, str] = {}
+        self._expected: dict[str, str] = {}  # the words of each expected warning, and its explanation
         self._note = ""
         self._note_on_screen: DisplayHandle | None = None
         self.source = "none"
-        self.model = "assumed"  # whose scores `verdicts` and `conclude` show
-        self.scorecard, self.recovered_scorecard = scorecard.score([]), scorecard.score([])
+        self.model = "assumed"
+        self.scorecard = scorecard.score([])
+        self.recovered_scorecard = scorecard.score([])
         self._conclusions: list[str] = []
         self._folder = Path(parameters.output) if parameters.output else None
         if self._folder:
@@ -75,25 +94,58 @@ class Report:
             write_csv(figure_data(figure), self._folder / f"{stem}.csv", index=False)
 
     def figure(self, name: str, figure: Figure, *, source: str | None = None, key: bool = False) -> None:
-        """Show a figure, and save it as PNG and PDF beside its data. Its caption is the Markdown cell below, if that
-        begins with `**Figure`."""
+        """Show a figure, and save it as PNG and PDF beside its data.
+
+        Its caption is the Markdown cell below, if that begins with `**Figure`.
+
+        Parameters
+        ----------
+        name : str
+            The stem of its files.
+        figure : matplotlib.figure.Figure
+            The figure to show.
+        source : str, optional
+            The source of the motion behind it, if that is not the report's own `source`.
+        key : bool
+            Whether it goes into the summary too. Its files' names then begin with `key_`.
+        """
         self._show_and_save(f"key_{name}" if key else name, figure, name, self._label(source))
 
     def _show_and_save(self, stem: str, figure: Figure, text: str, label: str = "") -> None:
         image = to_png(figure, label)
-        self._show({"image/png": base64.b64encode(image).decode(), "text/plain": text}, f"{stem}.png")
+        self._show(_picture(image, text), f"{stem}.png")
         self._save(stem, figure, image)
 
     def sketch(self, *names: str) -> None:
-        """Show sketches of loads, which rest on no analysis and so carry no label."""
+        """Show sketches of loads, which rest on no analysis and so carry no label.
+
+        Parameters
+        ----------
+        *names : str
+            The sketches to draw side by side, such as `racking`.
+
+        Raises
+        ------
+        InputError
+            If no name is given, or one is unknown.
+        """
         stem = f"sketch_{'_'.join(names)}"
         self._show_and_save(stem, sketch(*names), stem)
 
     def explore(self, explorer: Explorer, *, source: str | None = None) -> None:
-        """Show sliders in a live notebook, and their first figure anywhere else."""
-        (figure, note), label = explorer.figure(), self._label(source)
+        """Show sliders in a live notebook, and their first figure anywhere else.
+
+        Parameters
+        ----------
+        explorer : Explorer
+            The sliders, with the function that draws their figure.
+        source : str, optional
+            The source of the motion behind it, if that is not the report's own `source`.
+        """
+        figure, note = explorer.figure()
+        label = self._label(source)
         image = to_png(figure, label)
-        bundle: dict[str, Any] = {"image/png": base64.b64encode(image).decode(), "text/plain": "explorer"}
+        bundle = _picture(image, "explorer")
         if not self._folder:
             self._widget = explorer.widget(label, image, note)
             bundle |= self._widget._repr_mimebundle_() | {"text/plain": "explorer"}
@@ -101,43 +153,110 @@ class Report:
         self._save("explorer", figure, image)
 
     def animate(self, name: str, film: Animated, *, source: str | None = None) -> None:
-        gif = film.gif(8 if self.parameters.quick else 40, self._label(source))
+        """Show an animation, and save it as a GIF, which goes into the summary too.
+
+        Parameters
+        ----------
+        name : str
+            The file is `key_NAME.gif`.
+        film : Animated
+            The animation. It gets 40 frames, or 8 in a quick run.
+        source : str, optional
+            The source of the motion behind it, if that is not the report's own `source`.
+        """
+        frames = 8 if self.parameters.quick else 40
+        gif = film.gif(frames, self._label(source))
+        file = f"key_{name}.gif"
         picture = f'<img alt="animation" src="data:image/gif;base64,{base64.b64encode(gif).decode()}">'
-        self._show({"text/html": picture, "text/plain": name}, f"key_{name}.gif")
+        self._show({"text/html": picture, "text/plain": name}, file)
         if self._folder:
-            (self._folder / f"key_{name}.gif").write_bytes(gif)
+            (self._folder / file).write_bytes(gif)
 
     def table(
         self, name: str, table: pd.DataFrame, *, source: str | None = None, folded: bool = False, key: bool = False
     ) -> None:
-        """Show a table, open or folded, and save it as CSV."""
+        """Show a table, and save it as CSV.
+
+        Parameters
+        ----------
+        name : str
+            The stem of its file, and its title if it is folded.
+        table : pandas.DataFrame
+            The table to show.
+        source : str, optional
+            The source of the motion behind it, if that is not the report's own `source`.
+        folded : bool
+            Whether the reader has to click to see it.
+        key : bool
+            Whether it goes into the summary too.
+        """
         label = self._label(source)
-        shown = html_table(_readable(table), label)
-        title = html.escape(name.replace("_", " "))
-        display(HTML(f'<details data-table="{title}"><summary>{title}</summary>{shown}</details>' if folded else shown))
+        readable = _readable(table)
+        shown = html_table(readable, label)
+        if folded:
+            title = html.escape(name.replace("_", " "))
+            shown = f'<details data-table="{title}"><summary>{title}</summary>{shown}</details>'
+        display(HTML(shown))
         if key:
-            self._conclusions.append(pages.markdown_table(_readable(table)))
+            self._conclusions.append(pages.markdown_table(readable))
         if self._folder:
             write_csv(table.assign(label=label) if label else table, self._folder / f"{name}.csv")
 
     def values(self, name: str, values: Mapping[str, float], *, source: str | None = None) -> None:
-        """Show a few numbers, each under a label that ends with its unit."""
+        """Show a few numbers as a table, and save it as CSV.
+
+        Parameters
+        ----------
+        name : str
+            The stem of its file.
+        values : mapping of str to float
+            Each number, under a label that ends with its unit.
+        source : str, optional
+            The source of the motion behind them, if that is not the report's own `source`.
+        """
         self.table(name, pd.Series(values, dtype=float).to_frame("value"), source=source)
 
     def by_hand(self, name: str, pairs: Mapping[str, tuple[float, float]], *, source: str | None = "none") -> None:
-        """Show each quantity as worked by hand and as the library gives it, with their difference."""
+        """Show each quantity as worked by hand and as the library gives it, with their difference in percent.
+
+        Parameters
+        ----------
+        name : str
+            The table is saved as `by_hand_NAME.csv`.
+        pairs : mapping of str to (float, float)
+            The value by hand and the library's, under a label that ends with their unit.
+        source : str, optional
+            The source of the motion behind them. By default they rest on none. With None, it is the report's `source`.
+        """
         table = pd.DataFrame(pairs, index=["by hand", "by the library"], dtype=float).T
         difference = 100 * (table["by hand"] / table["by the library"] - 1)
-        self.table(f"by_hand_{name}", table.assign(**{"difference (%)": difference.round(1) + 0}), source=source)
+        table["difference (%)"] = difference.round(1) + 0  # adding zero turns -0 into 0
+        self.table(f"by_hand_{name}", table, source=source)
 
     def export(self, name: str, response: Response) -> None:
-        """Save a response as CSV, netCDF and VTK."""
+        """Save a response as CSV, netCDF and VTK, if the report has a folder.
+
+        Parameters
+        ----------
+        name : str
+            The stem of the three files.
+        response : Response
+            The result of an analysis.
+        """
         if self._folder:
             for suffix in "csv", "nc", "vtu":
                 export(response, self._folder / f"{name}.{suffix}")
 
     def say(self, markdown: str, *, key: bool = False) -> None:
-        """Show a computed sentence."""
+        """Show a computed sentence.
+
+        Parameters
+        ----------
+        markdown : str
+            The text, in Markdown.
+        key : bool
+            Whether it goes into the summary too.
+        """
         display(Markdown(markdown))
         if key:
             self._conclusions.append(markdown)
@@ -164,7 +283,13 @@ class Report:
             display(Markdown(shown.markdown))
 
     def show_inputs(self, _cell: object = None) -> None:
-        """Show which files the run has read, and how it differs from the default run. Later calls update that note."""
+        """Show which files the run has read, and how it differs from the default run. Later calls update that note.
+
+        Parameters
+        ----------
+        _cell : object, optional
+            It is ignored. IPython calls this after every cell, and passes that cell's result.
+        """
         note = self._inputs.in_words(self._has_default_passages)
         if self._note_on_screen is None:
             self._note_on_screen = display(Markdown(note), display_id=True)
@@ -189,7 +314,13 @@ class Report:
         self._expected[words] = why
 
     def show_warning(self, message: Warning | str) -> None:
-        """Show a warning with the case that it is about."""
+        """Show a warning with the case that it is about, and with its explanation if it is expected.
+
+        Parameters
+        ----------
+        message : Warning or str
+            The warning. After `start`, each of Python's warnings comes here once.
+        """
         case = getattr(message, "case", "")
         text = f"{message} (Case: {case}.)" if case else str(message)
         for words, why in self._expected.items():
@@ -200,13 +331,26 @@ class Report:
         show_warning(text)
 
     def exercise(self, question: str, answer: str) -> None:
-        """Both are Markdown. The answer is folded away."""
+        """Show a question, with its answer folded away.
+
+        Parameters
+        ----------
+        question, answer : str
+            Both are in Markdown.
+        """
         display(Markdown(f"**Exercise.** {question}"))
         self.answer(answer)
 
     def answer(self, markdown: str) -> None:
-        """Show the answer to an exercise, folded away."""
-        display(HTML(str(pages.markdown(markdown)).join(pages.ANSWER_FOLD)))
+        """Show the answer to an exercise, folded away.
+
+        Parameters
+        ----------
+        markdown : str
+            The answer, in Markdown.
+        """
+        opening, closing = pages.ANSWER_FOLD
+        display(HTML(f"{opening}{pages.markdown(markdown)}{closing}"))
 
     def score(self, findings: Mapping[str, Any] | Iterable[Finding]) -> pd.DataFrame:
         """Judge results against the papers' tables in `data/papers`, and add them to the scorecard.
@@ -234,7 +378,18 @@ class Report:
         return rows
 
     def score_recovered(self, findings: Iterable[Finding]) -> pd.DataFrame:
-        """The same for a recovered model, which has a scorecard of its own."""
+        """Judge the results of a recovered model, which has a scorecard of its own.
+
+        Parameters
+        ----------
+        findings : iterable of Finding
+            The results. Those to which the model was fitted are marked as calibrated.
+
+        Returns
+        -------
+        DataFrame
+            Their rows of `recovered_scorecard`, each with its verdict.
+        """
         from cutcover.studies.back_analysis.recovery import with_roles  # it imports most of the studies
 
         rows = scorecard.score(with_roles(findings), quick=self.parameters.quick)
@@ -246,7 +401,22 @@ class Report:
         return self.recovered_scorecard if self.model == "recovered" else self.scorecard
 
     def agrees(self, result_id: str) -> bool:
-        """Whether a claim that has been scored holds, or a value is within its tolerance."""
+        """Say whether a claim that has been scored holds, or a value is within its tolerance.
+
+        Parameters
+        ----------
+        result_id : str
+            The id of its row in the paper's table.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        InputError
+            If that row has not been scored yet.
+        """
         if result_id not in self._shown_scores.index:
             raise InputError(f"{result_id} has not been scored yet.")
         return bool(self._shown_scores.loc[result_id, "verdict"] == "agrees")
@@ -254,10 +424,12 @@ class Report:
     def verdicts(self) -> None:
         """Show how the scorecard stands: claim by claim, by table and by quantity."""
         rows = self._shown_scores
-        if claims := scorecard.claims_in_words(rows):
+        claims = scorecard.claims_in_words(rows)
+        if claims:
             trial = "*This is a quick run, so these verdicts are only a trial.*\n\n" if self.parameters.quick else ""
             self.say(trial + claims)
-        if len(tally := scorecard.tally_in_words(rows)):
+        tally = scorecard.tally_in_words(rows)
+        if len(tally):
             display(HTML(html_table(tally)))
             self.table("tally_by_quantity", scorecard.tally_by_quantity(rows), source="none", folded=True)
         for name, table in ("tally", scorecard.tally(rows)), ("claims", scorecard.claims(rows)):
@@ -265,7 +437,13 @@ class Report:
                 write_csv(table, self._folder / f"{name}.csv")
 
     def conclude(self, markdown: str) -> None:
-        """Show the study's conclusion with its count of claims and values, and put it first in the summary."""
+        """Show the study's conclusion with its count of claims and values, and put it first in the summary.
+
+        Parameters
+        ----------
+        markdown : str
+            The conclusion, in Markdown.
+        """
         text = f"{markdown} {scorecard.counts_in_words(self._shown_scores)}".strip()
         self.say(text)
         self._conclusions.insert(0, text)
@@ -279,33 +457,53 @@ class Report:
             In a batch they are the run's row. They are also recorded in the notebook, where `scrapbook` reads them.
             `--strict` reads the one named `verdict`, which is a `Verdict`'s status.
         """
-        shown = {name: value if isinstance(value, str) else f"{value:.3g}" for name, value in headlines.items()}
-        print("\n".join(f"{name} = {text}" for name, text in shown.items()))
-        saved = {name: value if isinstance(value, str) else float(f"{value:.4g}") for name, value in headlines.items()}
+        lines = []
+        saved: dict[str, float | str] = {}
+        for name, value in headlines.items():
+            if isinstance(value, str):
+                lines.append(f"{name} = {value}")
+                saved[name] = value
+            else:
+                lines.append(f"{name} = {value:.3g}")
+                saved[name] = float(f"{value:.4g}")
+        print("\n".join(lines))
         for name, value in headlines.items():
             _record_scrap(name, value)
         if STAND_INS_USED:
             self.say(f"*{stand_in_note(STAND_INS_USED)}*")
         if self._folder:
-            self.scorecard.to_csv(self._folder / "scorecard.csv")
-            if len(self.scorecard):
-                descriptions = scorecard.described(self.scorecard)[scorecard.DESCRIPTIONS]
-                descriptions.to_csv(self._folder / manifest.DESCRIPTIONS)
-            about = {"changed_parameters": self._inputs.changed_parameters, "withheld": self.withheld}
-            about["differences"] = [html.unescape(sentence) for sentence in self._inputs.differences()]
-            (self._folder / manifest.RUN).write_text(json.dumps(about, indent=2))
-            if len(self.recovered_scorecard):
-                self.recovered_scorecard.to_csv(self._folder / "back_analysis.csv")
-            (self._folder / "headlines.json").write_text(json.dumps(saved, indent=2))
-            (self._folder / manifest.STAND_INS).write_text("\n".join(sorted(STAND_INS_USED)))
-            paragraphs = list(self._conclusions)
-            if paragraphs and self.source in MOTION_LABELS:
-                paragraphs.append(f"*Some of this {MOTION_LABELS[self.source]}.*")
-            (self._folder / "conclusions.md").write_text("\n\n".join(paragraphs), encoding="utf-8")
+            self._save_scores(self._folder)
+            self._save_summary(self._folder, saved)
+
+    def _save_scores(self, folder: Path) -> None:
+        self.scorecard.to_csv(folder / "scorecard.csv")
+        if len(self.scorecard):
+            scorecard.described(self.scorecard)[scorecard.DESCRIPTIONS].to_csv(folder / manifest.DESCRIPTIONS)
+        if len(self.recovered_scorecard):
+            self.recovered_scorecard.to_csv(folder / "back_analysis.csv")
+
+    def _save_summary(self, folder: Path, headlines: Mapping[str, float | str]) -> None:
+        """Save what the manifest and the book's front page say of this run."""
+        about = {
+            "changed_parameters": self._inputs.changed_parameters,
+            "withheld": self.withheld,
+            "differences": [html.unescape(sentence) for sentence in self._inputs.differences()],
+        }
+        (folder / manifest.RUN).write_text(json.dumps(about, indent=2))
+        (folder / "headlines.json").write_text(json.dumps(headlines, indent=2))
+        (folder / manifest.STAND_INS).write_text("\n".join(sorted(STAND_INS_USED)))
+        conclusions = "\n\n".join(self._conclusions)
+        if self._conclusions and self.source in MOTION_LABELS:
+            conclusions += f"\n\n*Some of this {MOTION_LABELS[self.source]}.*"
+        (folder / "conclusions.md").write_text(conclusions, encoding="utf-8")
+
+
+def _picture(png: bytes, text: str) -> dict[str, Any]:
+    return {"image/png": base64.b64encode(png).decode(), "text/plain": text}
 
 
 def _record_scrap(name: str, value: float | str) -> None:
-    """As `scrapbook.glue` does. JSON has no NaN or infinity, so those are recorded as None."""
+    """Record a value in the notebook, as `scrapbook.glue` does. JSON has no NaN or infinity, so those become None."""
     if get_ipython() is None:
         return
     data: float | str | None = value
@@ -321,13 +519,16 @@ def _with_rows(card: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_unit(name: Any) -> Any:
-    """A result's variable, such as `racking_m`, as `racking (m)`."""
-    found = re.fullmatch(r"(\w+)_(m|kn|knm|kpa|gal)", name) if name in VARIABLES else None
-    return f"{found[1].replace('_', ' ')} ({VARIABLES[name][0]})" if found and "_mu_" not in name else name
+    """Write the name of a result's variable, such as `racking_m`, as `racking (m)`. Any other name stays."""
+    if name not in VARIABLES or "_mu_" in name:  # the m of `peak_mu_m` is for moment
+        return name
+    if found := re.fullmatch(r"(\w+)_(m|kn|knm|kpa|gal)", name):
+        return f"{found[1].replace('_', ' ')} ({VARIABLES[name][0]})"
+    return name
 
 
 def _readable(table: pd.DataFrame) -> pd.DataFrame:
-    """With words for the scorecard's ids, and for the underscores of headings."""
+    """Put words in place of the scorecard's ids, and spaces in place of the underscores of headings."""
     if table.index.name == "id" and "paper_value" in table:
         table = scorecard.readable(table)
     table = table.rename(index=_with_unit, columns=_with_unit)
@@ -335,7 +536,7 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _follow_the_kernel(report: Report, shell: Any) -> None:
-    """Give it the `%%prose` cells, and keep its note of the inputs up to date. An earlier report lets go of both."""
+    """Give the report the `%%prose` cells, and keep its note of the inputs up to date. An earlier report loses both."""
 
     def show_prose(line: str, cell: str) -> None:
         report.prose(f"{line}\n{cell}", shell.user_ns)
@@ -362,6 +563,7 @@ def start(name: str, namespace: Mapping[str, Any]) -> Report:
     Returns
     -------
     Report
+        Its `parameters` hold the checked values.
 
     Raises
     ------
@@ -376,7 +578,8 @@ def start(name: str, namespace: Mapping[str, Any]) -> Report:
     """
     parameters = parameters_in(name, namespace)
     report = Report(parameters, RunInputs(name, parameters, namespace))
-    if shell := get_ipython():
+    shell = get_ipython()
+    if shell:
         _follow_the_kernel(report, shell)
     warnings.showwarning = showing_once(report.show_warning)
     threadpool_limits(1)  # so that results do not depend on the number of cores

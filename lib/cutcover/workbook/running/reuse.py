@@ -28,25 +28,37 @@ _ABOUT = ".about.json"
 
 @cache
 def _installed() -> list[str]:
-    return sorted({path.name for folder in filter(None, sys.path) for path in Path(folder).glob("*.dist-info")})
+    """List the installed packages. The name of each one's `dist-info` folder holds its version."""
+    return sorted({path.name for folder in sys.path if folder for path in Path(folder).glob("*.dist-info")})
 
 
 def entry_for(*inputs: object, kind: str = "reports") -> Path:
-    """Besides these inputs, it depends on all of our code and data, the installed packages and matplotlib's style."""
-    ours = store.code_version(*store.OTHER_CODE), manifest.data_checksums()
-    style, forced_quick = manifest.checksum(Path(mpl.matplotlib_fname())), os.environ.get("CUTCOVER_QUICK") == "1"
-    return store.entry_path(kind, ".zip", ours, sys.version, _installed(), style, forced_quick, *inputs)
+    """Return the path of the entry for these inputs, our code and data, the installed packages and the plots' style."""
+    return store.entry_path(
+        kind,
+        ".zip",
+        store.code_version(*store.OTHER_CODE),
+        manifest.data_checksums(),
+        sys.version,
+        _installed(),
+        manifest.checksum(Path(mpl.matplotlib_fname())),
+        os.environ.get("CUTCOVER_QUICK") == "1",
+        *inputs,
+    )
 
 
 def chapter_entry(notebook: Notebook, parameters: Common) -> Path:
-    """A shipped notebook reads only the catalogue's records, the editable data, and what its parameters name."""
+    """Return the path of a shipped notebook's entry.
+
+    Such a notebook reads only the catalogue's records, the editable data, and what its parameters name.
+    """
     named = [*data_files(notebook.folder or "").values(), *manifest.given_files(notebook, parameters)]
     contents = [(path.name, manifest.checksum(path)) for path in manifest.with_companions(named)]
     return entry_for(notebook.checksum, parameters.model_dump(), record_checksums(parameters.records), contents)
 
 
 def packed(files: Mapping[Path, Path], about: Any) -> bytes:
-    """The files, each under its key, with what the caller wants to know `about` them."""
+    """Zip the files, each under its key, with what the caller wants to know `about` them."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
         archive.writestr(_ABOUT, json.dumps(about))
@@ -56,17 +68,18 @@ def packed(files: Mapping[Path, Path], about: Any) -> bytes:
 
 
 def unpack(payload: bytes, folder: Path) -> Any:
-    """Put the files into `folder`, and give what was said about them."""
+    """Put the files into `folder`, and return what was said about them."""
     with zipfile.ZipFile(io.BytesIO(payload)) as archive:
         archive.extractall(folder, [name for name in archive.namelist() if name != _ABOUT])
         return json.loads(archive.read(_ABOUT))
 
 
 def save(entry: Path, folder: Path, paths: Iterable[Path], about: Any) -> None:
+    """Cache these files of `folder`, with what the caller wants to know `about` them."""
     store.put(entry, packed({path.relative_to(folder): path for path in paths}, about))
 
 
 def restore(entry: Path, folder: Path) -> Any:
-    """As `unpack`; or None, if the entry is missing or damaged."""
+    """Unpack an entry into `folder`, and return what was said about it, or None if it is missing or damaged."""
     payload = store.get(entry)
     return unpack(payload, folder) if payload else None

@@ -6,12 +6,12 @@ from typing import Any
 from cutcover._support.paths import DATA_DIR, FILES_READ, data_files
 from cutcover.motions import catalogue
 from cutcover.text.tables import as_markdown_text
-from cutcover.workbook.running.declarations import PROSE, Common, check, declared_in
+from cutcover.workbook.running.declarations import PROSE, Common, check, declared_in, with_lists
 from cutcover.workbook.running.live_parameters import declared_live
 from cutcover.workbook.running.notebooks import Notebook, is_as_shipped, shipped_notebooks
 from cutcover.workbook.running.prose import MARK
 
-_NOT_INPUTS = "quick", "records", "output", "scheduler"
+_NOT_INPUTS = {"quick", "records", "output", "scheduler"}
 _MOST_LISTED = 12
 
 
@@ -21,7 +21,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 class RunInputs:
-    """Follows one run of a notebook, from `start` on.
+    """The inputs of one run of a notebook, which are followed from `start` on.
 
     The default run of a chapter is that of its shipped cells, data and parameters, on the real records. For any other
     notebook, it is that of its own parameters on the real records.
@@ -37,21 +37,23 @@ class RunInputs:
         defaults = check(name, declared, {}).model_dump()
         self.changed_parameters = [
             f"{key} = {value}"
-            for key, value in parameters.model_dump().items()
-            if key not in _NOT_INPUTS and (key not in defaults or _differs(value, defaults[key]))
+            for key, value in parameters.model_dump(exclude=_NOT_INPUTS).items()
+            if key not in defaults or _differs(value, defaults[key])
         ]
         for record in FILES_READ, catalogue.STAND_INS_USED, catalogue.DATASETS_MISSING:
             record.clear()
 
     def _files(self) -> dict[str, bool]:
-        """Each file that was read, and whether it is other than in the default run."""
+        """Name each file that was read, and say whether it is other than in the default run."""
         data = {path.resolve(): name for name, path in data_files().items()}
         unpinned = [entry["file"] for entry in catalogue.entries().values() if "sha256" not in entry]
         files = {}
         for path in list(FILES_READ):
-            if name := data.get(path.resolve()):
-                is_edited = not is_as_shipped(name, path)
-                files[f"data/{name} ({'your own' if is_edited else 'as shipped'})"] = is_edited and bool(self._chapter)
+            name = data.get(path.resolve())
+            if name and is_as_shipped(name, path):
+                files[f"data/{name} (as shipped)"] = False
+            elif name:
+                files[f"data/{name} (your own)"] = bool(self._chapter)
             elif path.suffix == ".toml" and path.parent != DATA_DIR:
                 files[str(path)] = False  # a parameter or a cell names it, and that is the difference
             elif path.suffix not in (".toml", ".ipynb"):
@@ -59,35 +61,38 @@ class RunInputs:
         return files
 
     def _has_own_code(self) -> bool:
-        """Whether a chapter has run a cell that is not as shipped. Prose, and an exercise's check, change nothing."""
+        """Say whether a chapter has run a cell that is not as shipped. Prose and an exercise's check change nothing."""
         if not self._chapter:
             return False
-        shipped = {source.strip() for source in self._chapter.sources}
+        shipped = ["", *map(str.strip, self._chapter.sources)]
         for cell in self._history[self._first_cell :]:
             is_harmless = cell.startswith(f"get_ipython().run_cell_magic('{PROSE}'") or ".check(" in cell
             is_parameters = "quick" in declared_in(cell)  # they take effect only at the next `start`
-            if cell.strip() and cell.strip() not in shipped and not is_harmless and not is_parameters:
+            if not (cell.strip() in shipped or is_harmless or is_parameters):
                 return True
         return False
 
     def differences(self) -> list[str]:
-        """From the default run, in Markdown. It is empty if this is that run."""
+        """List the differences from the default run, as sentences in Markdown. There are none if this is that run."""
         found = ["It is a quick run, on coarser models."] if self._quick else []
         if self.changed_parameters:
             found.append(f"Its parameters are {_listed(self.changed_parameters)}.")
-        if own := [name for name, differs in self._files().items() if differs]:
+        own = [name for name, differs in self._files().items() if differs]
+        if own:
             found.append(f"It reads {_listed(own)}.")
         if self._has_own_code():
             found.append("It has run a cell of code that is edited or new.")
         # A record with no known copy has its stand-in in the default run too.
         absent = [name for name in catalogue.STAND_INS_USED if "copy" in catalogue.entries()[name]]
-        if absent := sorted([*absent, *catalogue.DATASETS_MISSING]):
-            found.append(f"It lacks the real records of {_listed(absent)}.")
+        absent += catalogue.DATASETS_MISSING
+        if absent:
+            found.append(f"It lacks the real records of {_listed(sorted(absent))}.")
         return found
 
     def in_words(self, has_default_passages: bool) -> str:
-        """The note at the top of the report."""
-        if differences := self.differences():
+        """Write the note at the top of the report, in Markdown."""
+        differences = self.differences()
+        if differences:
             lead = f"**This is not the default run.** {' '.join(differences)}"
             if has_default_passages:
                 lead += " So the passages that are true only of the default run are left out."
@@ -105,7 +110,5 @@ class RunInputs:
 
 
 def _differs(value: Any, default: Any) -> bool:
-    """A default is as it was typed, so a tuple may stand for a list."""
-    if isinstance(value, list | tuple) and isinstance(default, list | tuple):
-        return len(value) != len(default) or any(map(_differs, value, default))
-    return bool(value != default)
+    """Compare a value with its default. That is as it was typed, so a tuple may stand for a list."""
+    return bool(with_lists(value) != with_lists(default))

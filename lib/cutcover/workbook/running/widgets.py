@@ -13,7 +13,7 @@ _FAILED = "Warning: A widget's function failed"
 
 
 def _caught(model_id: str, models: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """The outputs inside a widget, and inside its children."""
+    """Yield the outputs inside a widget, and inside its children."""
     state = models.get(model_id, {}).get("state", {})
     yield from state.get("outputs", [])
     for child in state.get("children", []):
@@ -21,27 +21,31 @@ def _caught(model_id: str, models: Mapping[str, Any]) -> Iterator[dict[str, Any]
 
 
 def with_caught_outputs(notebook: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The notebook's cells, with what each widget caught in the place of that widget. An error becomes a warning."""
+    """Return the notebook's cells, with what each widget caught in place of that widget. An error becomes a warning."""
     models = notebook["metadata"].get("widgets", {}).get(_STATE, {}).get("state", {})
     cells = []
     for cell in notebook["cells"]:
         outputs = []
         for output in cell.get("outputs", []):
-            view = output.get("data", {}).get(VIEW, {})
-            caught = list(_caught(view.get("model_id", ""), models))
-            outputs += [_as_warning(one, cell) if one["output_type"] == "error" else one for one in caught] or [output]
+            model_id = output.get("data", {}).get(VIEW, {}).get("model_id", "")
+            caught = [_error_as_warning(one, cell) for one in _caught(model_id, models)]
+            outputs += caught or [output]
         cells.append({**cell, "outputs": outputs} if outputs else dict(cell))
     return cells
 
 
-def _as_warning(error: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, Any]:
-    cause = " ".join(f"{error['ename']}: {error['evalue']}".split())
+def _error_as_warning(output: dict[str, Any], cell: Mapping[str, Any]) -> dict[str, Any]:
+    if output["output_type"] != "error":
+        return output
+    cause = " ".join(f"{output['ename']}: {output['evalue']}".split())
     text = f"{_FAILED} in cell {cell['execution_count']}. {cause}\n"
     return {"output_type": "stream", "name": "stderr", "text": text}
 
 
-def widget_failures(notebook: Mapping[str, Any]) -> list[str]:
-    """A line for each error that a widget caught."""
-    outputs = (output for cell in with_caught_outputs(notebook) for output in cell.get("outputs", []))
-    texts = ("".join(output.get("text", "")) for output in outputs)
-    return [text.strip() for text in texts if text.startswith(_FAILED)]
+def widget_failures(notebook: Mapping[str, Any]) -> Iterator[str]:
+    """Yield a line for each error that a widget caught."""
+    for cell in with_caught_outputs(notebook):
+        for output in cell.get("outputs", []):
+            text = "".join(output.get("text", ""))
+            if text.startswith(_FAILED):
+                yield text.strip()
