@@ -1,5 +1,6 @@
 """An executed chapter as slides, in one file that needs no network. nbconvert makes it, for reveal.js."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,17 +16,17 @@ from cutcover._support.store import atomic_write
 from cutcover.errors import InputError
 from cutcover.workbook.book import chapters
 from cutcover.workbook.running.notebooks import Notebook
-from cutcover.workbook.running.pages import markdown
+from cutcover.workbook.running.pages import markdown, shown_as, unlinked
 from cutcover.workbook.running.prose import GAVE_WAY
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"
 _LETTERS_ON_A_LINE = 90
+# Heights are in lines of text.
 _LINES_ON_A_SLIDE = 16.0
-_LEAD_IN_LINES = 3.5
+_LEAD_IN_LINES = 3.5  # a sentence or two
 _PICTURE_LINES = 11.0
 _EQUATION_LINES = 2.3
 _EQUATION = 'display="block"'
-_LINK = re.compile(r"\[([^\]]*)\]\([^)]*\)")
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,14 @@ class _Block:
 
 
 def _lines_of(text: str) -> float:
-    return 0.5 + -(-len(" ".join(text.split())) // _LETTERS_ON_A_LINE)
+    """Estimate a paragraph's height, with half a line for the gap below it."""
+    letters = len(" ".join(text.split()))
+    return 0.5 + math.ceil(letters / _LETTERS_ON_A_LINE)
 
 
 def _paragraphs(text: str) -> Iterator[_Block]:
-    """An equation stays with the sentence that leads up to it. A long list is cut between its items."""
-    text = _LINK.sub(r"\1", text)  # the other chapters are not there
+    """Cut Markdown into blocks, and a list into its items. An equation stays with the sentence that leads up to it."""
+    text = unlinked(text)  # the other chapters are not there
     for part in re.split(r"\n\s*\n(?!\$\$)|\n(?=- )", text.strip()):
         if title := re.fullmatch(r"#+ (.*)", part):
             yield _Block("", 0, title[1])
@@ -61,18 +64,22 @@ def _blocks(cell: chapters.Cell) -> Iterator[_Block]:
         yield _Block(f"<pre>{escape(cell['source'])}</pre>", 0.7 * cell["source"].count("\n") + 1)
         return
     for output in cell.get("outputs", []):
-        data = {kind: "".join(value) for kind, value in output.get("data", {}).items()}
-        shown = data.get("text/html", "")
-        if "image/png" in data:
-            yield _Block(f'<img alt="figure" src="data:image/png;base64,{data["image/png"].strip()}">', _PICTURE_LINES)
-        elif "text/markdown" in data:
-            yield from _paragraphs(data["text/markdown"])
-        elif shown and not shown.startswith("<details"):
-            yield _Block(shown, _PICTURE_LINES if "<img" in shown else 1.5 + 0.8 * shown.count("<tr"))
+        png = shown_as(output, "image/png").strip()
+        text = shown_as(output, "text/markdown")
+        html = shown_as(output, "text/html")
+        if png:
+            yield _Block(f'<img alt="figure" src="data:image/png;base64,{png}">', _PICTURE_LINES)
+        elif text:
+            yield from _paragraphs(text)
+        elif html and not html.startswith("<details"):  # what is folded in the book is left out here
+            yield _Block(html, _PICTURE_LINES if "<img" in html else 1.5 + 0.8 * html.count("<tr"))
 
 
 def _begins_a_slide(block: _Block, slide: list[_Block], is_asked: bool) -> bool:
-    """`slide` has the blocks so far. `is_asked` says that a heading or the cell's `slide_type` asks for a new one."""
+    """Say whether a block goes on a new slide, and not after the blocks that `slide` has so far.
+
+    `is_asked` says that a cell's `slide_type` asks for a new one.
+    """
     used = sum(one.lines for one in slide)
     has_picture = any("<img" in one.html for one in slide)
     if re.match("<p>(<strong>Figure|[a-z])", block.html):  # a caption, or the rest of a sentence
@@ -87,7 +94,7 @@ def _begins_a_slide(block: _Block, slide: list[_Block], is_asked: bool) -> bool:
 
 
 def _paginated(cells: list[chapters.Cell]) -> list[Any]:
-    """A cell for each block. A slide that gets too long, or comes to another point, goes on in another."""
+    """Make a cell for each block. A slide that gets too long, or comes to another point, goes on in another."""
     pages = []
     slide: list[_Block] = []
     heading = ""

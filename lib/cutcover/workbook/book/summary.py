@@ -32,39 +32,44 @@ def _read_rows(path: Path) -> pd.DataFrame:
 
 
 def _read_scorecard(folder: Path) -> pd.DataFrame:
-    """With each row described as it was when it was scored. A row that no table describes has been withdrawn."""
+    """Read a report's scorecard, with each row described as it was when it was scored.
+
+    A row that no table describes has been withdrawn, and is left out.
+    """
     kept = [_read_rows(path) for path in sorted(folder.glob(f"*/{manifest.DESCRIPTIONS}"))]
     rows = scorecard.described(_read_rows(folder / "scorecard.csv"), pd.concat(kept) if kept else None)
     return rows[rows["paper"] != ""]
 
 
 def _published_scorecard() -> pd.DataFrame:
-    """Of the full run on real records. It is empty if it was deleted."""
+    """Read the scorecard of the full run on real records. It is empty if that report was deleted."""
     if not (PUBLISHED_DIR / "scorecard.csv").exists():
         return scorecard.described(scorecard.score([]))
     return _read_scorecard(PUBLISHED_DIR)
 
 
 def _by_paper(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The paper with the most rows comes first."""
+    """Group rows by their paper. The paper with the most rows comes first."""
     return {paper: rows[rows["paper"] == paper] for paper in rows["paper"].value_counts().index}
 
 
 def _headlines(rows: pd.DataFrame) -> str:
+    """List a paper's main claims in Markdown, as confirmed or not."""
     claims = rows[(rows["unit"] == CLAIM) & rows["headline"].astype(bool)]
     items = []
     for verdict, label in ("agrees", "Confirmed"), ("differs", "Not confirmed"):
-        statements = [
-            f"{claim.statement} ({NEAR_THING.capitalize()}.)" if NEAR_THING in claim.note else claim.statement
-            for claim in claims[claims["verdict"] == verdict].itertuples()
-        ]
+        statements = []
+        for claim in claims[claims["verdict"] == verdict].itertuples():
+            statements.append(claim.statement)
+            if NEAR_THING in claim.note:
+                statements.append(f"({NEAR_THING.capitalize()}.)")
         if statements:
             items.append(f"- *{label}:* {' '.join(statements)}")
     return "\n".join(items)
 
 
 def _in_brief(rows: pd.DataFrame) -> dict[str, Any]:
-    """What the front page says of one paper."""
+    """Gather what the front page says of one paper."""
     first = rows.iloc[0]
     return {
         "name": first["paper"],
@@ -77,7 +82,7 @@ def _in_brief(rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def _in_full(rows: pd.DataFrame, scored_by: dict[str, pd.Index]) -> dict[str, Any]:
-    """What the findings say of it. `scored_by` has the ids that each notebook scored."""
+    """Gather what the findings say of one paper. `scored_by` has the ids that each notebook scored."""
     calibrated = rows.loc[rows["role"] == "calibrated", ["paper_value", "value", "unit", "note", "statement"]]
     return _in_brief(rows) | {
         "caveat": rows["caveat"].iloc[0],
@@ -90,8 +95,11 @@ def _in_full(rows: pd.DataFrame, scored_by: dict[str, pd.Index]) -> dict[str, An
 
 
 def _trial(rows: pd.DataFrame) -> dict[str, Any] | None:
-    """A run is a trial if it is quick, or has a stand-in where the published run had a record. Gives the published
-    verdicts on the same papers, and the claims on which the two runs differ."""
+    """Compare a trial run with the published one, or return None if the run is no trial.
+
+    A run is a trial if it is quick, or has a stand-in where the published run had a record. The result has the
+    published verdicts on the same papers, and the claims on which the two runs differ.
+    """
     published = _published_scorecard()
     same_rows = published.reindex(rows.index)
     lacks_records = (rows["motion"] == "stand-in") & (same_rows["motion"] != "stand-in")
@@ -107,48 +115,55 @@ def _trial(rows: pd.DataFrame) -> dict[str, Any] | None:
 
 
 def quotes_the_published_report(folder: Path) -> bool:
-    """Whether the front page gives its verdicts, as a trial run of our papers does."""
+    """Say whether the front page gives the published report's verdicts, as a trial run of our papers does."""
     trial = _trial(_read_scorecard(folder))
     return bool(trial and trial["published"])
 
 
 def draw_agreement(folder: Path) -> None:
+    """Draw the share of each printed table that the report in `folder` meets, if it scored any values."""
     (folder / AGREEMENT).unlink(missing_ok=True)
-    papers = _by_paper(_read_scorecard(folder))
-    tallies = {rows["authors"].iloc[0]: scorecard.tally_in_words(rows) for rows in papers.values()}
-    if tallies := {name: table for name, table in tallies.items() if len(table)}:
+    tallies = {}
+    for rows in _by_paper(_read_scorecard(folder)).values():
+        tally = scorecard.tally_in_words(rows)
+        if len(tally):
+            tallies[rows["authors"].iloc[0]] = tally
+    if tallies:
         table = pd.concat(tallies, names=["paper"]).reset_index().rename(columns={"within tolerance": "agree"})
-        counts = table.groupby(
-            ["paper", "table", table["motion"] == scorecard.MOTIONS_IN_WORDS["stand-in"]], sort=False
-        )[["agree", "of"]]
-        (folder / AGREEMENT).write_bytes(to_png(agreement_figure(counts.sum()), dpi=130))
+        is_stand_in = table["motion"] == scorecard.MOTIONS_IN_WORDS["stand-in"]
+        counts = table.groupby(["paper", "table", is_stand_in], sort=False)[["agree", "of"]].sum()
+        (folder / AGREEMENT).write_bytes(to_png(agreement_figure(counts), dpi=130))
 
 
 def _study(folder: Path, name: str) -> dict[str, Any]:
     cells = chapters.read_cells(folder / f"{name}.ipynb")
-    conclusions = folder / name / "conclusions.md"
     images = [path.name for path in sorted((folder / name).glob("key_*")) if path.suffix in (".png", ".gif")]
-    captions, title = chapters.captions(cells), chapters.title(cells, name)
+    captions = chapters.captions(cells)
+    title = chapters.title(cells, name)
     return {
         "title": title,
         "anchor": _anchor(title),
-        "conclusions": conclusions.read_text(encoding="utf-8") if conclusions.exists() else "",
+        "conclusions": manifest.saved_text(folder / name / "conclusions.md"),
         "figures": {image: captions.get(image, "") for image in images},
     }
 
 
 def _is_of_own_tunnel(entry: dict[str, Any]) -> bool:
-    """Whether the run gives a verdict on other inputs than the example's."""
+    """Say whether the run gives a verdict on other inputs than the example's."""
     return "verdict" in entry.get("headlines", {}) and bool(entry.get("changed_parameters") or entry.get("edited"))
 
 
+def _from_all(entries: dict[str, Any], key: str) -> list[str]:
+    """Join the lists that the manifest's entries have under `key`, with each item once."""
+    return list(dict.fromkeys(item for entry in entries.values() for item in entry.get(key, [])))
+
+
 def findings(folder: Path) -> dict[str, Any]:
-    """All that the templates say of a report."""
-    entries, scored = manifest.read_entries(folder), _read_scorecard(folder)
+    """Gather all that the templates say of the report in `folder`."""
+    entries = manifest.read_entries(folder)
+    scored = _read_scorecard(folder)
     cards = {name: folder / name / "scorecard.csv" for name in entries}
     scored_by = {name: _read_rows(path).index for name, path in cards.items() if path.exists()}
-    own = dict.fromkeys(name for entry in entries.values() for name in entry.get("edited", []))
-    changed = dict.fromkeys(line for entry in entries.values() for line in entry.get("changed_parameters", []))
     return {
         "papers": [_in_full(rows, scored_by) for rows in _by_paper(scored).values()],
         "has_replications": any(len(ids) for name, ids in scored_by.items() if name in shipped_notebooks()),
@@ -156,14 +171,18 @@ def findings(folder: Path) -> dict[str, Any]:
         "studies": {name: _study(folder, name) for name in entries if (folder / f"{name}.ipynb").exists()},
         "own_tunnels": [name for name, entry in entries.items() if _is_of_own_tunnel(entry)],
         "quick": [name for name, entry in entries.items() if entry["parameters"].get("quick") is True],
-        "stand_ins": stand_in_note({name for entry in entries.values() for name in entry.get("stand_ins", [])}),
-        "edited": as_markdown_text(", ".join(own)),
-        "changed_parameters": as_markdown_text(", ".join(changed)),
+        "stand_ins": stand_in_note(set(_from_all(entries, "stand_ins"))),
+        "edited": as_markdown_text(", ".join(_from_all(entries, "edited"))),
+        "changed_parameters": as_markdown_text(", ".join(_from_all(entries, "changed_parameters"))),
         "agreement": AGREEMENT if (folder / AGREEMENT).exists() else "",
     }
 
 
 def summary(folder: Path, *, with_pages: bool, command: str = "", commit: str = "") -> str:
-    """The front page, the findings and each study's conclusions and key figures, as one Markdown document."""
+    """Write the front page, the findings and each study's conclusions and key figures as one Markdown document.
+
+    With `with_pages` it links to the book's chapters, and otherwise to its own sections. If a `command` is given, it
+    says that the report comes from that, at that `commit`.
+    """
     template = TEMPLATES.get_template("summary.md")
     return template.render(findings(folder), with_pages=with_pages, command=command, commit=commit)

@@ -16,7 +16,8 @@ default_role = "literal"
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 nb_merge_streams = True
-nb_code_prompt_show, nb_code_prompt_hide = "code", "hide code"
+nb_code_prompt_show = "code"
+nb_code_prompt_hide = "hide code"
 myst_enable_extensions = ["dollarmath", "amsmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
@@ -56,16 +57,23 @@ _PARAGRAPHS: dict[str, list[tuple[str, str]]] = {}  # by page: the id of each on
 
 
 def _keep_paragraphs(app: Any, tree: nodes.document, page: str) -> None:
-    """Prose comes before code and tables, so that an excerpt is of those only if the word is nowhere else."""
-    found = _PARAGRAPHS[page] = []
+    """Keep a page's text, for the excerpts that a search shows.
+
+    Prose comes before code and tables, so that an excerpt is of those only if the word is nowhere else.
+    """
+    _PARAGRAPHS[page] = []
     for kinds in (nodes.paragraph, nodes.title), (nodes.literal_block, nodes.doctest_block, nodes.raw):
-        for node in tree.findall(lambda node, kinds=kinds: isinstance(node, kinds)):  # type: ignore[misc]
+        for node in tree.findall(nodes.Element):
+            if not isinstance(node, kinds):
+                continue
+            text = node.astext()
+            if node.get("format"):  # it is raw HTML
+                text = html.unescape(re.sub("<[^>]*>", " ", text))
             section = node.parent
             while section is not None and not isinstance(section, nodes.section):
                 section = section.parent
             if section is not None:
-                text = html.unescape(re.sub("<[^>]*>", " ", node.astext())) if node.get("format") else node.astext()
-                found.append((section["ids"][0], " ".join(text.split())))
+                _PARAGRAPHS[page].append((section["ids"][0], " ".join(text.split())))
 
 
 def _add_excerpts(app: Any, page: str, *_: object) -> None:
@@ -75,11 +83,12 @@ def _add_excerpts(app: Any, page: str, *_: object) -> None:
 
 
 def _write_paragraphs(app: Any, _error: object) -> None:
-    text = json.dumps(dict(sorted(_PARAGRAPHS.items())))
+    text = json.dumps(_PARAGRAPHS, sort_keys=True)
     Path(app.outdir, "_static", "book_text.js").write_text(f"const BOOK_TEXT = {text};", encoding="utf-8")
 
 
 def setup(app: Any) -> None:
+    """Add the search's excerpts, and MathML for equations. Sphinx calls this."""
     app.connect("doctree-resolved", _keep_paragraphs)
     app.connect("html-page-context", _add_excerpts)
     app.connect("build-finished", _write_paragraphs)
