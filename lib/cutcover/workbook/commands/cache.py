@@ -24,7 +24,8 @@ def cache(context: click.Context) -> None:
 def info() -> None:
     """Say where it is, what it holds, and its limit."""
     sizes = {kind: [entry.size for entry in cache_size.entries(kind)] for kind in cache_size.KINDS}
-    total, limit = sum(map(sum, sizes.values())), cache_size.size_limit()
+    total = sum(map(sum, sizes.values()))
+    limit = cache_size.size_limit()
     click.echo(f"{cache_dir()} holds {_megabytes(total)}, of at most {_megabytes(limit)} (CUTCOVER_CACHE_LIMIT).")
     for kind, own in sizes.items():
         click.echo(f"  {kind:<10}{len(own):>7} entries{_megabytes(sum(own)):>13}")
@@ -37,7 +38,8 @@ def info() -> None:
 def clear(compiled: bool) -> None:
     """Remove every cached result. Reports and batches that have been written stay."""
     before = sum(entry.size for entry in cache_size.entries())
-    if left := cache_size.prune(0):
+    left = cache_size.prune(0)
+    if left:
         raise AnalysisError(f"{cache_dir()}: {_megabytes(left)} could not be removed. Check its permissions.")
     if compiled:
         clear_compiled()

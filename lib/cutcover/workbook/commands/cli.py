@@ -26,13 +26,15 @@ _COMMANDS = {
     "site": ("analyses", "Response of the ground alone."),
     "slides": ("reports", "Make slides of an executed chapter."),
 }
-_CATALOGUE = "cutcover.motions.catalogue"
+_CATALOGUE = "cutcover.motions.catalogue"  # it is slow to import, so it is used only if a command has done so
 
 
 class _Commands(click.Group):
+    """A group that imports each command when it is first needed, and shows errors without a traceback."""
+
     @property
     def commands(self) -> MutableMapping[str, click.Command]:
-        """Asking for them all imports them all."""
+        """All the commands. Asking for them imports them all."""
         for name in _COMMANDS:
             self._command(name)
         return self._imported
@@ -43,18 +45,23 @@ class _Commands(click.Group):
 
     def _command(self, name: str) -> click.Command | None:
         if name in _COMMANDS and name not in self._imported:
-            self._imported[name] = getattr(import_module(f"cutcover.workbook.commands.{_COMMANDS[name][0]}"), name)
+            module, _ = _COMMANDS[name]
+            self._imported[name] = getattr(import_module(f"cutcover.workbook.commands.{module}"), name)
         return self._imported.get(name)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Return one command, and import no other."""
         return self._command(cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the commands in the help, without importing any."""
         lines = {name: command.get_short_help_str() for name, command in self._imported.items()}
+        lines |= {name: line for name, (_, line) in _COMMANDS.items()}
         with formatter.section("Commands"):
-            formatter.write_dl(sorted((lines | {name: line for name, (_, line) in _COMMANDS.items()}).items()))
+            formatter.write_dl(sorted(lines.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run a command, with each warning shown once, and end by naming any stand-ins that it used."""
         if _CATALOGUE in sys.modules:
             sys.modules[_CATALOGUE].STAND_INS_USED.clear()
         with warnings.catch_warnings():
@@ -64,9 +71,11 @@ class _Commands(click.Group):
             except BrokenPipeError:  # click ends quietly when the reader of a pipe has gone
                 raise
             except (CutcoverError, OSError) as error:
-                click.echo(f"Error: {describe_os_error(error) if isinstance(error, OSError) else error}", err=True)
+                message = describe_os_error(error) if isinstance(error, OSError) else error
+                click.echo(f"Error: {message}", err=True)
                 ctx.exit(2 if isinstance(error, InputError) else 1)
-        if (catalogue := sys.modules.get(_CATALOGUE)) and catalogue.STAND_INS_USED:
+        catalogue = sys.modules.get(_CATALOGUE)
+        if catalogue and catalogue.STAND_INS_USED:
             click.echo(catalogue.stand_in_note(catalogue.STAND_INS_USED), err=True)
         return result
 
@@ -74,7 +83,9 @@ class _Commands(click.Group):
 @contextmanager
 def _printing_readings() -> Iterator[None]:
     """Print the line in which a reader says how it read a table, once for each."""
-    logger, handler, seen = logging.getLogger("cutcover.readings"), logging.StreamHandler(), set()
+    logger = logging.getLogger("cutcover.readings")
+    handler = logging.StreamHandler()
+    seen = set()
 
     def is_new(record: logging.LogRecord) -> bool:
         was_seen = record.msg in seen

@@ -31,14 +31,15 @@ def log(file: str, out: str, overwrite: bool, **options: Any) -> None:
     converted = convert_log(file, **options)
     converted.save(out, overwrite=overwrite)
     table = converted.table
-    water = table["water_table_m"].dropna()
+    levels = table["water_table_m"].dropna()
+    water = f"water at {levels.iloc[0]:g} m" if len(levels) else "no water table"
     click.echo(
-        f"Wrote {out}: {len(table) - 1} layers to {table['top_m'].iloc[-1]:g} m over a half-space, with "
-        f"{f'water at {water.iloc[0]:g} m' if len(water) else 'no water table'}. Check its column `assumed`."
+        f"Wrote {out}: {len(table) - 1} layers to {table['top_m'].iloc[-1]:g} m over a half-space, with {water}. "
+        "Check its column `assumed`."
     )
     if converted.blanks:
         click.echo("Fill these blanks before you use it:")
     for line, blanks in groupby(converted.blanks, key=lambda blank: blank.line):
-        row = table.iloc[line - 2]
+        row = table.iloc[line - 2]  # lines count from 1, and the first has the headings
         cells = ", ".join(f"{blank.column} ({blank.reason})" for blank in blanks)
         click.echo(f"  line {line}, from {row['top_m']:g} m, {row['description'][:60]!r}: {cells}")

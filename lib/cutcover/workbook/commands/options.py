@@ -13,6 +13,7 @@ from cutcover.motions.readers import UNITS
 
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that say how to read a record, and `--json`, to a command."""
     for option in (
         click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
         click.option("--kind", type=click.Choice(get_args(MotionKind)), default="outcrop", show_default=True),
@@ -29,7 +30,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def say_how_read(motions: Iterable[Motion]) -> None:
-    """On standard error, which leaves the result alone for programs that read it."""
+    """Say how each record was read, on standard error, which leaves the result alone for programs that read it."""
     for reading in dict.fromkeys(motion.reading for motion in motions if motion.reading):
         click.echo(reading, err=True)
 
@@ -40,7 +41,7 @@ strict_option = click.option("--strict", is_flag=True, help="Exit with 3 unless 
 
 
 def exit_unless_all_hold(statuses: Collection[object]) -> None:
-    """For `--strict`. The codes 1 and 2 mean a failed analysis and bad input."""
+    """Exit with 3 unless every verdict holds, for `--strict`. A failed analysis has 1, and bad input has 2."""
     others = [status for status in statuses if status != "holds"]
     if others or not statuses:
         cause = f"{len(others)} of {len(statuses)} verdicts are not 'holds'" if others else "nothing gave a verdict"
@@ -49,6 +50,7 @@ def exit_unless_all_hold(statuses: Collection[object]) -> None:
 
 
 def motion_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that choose and scale the motions to a command."""
     what = (
         "At the top of the half-space: a record, a catalogue motion, or a design spectrum such as type2_ground1, "
         f"{', '.join(FORMS)}. May be repeated."
@@ -64,15 +66,18 @@ def motion_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def _lines(result: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+def _lines(result: Mapping[Any, Any], prefix: str = "") -> Iterator[str]:
     for name, value in result.items():
-        if isinstance(value, dict | list):
-            yield from _lines(
-                value if isinstance(value, dict) else {str(n): v for n, v in enumerate(value, 1)}, f"{name} "
-            )
+        if isinstance(value, list):
+            value = dict(enumerate(value, start=1))
+        if isinstance(value, dict):
+            yield from _lines(value, f"{name} ")
+        elif isinstance(value, float):
+            yield f"{prefix}{name}: {value:.4g}"
         else:
-            yield f"{prefix}{name}: {value:.4g}" if isinstance(value, float) else f"{prefix}{name}: {value}"
+            yield f"{prefix}{name}: {value}"
 
 
 def show(result: dict[str, Any], as_json: bool) -> None:
+    """Print a result as JSON, or with a line for each value."""
     click.echo(json.dumps(result) if as_json else "\n".join(_lines(result)))

@@ -21,18 +21,22 @@ from cutcover.text.tables import write_csv
 from cutcover.units import GAL
 from cutcover.workbook.commands.options import reading_options, records_option, say_how_read, seed_option
 
+# What each option does to a motion, in the order in which it is done. Trimming comes before them all.
+_STEPS: dict[str, Any] = {
+    "baseline": motions.correct_baseline,
+    "high_pass": motions.high_pass,
+    "low_pass": motions.low_pass,
+    "resample": motions.resample,
+    "scale": Motion.scaled,
+}
+
 
 def _processed(motion: Motion, steps: dict[str, Any]) -> Motion:
     if steps["trim"]:
         motion = motions.trim(motion, *steps["trim"])
-    for name, step in (
-        ("baseline", motions.correct_baseline),
-        ("high_pass", motions.high_pass),
-        ("low_pass", motions.low_pass),
-        ("resample", motions.resample),
-        ("scale", Motion.scaled),
-    ):
-        motion = motion if steps[name] is None else step(motion, steps[name])  # type: ignore[operator]
+    for name, step in _STEPS.items():
+        if steps[name] is not None:
+            motion = step(motion, steps[name])
     return motion
 
 
@@ -50,10 +54,26 @@ def _described(component: str, motion: Motion) -> dict[str, Any]:
 
 
 def _heading(name: str, motion: Motion) -> str:
-    """A synthetic motion's name has commas and numbers, which no heading should. Its direction and type are kept."""
-    name = name if motion.source == "real" else motion.source
-    of_type = TYPE_IN_HEADING[motion.earthquake_type] if motion.earthquake_type else ""
-    return f"{name}{' vertical' * (motion.direction == 'vertical' != direction_of(name))}{of_type} (gal)"
+    """Write the heading of a motion's column, from which a reader can tell its direction and type again."""
+    if motion.source != "real":  # a synthetic motion's name has commas and numbers, which no heading should
+        name = motion.source
+    if motion.direction == "vertical" and direction_of(name) != "vertical":
+        name += " vertical"
+    if motion.earthquake_type:
+        name += TYPE_IN_HEADING[motion.earthquake_type]
+    return f"{name} (gal)"
+
+
+def _write_record(components: dict[str, Motion], file: str, out: Path) -> None:
+    if len({(motion.dt, len(motion.acceleration)) for motion in components.values()}) > 1:
+        raise InputError(f"{file}: its components differ in length or step. Choose one with --component.")
+    if out.exists() and Path(file).exists() and out.samefile(file):
+        raise InputError(f"{out}: is the record itself. Choose another --out.")
+    columns = {}
+    for name, motion in components.items():
+        columns["time (s)"] = motion.time.round(9)  # it is the same for all
+        columns[_heading(name, motion)] = motion.acceleration / GAL
+    write_csv(pd.DataFrame(columns), out, index=False)
 
 
 @click.command()
@@ -82,13 +102,7 @@ def motion(file: str, as_json: bool, component: str | None, out: Path | None, **
     chosen = [choose_component(found, component, file)] if component else found
     found = {name: _processed(found[name], options) for name in chosen}
     if out:
-        if len({(m.dt, len(m.acceleration)) for m in found.values()}) > 1:
-            raise InputError(f"{file}: its components differ in length or step. Choose one with --component.")
-        if out.exists() and Path(file).exists() and out.samefile(file):
-            raise InputError(f"{out}: is the record itself. Choose another --out.")
-        time = {"time (s)": next(iter(found.values())).time.round(9)}
-        columns = {_heading(name, one): one.acceleration / GAL for name, one in found.items()}
-        write_csv(pd.DataFrame(time | columns), out, index=False)
+        _write_record(found, file, out)
     rows = [_described(name, one) for name, one in found.items()]
     click.echo(json.dumps(rows) if as_json else pd.DataFrame(rows).to_string(index=False, float_format="{:.5g}".format))
 
@@ -99,6 +113,7 @@ def records() -> None:
 
 
 def _report(statuses: list[RecordStatus]) -> list[str]:
+    """Print a line for each file, and return the causes of those that failed."""
     for status in statuses:
         click.echo(f"{status.file:<28}{status.state.partition(':')[0]:<16}{status.credit}")
     return [status.state.removeprefix("failed: ") for status in statuses if status.state.startswith("failed")]
@@ -108,7 +123,8 @@ def _report(statuses: list[RecordStatus]) -> list[str]:
 @records_option
 def list_command(records: str | None) -> None:
     """Say which are present, and whose they are."""
-    if failures := _report([*list_records(records), *list_datasets(records)]):
+    failures = _report([*list_records(records), *list_datasets(records)])
+    if failures:
         raise InputError(" ".join(failures))
 
 

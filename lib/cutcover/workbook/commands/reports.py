@@ -34,8 +34,12 @@ def run(
     """
     from cutcover.workbook.book.runner import run_notebooks
 
-    flags = {name: value for name, value in (("quick", quick), ("records", records)) if value}
-    headlines = run_notebooks(notebooks, dict(parameters) | flags, out, fresh=fresh)
+    overrides: dict[str, object] = dict(parameters)
+    if quick:
+        overrides["quick"] = True
+    if records:
+        overrides["records"] = records
+    headlines = run_notebooks(notebooks, overrides, out, fresh=fresh)
     statuses = {name: own["verdict"] for name, own in headlines.items() if "verdict" in own}
     for name, status in statuses.items():
         click.echo(f"Verdict of {name}: {status}. Its reasons are in {name}.html.", err=True)
@@ -71,10 +75,9 @@ def batch(
     out = out or Path("reports/batch") / (Path(sweep).stem.strip(".") or "sweep")
     table = run_sweep(sweep, out, scheduler=scheduler, records=records or "", keep_results=keep_results, fresh=fresh)
     click.echo(out / "index.html")
-    if len(failed := table[table["status"] == "failed"]):
-        raise AnalysisError(
-            f"{len(failed)} of {len(table)} runs failed. Run {failed.index[0]}: {failed['error'].iloc[0]}"
-        )
+    errors = table.loc[table["status"] == "failed", "error"]
+    if len(errors):
+        raise AnalysisError(f"{len(errors)} of {len(table)} runs failed. Run {errors.index[0]}: {errors.iloc[0]}")
     if strict:
         exit_unless_all_hold(list(table.get("verdict", [])))
 
@@ -99,6 +102,27 @@ def slides(chapter: str, report: Path, out: Path | None) -> None:
     click.echo(out)
 
 
+def _files_to_copy() -> dict[str, Path]:
+    """List the shipped files that `init` copies, by their paths in the user's folder."""
+    copies = {f"notebooks/{path.name}": path for path in NOTEBOOK_DIR.glob("*.ipynb")}
+    # JupyterLab cannot leave the folder that it was started in, so it looks there for a link to ../docs.
+    for manual in "docs", "notebooks/docs":
+        copies |= {f"{manual}/{path.name}": path for path in MANUAL_DIR.glob("*.md")}
+    for kind in "cases", "papers", "profiles", "sweeps":
+        copies |= {f"data/{kind}/{path.name}": path for path in (DATA_DIR / kind).iterdir()}
+    copies["data/port_island.toml"] = DATA_DIR / "port_island.toml"
+    return copies
+
+
+def _link_the_source(library: Path) -> None:
+    """Link to the library's source, which the chapters cite. A copy would mislead, since editing it changes nothing."""
+    # Its private folders stay out, since in a wheel one of them holds the chapters with their solutions.
+    for package in PACKAGE_DIR.glob("[a-z]*"):
+        with suppress(OSError):  # it is there already, or Windows allows no link
+            library.mkdir(parents=True, exist_ok=True)
+            (library / package.name).symlink_to(package, target_is_directory=package.is_dir())
+
+
 @click.command()
 @click.argument("folder", type=Path, metavar="DIR")
 @click.option("--student", is_flag=True, help="Leave the solutions of the exercises out of the chapters.")
@@ -110,31 +134,20 @@ def init(folder: Path, student: bool = False) -> None:
     from cutcover.workbook.running.declarations import SOLUTION
     from cutcover.workbook.running.students import without_solutions
 
-    copies = {folder / "notebooks" / path.name: path for path in NOTEBOOK_DIR.glob("*.ipynb")}
-    # JupyterLab cannot leave the folder that it was started in, so it looks there for a link to ../docs.
-    for manual in folder / "docs", folder / "notebooks" / "docs":
-        copies |= {manual / path.name: path for path in MANUAL_DIR.glob("*.md")}
-    for kind in "cases", "papers", "profiles", "sweeps":
-        copies |= {folder / "data" / kind / path.name: path for path in (DATA_DIR / kind).iterdir()}
-    copies[folder / "data" / "port_island.toml"] = DATA_DIR / "port_island.toml"
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
-    for path in (folder / "notebooks").glob("*.ipynb") if student else []:
-        if f'"{SOLUTION}'.encode() in path.read_bytes():
+    for path in folder.glob("notebooks/*.ipynb"):
+        if student and f'"{SOLUTION}'.encode() in path.read_bytes():
             raise InputError(f"{path}: has solutions, and nothing is overwritten. Give the students a new folder.")
-    for target, source in copies.items():
+    for name, source in _files_to_copy().items():
+        target = folder / name
         content = without_solutions(source) if student and source.suffix == ".ipynb" else source.read_bytes()
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(content)
         elif target.read_bytes() != content:
             click.echo(f"Warning: {target} differs from the shipped one, and was kept.", err=True)
-    # The chapters link to the library's source. A copy would mislead, since editing it would change nothing.
-    # Its private folders stay out, since in a wheel one of them holds the chapters with their solutions.
-    for package in PACKAGE_DIR.glob("[a-z]*"):
-        with suppress(OSError):  # it is there already, or Windows allows no link
-            (folder / "lib" / "cutcover").mkdir(parents=True, exist_ok=True)
-            (folder / "lib" / "cutcover" / package.name).symlink_to(package, target_is_directory=package.is_dir())
+    _link_the_source(folder / "lib/cutcover")
     click.echo(
         f"Start JupyterLab in {folder}, and open start_here in notebooks, or copy template for your own study.\n"
         f"Run cutcover inside {folder}, and it uses the notebooks and cases there."
