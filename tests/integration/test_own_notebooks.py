@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pandas as pd
 import papermill
 import pytest
@@ -16,6 +17,7 @@ from cutcover.runs import progress
 from cutcover.workbook.running.declarations import check, declared_in
 from cutcover.workbook.running.live_parameters import parameters_in
 from cutcover.workbook.running.notebooks import find_notebook, whose_files
+from cutcover.workbook.running.run_inputs import RunInputs
 
 DECLARED = """
 import math
@@ -82,6 +84,13 @@ def test_a_kernel_with_no_history_still_knows_the_types():
     namespace = {"In": [""], "__annotations__": {"x": float, "sizes": list[float]}, "x": 2, "sizes": [1]}
     found = parameters_in("mine", namespace)
     assert repr((found.x, found.sizes)) == "(2.0, [1.0])"
+
+
+def test_a_parameter_may_be_an_array_and_a_tuple_stands_for_its_list():
+    cell = "seed = 0\ndepths = np.arange(3)\nsizes: list = (1, 2)"
+    namespace = {"In": [cell, "start()"], "depths": np.arange(3), "sizes": (1, 2)}
+    inputs = RunInputs("mine", parameters_in("mine", namespace), namespace)
+    assert inputs.changed_parameters == ["depths = [0 1 2]"]  # a computed default cannot be read from the cell
 
 
 @pytest.fixture

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from cutcover._support.paths import DATA_DIR, FILES_READ, data_files
 from cutcover.motions import catalogue
 from cutcover.text.tables import as_markdown_text
@@ -111,4 +113,4 @@ class RunInputs:
 
 def _differs(value: Any, default: Any) -> bool:
     """Compare a value with its default. That is as it was typed, so a tuple may stand for a list."""
-    return bool(with_lists(value) != with_lists(default))
+    return bool(np.any(with_lists(value) != with_lists(default)))  # an array is compared entry by entry
