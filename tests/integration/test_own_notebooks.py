@@ -19,6 +19,7 @@ from cutcover.workbook.running.live_parameters import parameters_in
 from cutcover.workbook.running.notebooks import find_notebook, whose_files
 from cutcover.workbook.running.run_inputs import RunInputs
 
+MADE_WITH = f"Made with cutcover {cc.__version__}."
 DECLARED = """
 import math
 depth: float = 2.0  # of the 杭; range (0, 6]
@@ -170,7 +171,11 @@ def test_run_takes_a_plain_notebook(cutcover, plain):
     assert Path("mine.txt").read_text() == "17.0"
     assert "got 17.0" in page
     assert "<math" in page
-    assert 'href="my_study.html"' in Path("reports/latest/index.html").read_text()
+    front_page = Path("reports/latest/index.html").read_text()
+    assert 'href="my_study.html"' in front_page
+    assert MADE_WITH in front_page
+    entry = json.loads(Path("reports/latest/manifest.json").read_text())["notebooks"]["my_study"]
+    assert entry["versions"]["cutcover"] == cc.__version__
 
 
 def test_a_batch_of_a_plain_notebook_keeps_each_runs_files_and_notices_a_changed_input(cutcover, plain, monkeypatch):
@@ -182,6 +187,9 @@ def test_a_batch_of_a_plain_notebook_keeps_each_runs_files_and_notices_a_changed
         assert [float(Path(f"out/runs/0000{n}/v.txt").read_text()) for n in (1, 2)] == [2 * base, 3 * base]
     assert not Path("out/runs/00001/base.txt").exists()
     assert not Path("v.txt").exists()
+    assert json.loads(Path("out/batch.json").read_text())["cutcover"] == cc.__version__
+    assert MADE_WITH in Path("out/index.html").read_text()
+    assert MADE_WITH in Path("out/runs/00001/my_study.html").read_text()
 
 
 def test_what_cannot_be_run_is_refused_before_anything_is_written(cutcover, plain):

@@ -53,3 +53,14 @@ def test_without_the_published_report_a_trial_run_still_confirms_nothing(pages):
     assert "is a trial run" in front
     assert "onfirmed" not in front
     assert "published report" not in front
+
+
+@pytest.mark.parametrize(
+    ("versions", "sentence"),
+    [(["0.2.0", "0.2.0"], "Made with cutcover 0.2.0."), (["0.2.0", "0.1.0"], "Made with cutcover 0.1.0 and 0.2.0.")],
+)
+def test_the_published_summary_names_the_versions_that_ran_its_notebooks(tmp_path, versions, sentence):
+    scorecard.score([]).to_csv(tmp_path / "scorecard.csv")
+    entries = [{"parameters": {}, "versions": {"cutcover": version}} for version in versions]
+    manifest.write_entries(tmp_path, dict(zip(("first", "second"), entries, strict=True)))
+    assert sentence in summary.summary(tmp_path, with_pages=False, command="cutcover run", commit="abc")

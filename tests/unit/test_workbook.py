@@ -33,6 +33,11 @@ def test_environment_and_lock_are_in_step_with_pyproject():
     assert {entry.split(">=")[0] for entry in wanted} <= locked
 
 
+def test_the_command_shows_the_version_of_pyproject(cutcover):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert cutcover("--version").stdout.split()[-1] == version
+
+
 def test_a_table_shows_no_negative_zero_infinity_blank_or_escape():
     table = pd.DataFrame({"a": [-0.0, np.inf, np.nan], "b": ["left&#95;wall", "", 1234.56], "c": [1, None, 3]})
     table["c"] = table["c"].astype("Int64")

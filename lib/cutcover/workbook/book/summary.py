@@ -174,6 +174,8 @@ def findings(folder: Path) -> dict[str, Any]:
         "stand_ins": stand_in_note(set(_from_all(entries, "stand_ins"))),
         "edited": as_markdown_text(", ".join(_from_all(entries, "edited"))),
         "changed_parameters": as_markdown_text(", ".join(_from_all(entries, "changed_parameters"))),
+        # A report keeps the notebooks that a run leaves out, so they may be of an earlier release.
+        "versions": sorted({entry["versions"]["cutcover"] for entry in entries.values()}),
         "agreement": AGREEMENT if (folder / AGREEMENT).exists() else "",
     }
 

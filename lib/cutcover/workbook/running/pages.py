@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, select_autoescape
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
+from cutcover import __version__
 from cutcover.text.tables import as_shown, cell_text
 from cutcover.workbook.running.declarations import PROSE
 from cutcover.workbook.running.widgets import with_caught_outputs
@@ -24,6 +25,7 @@ TEMPLATES = Environment(
     trim_blocks=True,
     keep_trailing_newline=True,
 )
+TEMPLATES.globals["version"] = __version__
 # latex2mathml leaves no space round the name of a function.
 _FUNCTION = re.compile(r"<mi>(sin|cos|tan|ln|log|exp)</mi>(?=<m[in]>|<mfrac>)")
 
