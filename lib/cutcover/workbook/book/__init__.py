@@ -33,9 +33,9 @@ _COVER = "cover.png"
 _SETTINGS = Path(__file__).parents[1] / "templates" / "sphinx"
 # Sphinx and its themes write these, and the book needs none of them.
 _UNUSED = re.compile(r"_sources|locales|.*\.map|\.buildinfo|objects\.inv|.*webpack-macros\.html|(file|plus|minus)\.png")
-_MANUAL = (  # the order of its chapters
-    "notebooks teaching papers cases logs soils records methods assumptions collapse results calibration batch"
-    " performance upgrading architecture glossary references"
+_MANUAL = (  # the order of its pages; any other page of docs/ follows them
+    "notebooks teaching papers cases case_fields logs soils records methods assumptions collapse results calibration"
+    " batch performance upgrading architecture glossary references"
 )
 
 
@@ -64,6 +64,11 @@ def _parts(studies: Collection[str], has_findings: bool, manual: Sequence[str]) 
     }
 
 
+def _place_in_manual(page: Path) -> tuple[int, str]:
+    order = [*_MANUAL.split(), page.stem]
+    return order.index(page.stem), page.stem
+
+
 def _published_page() -> str:
     """Make a page of the published report, for a trial run's book. Its pictures stay in their folders."""
     text = (PUBLISHED_DIR / "README.md").read_text(encoding="utf-8")
@@ -77,7 +82,7 @@ def _sources(folder: Path) -> dict[str, str]:
     found = summary.findings(folder)
     studies = found["studies"]
     texts = {f"{name}.ipynb": chapters.chapter(folder / f"{name}.ipynb", studies) for name in studies}
-    manual = sorted(MANUAL_DIR.glob("*.md"), key=lambda page: _MANUAL.find(page.stem))
+    manual = sorted(MANUAL_DIR.glob("*.md"), key=_place_in_manual)
     for page in manual:  # a link to another part of the checkout leads nowhere here
         texts[f"manual/{page.name}"] = unlinked(page.read_text(encoding="utf-8"), r"\.\./")
     has_published_page = (folder / "published").is_dir()
