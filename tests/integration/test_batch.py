@@ -197,7 +197,7 @@ def test_a_sweep_of_notebooks_on_the_cluster(cutcover, cluster, sweep, tmp_path)
     entries = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache" / "notebooks").iterdir()}
     assert "2 of 2 runs are unchanged" in cutcover(*arguments).stderr
     assert len(entries) == 2
-    assert all(path.stat().st_mtime_ns == written for path, written in entries.items())
+    assert {path: path.stat().st_mtime_ns for path in entries} == entries
     assert json.loads((tmp_path / "out" / "batch.json").read_text())["format_version"] == 1
 
 
@@ -217,7 +217,7 @@ def test_a_spectrums_table_and_a_cases_curves_travel_to_the_worker(cutcover, clu
     assert cutcover(*sweep(text), "--scheduler", cluster.scheduler.address).exit_code == 0
     table = pd.read_csv(tmp_path / "out" / "results.csv")
     assert set(table["motion_source"]) == {"matched"}
-    assert table["largest_ratio"].between(0.3, 1).all()
+    assert table["largest_ratio"].between(0.3, 1).all(), table["largest_ratio"]
 
 
 def break_third_fetch(cluster, fatally):

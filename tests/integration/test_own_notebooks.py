@@ -88,8 +88,8 @@ def test_a_kernel_with_no_history_still_knows_the_types():
 
 
 def test_a_parameter_may_be_an_array_and_a_tuple_stands_for_its_list():
-    cell = "seed = 0\ndepths = np.arange(3)\nsizes: list = (1, 2)"
-    namespace = {"In": [cell, "start()"], "depths": np.arange(3), "sizes": (1, 2)}
+    cell = "seed = 0\ndepths = np.arange(3)\nsizes: Any = (1, 2)"
+    namespace = {"In": [cell, "start()"], "depths": np.arange(3), "sizes": [1, 2]}
     inputs = RunInputs("mine", parameters_in("mine", namespace), namespace)
     assert inputs.changed_parameters == ["depths = [0 1 2]"]  # a computed default cannot be read from the cell
 

@@ -57,7 +57,7 @@ def test_report_scores_every_id_and_labels_them(report):
     rows = pd.read_csv(report / "scorecard.csv", index_col="id")
     assert sorted(rows.index) == sorted([*published_values().index, *published_claims().index])
     assert set(rows["motion"]) == {"stand-in", "none"} or (ROOT / "data" / "records").exists()
-    assert rows["note"].str.contains("quick run").all()
+    assert list(rows.index[~rows["note"].str.contains("quick run", na=False)]) == []
     entry = json.loads((report / "manifest.json").read_text())["notebooks"]["daikai_collapse"]
     assert entry["parameters"]["seed"] == 0
     assert "daikai_original.toml" in entry["inputs_sha256"]
@@ -297,7 +297,8 @@ def test_a_search_result_has_an_excerpt_and_opens_the_page_at_the_word(report, b
 
 @pytest.mark.parametrize("name", NAMES[:7])
 def test_every_slide_of_a_chapter_fits_and_needs_no_network(cutcover, report, browser, tmp_path, name):
-    assert all("slideshow" in cell["metadata"] for cell in chapters.read_cells(shipped_notebooks()[name]))
+    for cell in chapters.read_cells(shipped_notebooks()[name]):
+        assert "slideshow" in cell["metadata"], cell["source"]
     assert cutcover("slides", name, "--report", report, "--out", tmp_path / "s.html").exit_code == 0
     assert "worked answer" not in (tmp_path / "s.html").read_text()
     with browser() as chromium, chromium.new_context(offline=True, viewport={"width": 1280, "height": 720}) as context:

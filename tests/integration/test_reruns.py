@@ -77,7 +77,8 @@ def write_record(path, peak=1.5):
 
 
 def test_the_checksums_are_those_of_the_shipped_notebooks():
-    assert all(Notebook(path).is_unedited for path in NOTEBOOK_DIR.glob("*.ipynb")), "Run make checksums."
+    for path in NOTEBOOK_DIR.glob("*.ipynb"):
+        assert Notebook(path).is_unedited, f"{path.name} has changed. Run make checksums."
     assert not own_data(None), "Run make checksums."
 
 

@@ -116,7 +116,8 @@ def test_ctrl_c_stops_the_kernels_of_a_run_and_leaves_no_report(cache, tmp_path,
     assert len(started) == 2
     assert run.returncode == 1
     assert "Traceback" not in said
-    assert not any(psutil.pid_exists(int(path.suffixes[0][1:])) for path in started)
+    for path in started:
+        assert not psutil.pid_exists(int(path.suffixes[0][1:])), path.name
     assert not list(tmp_path.glob("out/*"))
 
 

@@ -67,7 +67,8 @@ def test_verdicts_are_computed_and_calibrated_rows_are_not_counted():
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_defaults_are_valid_and_papermills_strings_are_converted(name):
     parameters = checked(name, defaults(name) | {"quick": "false", "seed": "3"})
-    assert (parameters.quick, parameters.seed) == (False, 3)
+    assert parameters.quick is False
+    assert parameters.seed == 3
 
 
 @pytest.mark.parametrize(("name", "value"), BAD_PARAMETERS)
