@@ -160,9 +160,22 @@ def _cache_entry(folder: Path) -> Path:
 
 
 def write_book(folder: Path) -> list[str]:
-    """Write the book into `folder`, from the notebooks, the scorecard and the manifest there.
+    """Write a report's book, or take it from the cache if nothing that it rests on has changed.
 
-    It comes from the cache if none of those has changed. Sphinx's warnings are returned.
+    Parameters
+    ----------
+    folder : Path
+        The report, with its executed notebooks, its scorecard and its manifest. The book is written into it.
+
+    Returns
+    -------
+    list of str
+        Sphinx's warnings.
+
+    Raises
+    ------
+    AnalysisError
+        If Sphinx fails.
     """
     entry = _cache_entry(folder)
     for stale in "_static", "_images", "manual", "published":

@@ -44,7 +44,15 @@ def inherited(name: str, own: Mapping[str, Parameter]) -> dict[str, Parameter]:
 
 @dataclass(frozen=True)
 class Notebook:
-    """A notebook's file. Its `folder` is the user's own, whose cases it takes by name."""
+    """A notebook, whose file is read when it is first needed.
+
+    Attributes
+    ----------
+    path : Path
+        The notebook's file.
+    folder : Path or None
+        The user's own folder, whose cases it takes by name.
+    """
 
     path: Path
     folder: Path | None = None

@@ -40,7 +40,19 @@ def mathml(latex: str, display: str) -> str:
 
 
 def unlinked(markdown: str, target: str = "") -> str:
-    """Reduce to their text the links whose address begins with the pattern `target`, or all links."""
+    """Reduce links to their text, for a page from which they would lead nowhere.
+
+    Parameters
+    ----------
+    markdown : str
+        The text that has the links.
+    target : str
+        A regular expression for how the address of such a link begins. By default every link is one.
+
+    Returns
+    -------
+    str
+    """
     return re.sub(rf"\[([^\]]*)\]\({target}[^)]*\)", r"\1", markdown)
 
 
