@@ -6,4 +6,5 @@ HOW_TO_INSTALL = "OpenSeesPy and pyStrata are not installed. `make peers` instal
 
 
 def installed() -> bool:
+    """Say whether both OpenSeesPy and pyStrata are installed, without importing them."""
     return all(find_spec(name) for name in ("openseespy", "pystrata"))

@@ -1,8 +1,9 @@
-"""Static and dynamic analyses of a case in OpenSeesPy."""
+"""Static and dynamic analyses of a case in OpenSeesPy, and the set-up that every analysis in it shares."""
 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from cutcover.cases import Case
 from cutcover.cases.mesh import Mesh
 from cutcover.cases.reading import Reading
 from cutcover.errors import AnalysisError, InputError
-from cutcover.fem import Model
 from cutcover.fem.model import X, Y
 from cutcover.ground.column import input_chunks
 from cutcover.motions import Motion
@@ -26,6 +26,18 @@ KRYLOV = ("KrylovNewton",)
 
 @dataclass(frozen=True)
 class SetUp:
+    """These are the choices that decide how fast OpenSees runs a time history.
+
+    Attributes
+    ----------
+    soil_element : str
+        ``bbarQuad``, ``SSPquad``, ``quad``, or `opensees_model.IN_PARALLEL`.
+    algorithm : tuple of str
+        The arguments of OpenSees' ``algorithm`` command, such as `ONCE` or `KRYLOV`.
+    system : str
+        OpenSees' linear solver. Frictional contact always takes ``SparseGeneral``.
+    """
+
     soil_element: str = "bbarQuad"
     algorithm: tuple[str, ...] = ("Newton",)
     system: str = "SparseSYM"
@@ -36,7 +48,19 @@ class SetUp:
 
 @dataclass(frozen=True)
 class PeerResult:
-    """`forces` is (station, axial/shear/moment): peaks of a time history, or sizes at the end of a push."""
+    """This holds OpenSees' peaks in a time history, or the sizes of its results at the end of a push.
+
+    Attributes
+    ----------
+    racking_m : float
+        The racking that the earthquake adds, in m.
+    forces : numpy.ndarray
+        A row for each station, with its axial force and shear in kN/m and its moment in kN m/m.
+    surface_pga_gal : numpy.ndarray
+        The horizontal and the vertical acceleration of the surface above the box, in gal. A push has zeros.
+    seconds_per_step : float
+        The mean processor time of OpenSees' own steps, in s. A push has zero.
+    """
 
     racking_m: float
     forces: Floats
@@ -44,94 +68,155 @@ class PeerResult:
     seconds_per_step: float = 0.0
 
 
-def _choose(peer: OpenSeesModel, set_up: SetUp, analysis: str, *integrator: str | float) -> None:
-    ops = peer.ops
+def new_model(unknowns_per_node: int) -> Any:
+    """Start an empty plane model in OpenSees, and give OpenSeesPy's module of commands."""
+    import openseespy.opensees as ops
+
+    ops.wipe()
+    ops.model("basic", "-ndm", 2, "-ndf", unknowns_per_node)
+    return ops
+
+
+def choose_analysis(
+    ops: Any, system: str, algorithm: tuple[str, ...], convergence: tuple[float, int] = (1e-6, 60), load_step: float = 0
+) -> None:
+    """Set up a static analysis if there is a `load_step`, and otherwise Newmark's average acceleration method.
+
+    `convergence` is the size of the correction to the displacements that ends the iteration, and the most iterations.
+    """
     ops.wipeAnalysis()
     ops.constraints("Plain")
     ops.numberer("Plain")
-    ops.system(set_up.system if peer.model.joints.bonded else "SparseGeneral")  # friction's tangent is unsymmetric
-    ops.test("NormDispIncr", 1e-6, 60)
-    ops.algorithm(*set_up.algorithm)
-    ops.integrator(*integrator)
-    ops.analysis(analysis)
+    ops.system(system)
+    ops.test("NormDispIncr", *convergence)
+    ops.algorithm(*algorithm)
+    if load_step:
+        ops.integrator("LoadControl", load_step)
+        ops.analysis("Static")
+    else:
+        ops.integrator("Newmark", 0.5, 0.25)
+        ops.analysis("Transient")
+
+
+def apply_and_hold(ops: Any, steps: int) -> None:
+    """Take the steps of the static analysis that has been chosen, and then hold its loads constant."""
+    if ops.analyze(steps):
+        raise AnalysisError("OpenSees found no static equilibrium.")
+    ops.loadConst("-time", 0.0)
+
+
+def _system(peer: OpenSeesModel, wanted: str) -> str:
+    return wanted if peer.model.joints.bonded else "SparseGeneral"  # friction's tangent is unsymmetric
 
 
 def _push(peer: OpenSeesModel, load: Floats, steps: int) -> None:
     peer.load(load, "Linear")
-    _choose(peer, SetUp(algorithm=KRYLOV), "Static", "LoadControl", 1 / steps)
-    if peer.ops.analyze(steps):
-        raise AnalysisError("OpenSees found no static equilibrium.")
-    peer.ops.loadConst("-time", 0.0)
+    choose_analysis(peer.ops, _system(peer, "SparseSYM"), KRYLOV, load_step=1 / steps)
+    apply_and_hold(peer.ops, steps)
 
 
 def racking_of(peer: OpenSeesModel, mesh: Mesh) -> float:
+    """Give the present sway of the roof against the base slab, in m."""
     top, foot = (peer.ops.nodeDisp(peer.node_of[dof], 1) for dof in mesh.racking_dofs)
     return float(top - foot)
 
 
 def _station_reader(peer: OpenSeesModel, mesh: Mesh) -> Callable[[], Floats]:
-    """Gives the sizes of OpenSees' forces at the stations, carried to the faces as cutcover's are."""
-    read, stations = Reading.of(mesh.frame, peer.model.beams), list(mesh.frame.stations().values())
-    needed, response = np.unique(read.to_faces[stations].indices).tolist(), np.zeros((len(mesh.frame.rigid), 7))
+    """Make a function that gives the sizes of OpenSees' forces at the stations, carried to the faces as ours are."""
+    read = Reading.of(mesh.frame, peer.model.beams)
+    stations = list(mesh.frame.stations().values())
+    needed_beams = np.unique(read.to_faces[stations].indices).tolist()
+    response = np.zeros((len(mesh.frame.rigid), 7))
 
     def forces() -> Floats:
-        response[needed, :3] = peer.member_forces(needed)
+        response[needed_beams, :3] = peer.member_forces(needed_beams)
         return np.abs(read(response)[stations, :3])
 
     return forces
 
 
 def static_increment(case: Case, motion: Motion) -> PeerResult:
-    """What the response acceleration method adds to the static state of a linear case."""
+    """Find what the response acceleration method adds to the static state of a linear case."""
     pushover = Pushover.prepare(case, motion)
-    model: Model = pushover.model
-    peer, mesh = OpenSeesModel(model, "bbarQuad"), pushover.rest.mesh
+    model = pushover.model
+    mesh = pushover.rest.mesh
+    peer = OpenSeesModel(model, "bbarQuad")
     peer.support(model.fixed)
-    _push(peer, model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths)), 1)
-    return PeerResult(abs(racking_of(peer, mesh)), _station_reader(peer, mesh)())
+    _push(peer, model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths)), steps=1)
+    read_forces = _station_reader(peer, mesh)
+    return PeerResult(abs(racking_of(peer, mesh)), read_forces())
 
 
 def shaken(peer: OpenSeesModel, shaking: Shaking, loads: Floats, dt: float, set_up: SetUp) -> None:
-    """Take the peer through its own gravity stage, and leave the rows of `loads` waiting. Hysteretic soil counts its
-    strains from the static state, so there the peer has no gravity, and its forces are the seismic part alone."""
-    model, mesh = shaking.stepper.model, shaking.rest.mesh
-    if mesh.case.analysis.gravity != "continuum" or mesh.case.analysis.soil == "equivalent_linear":
+    """Take the peer through its own gravity stage, and leave it ready to step through the rows of `loads`.
+
+    Hysteretic soil counts its strains from the static state, so there the peer has no gravity, and its forces are the
+    seismic part alone.
+    """
+    model = shaking.stepper.model
+    mesh = shaking.rest.mesh
+    settings = mesh.case.analysis
+    if settings.gravity != "continuum" or settings.soil == "equivalent_linear":
         raise InputError("OpenSees needs analysis.gravity = 'continuum', and one soil for gravity and shaking.")
-    if mesh.case.analysis.soil != "hysteretic":
-        if not mesh.case.analysis.cover_arches:
+    if settings.soil != "hysteretic":
+        if not settings.cover_arches:
             raise InputError("OpenSees switches all the weight on at once. Set analysis.cover_arches = true.")
-        supports = np.r_[mesh.grid_dofs[-1].ravel(), mesh.sides(X)]
+        supports = np.append(mesh.grid_dofs[-1], mesh.sides(X))
         peer.support(supports)
-        _push(peer, model.inertia_load(Y, GRAVITY), 5)
+        _push(peer, model.inertia_load(Y, GRAVITY), steps=5)
         peer.release(supports)
     peer.add_damping()
+    # The first two columns are the input's accelerations, and each other one is the force on an unknown of a boundary.
     for column, values in enumerate(loads.T):
         series = "Path", "-dt", dt, "-values", 0.0, *values, 0.0
         if column < 2:
-            peer.ops.timeSeries(series[0], tag := peer.tag(), *series[1:])
-            peer.ops.pattern("UniformExcitation", peer.tag(), column + 1, "-accel", tag)
+            series_tag = peer.create("timeSeries", *series)
+            peer.create("pattern", "UniformExcitation", column + 1, "-accel", series_tag)
         else:
-            peer.load(1.0 * (np.arange(model.size) == shaking.boundaries.loaded[column - 2]), *series)
-    _choose(peer, set_up, "Transient", "Newmark", 0.5, 0.25)
+            peer.load(model.lump(shaking.boundaries.loaded[column - 2], np.ones(1)), *series)
+    choose_analysis(peer.ops, _system(peer, set_up.system), set_up.algorithm)
+
+
+def step_through(
+    peer: OpenSeesModel,
+    mesh: Mesh,
+    inputs: Floats,
+    dt: float,
+    advance: Callable[[], bool],
+    read_forces: Callable[[], Floats],
+) -> PeerResult:
+    """Take a step for each row of the input's accelerations, and keep the peaks.
+
+    `advance` takes one step and says whether it converged. Nothing else is timed.
+    """
+    surface = peer.node_of[mesh.grid_dofs[0, np.abs(mesh.xs).argmin(), X]]
+    at_rest = racking_of(peer, mesh)
+    racking = 0.0
+    forces = read_forces()
+    accelerations = np.zeros(2)
+    seconds = []
+    for step, row in enumerate(inputs, start=1):
+        began = time.process_time()
+        if not advance():
+            raise AnalysisError(f"OpenSees found no equilibrium at t = {step * dt:.3f} s.")
+        seconds.append(time.process_time() - began)
+        racking = max(racking, abs(racking_of(peer, mesh) - at_rest))
+        forces = np.maximum(forces, read_forces())
+        accelerations = np.maximum(accelerations, np.abs(peer.ops.nodeAccel(surface) + row))
+    # The first step numbers the equations and factorises, so its time is left out.
+    return PeerResult(racking, forces, accelerations / GAL, float(np.mean(seconds[1:])))
 
 
 def time_history(case: Case, motion: Motion, vertical: Motion | None = None, set_up: SetUp | None = None) -> PeerResult:
-    """The loads of the free field on the two sides are cutcover's. Only OpenSees' own stepping is timed."""
-    shaking, dt = Shaking(case, motion), case.analysis.dt_s
+    """Run the dynamic analysis in OpenSees.
+
+    The loads of the free field on the two sides are cutcover's. Only OpenSees' own stepping is timed.
+    """
+    set_up = set_up or SetUp()
+    dt = case.analysis.dt_s
+    shaking = Shaking(case, motion)
+    mesh = shaking.rest.mesh
     inputs = np.vstack(list(input_chunks(dt, motion, vertical)))
-    loads = shaking.boundaries.loads(inputs)
-    set_up, mesh = set_up or SetUp(), shaking.rest.mesh
-    shaken(peer := OpenSeesModel(shaking.stepper.model, set_up.soil_element), shaking, loads, dt, set_up)
-    at_stations, surface = _station_reader(peer, mesh), peer.node_of[mesh.grid_dofs[0, np.abs(mesh.xs).argmin(), X]]
-    at_rest, forces = racking_of(peer, mesh), at_stations()
-    racking, accelerations, seconds = 0.0, np.zeros(2), []
-    for step, row in enumerate(inputs):
-        began = time.process_time()
-        if peer.ops.analyze(1, dt):
-            raise AnalysisError(f"OpenSees found no equilibrium at t = {(step + 1) * dt:.3f} s.")
-        seconds.append(time.process_time() - began)
-        racking = max(racking, abs(racking_of(peer, mesh) - at_rest))
-        forces = np.maximum(forces, at_stations())
-        accelerations = np.maximum(accelerations, np.abs(peer.ops.nodeAccel(surface) + row))
-    # The first step numbers the equations and factorises.
-    return PeerResult(racking, forces, accelerations / GAL, float(np.mean(seconds[1:])))
+    peer = OpenSeesModel(shaking.stepper.model, set_up.soil_element)
+    shaken(peer, shaking, shaking.boundaries.loads(inputs), dt, set_up)
+    return step_through(peer, mesh, inputs, dt, lambda: not peer.ops.analyze(1, dt), _station_reader(peer, mesh))

@@ -35,7 +35,7 @@ _FORCES = "axial_kn", "shear_kn", "moment_knm"
 
 
 class _Recorder:
-    """Keeps each call as a line of Python."""
+    """This stands in for OpenSeesPy, and keeps each call as a line of Python."""
 
     def __init__(self) -> None:
         self.lines: list[str] = []
@@ -49,7 +49,7 @@ class _Recorder:
 
 
 def linear_twin(case: Case, method: str) -> tuple[Case, str, list[str]]:
-    """The nearest case and method that the script can express, and a sentence on each change."""
+    """Give the nearest case and method that the script can express, and a sentence on each change."""
     wanted = {"box.bending": "elastic", "contact.bonded": True}
     if case.box.shear == "plastic":
         wanted["box.shear"] = "elastic"
@@ -66,11 +66,12 @@ def linear_twin(case: Case, method: str) -> tuple[Case, str, list[str]]:
         changes["analysis.dt_s"] = _LONGEST_STEP
     elif method != "acceleration":
         notes.append(f"The method {method!r} is replaced by 'acceleration', the response acceleration method.")
-    return case.replace(changes), method if method == "dynamic" else "acceleration", notes
+        method = "acceleration"
+    return case.replace(changes), method, notes
 
 
 def _recorded(model: Model, load: Floats | None = None) -> OpenSeesModel:
-    """With a `load`, it is on its supports."""
+    """Record the model with linear soil. With a `load`, it also stands on its supports."""
     peer = OpenSeesModel(with_linear_soil(model), "bbarQuad", _Recorder())
     if load is not None:
         peer.support(model.fixed)
@@ -79,9 +80,11 @@ def _recorded(model: Model, load: Floats | None = None) -> OpenSeesModel:
 
 
 def _shaken(case: Case, motion: Motion) -> OpenSeesModel:
-    """On the dashpots of the half-space, with its sides tied."""
+    """Record the model on the dashpots of the half-space, with its sides tied."""
     shaking = Shaking(case, motion)
-    model, mesh, rock = shaking.stepper.model, shaking.rest.mesh, shaking.profile.half_space
+    model = shaking.stepper.model
+    mesh = shaking.rest.mesh
+    rock = shaking.profile.half_space
     dashpots = model.lump(mesh.grid_dofs[-1], np.outer(tributary(mesh.xs), [rock.vs, rock.vp]) * rock.density)
     peer = _recorded(replace(model, dashpots=dashpots))
     peer.add_damping()
@@ -96,7 +99,8 @@ def _row(matrix: sparse.csr_array, beam: int) -> dict[int, float]:
 
 
 def _stations(rest: AtRest, response: Response) -> dict[str, Any]:
-    frame, data = rest.mesh.frame, response.data
+    """Give the script's STATIONS, which the template explains."""
+    frame = rest.mesh.frame
     read = Reading.of(frame, rest.beams)
     return {
         name: {
@@ -105,39 +109,54 @@ def _stations(rest: AtRest, response: Response) -> dict[str, Any]:
             "weights": _row(read.to_faces, beam),
             "couple from moments": _row(read.couple_from_moments, beam),
             "couple from shears": _row(read.couple_from_shears, beam),
-            "cutcover": [round(float(data[f"peak_{force}"][beam]), 1) for force in _FORCES],
+            "cutcover": [round(float(response.data[f"peak_{force}"][beam]), 1) for force in _FORCES],
         }
         for name, beam in frame.stations().items()
     }
 
 
+def _builder(name: str, peer: OpenSeesModel) -> str:
+    """Write the recorded calls as a function that gives the tags of the frame's beams."""
+    return "\n".join([f"def {name}():", *peer.ops.lines, f"    return {peer.beams}"])
+
+
 def write_script(case: Case, method: str, motion: Motion, vertical: Motion | None, path: str | Path) -> list[str]:
-    """Write the script, with cutcover's results for the same model in it. Gives what it could not express."""
+    """Write the script, with cutcover's results for the same model in it, and say what it could not express."""
     case, method, notes = linear_twin(case, method)
     if vertical and method != "dynamic":
-        vertical, notes = None, [*notes, "The vertical motion is left out."]
+        vertical = None
+        notes.append("The vertical motion is left out.")
+    accelerations = {}
     with ignoring_warnings():  # they would be about a case that the user did not write
-        response, rest = analyze(case, method, motion, vertical), shared_gravity(case)
-        gravity, inputs = _recorded(*gravity_model(rest.mesh)[:2]), {}
+        response = analyze(case, method, motion, vertical)
         dt = float(response.data.get("time_step_s", 0.0))
+        rest = shared_gravity(case)
+        gravity = _recorded(*gravity_model(rest.mesh)[:2])
         if method == "dynamic":
             earthquake = _shaken(case, motion.as_outcrop())
-            given = {axis: one.as_outcrop() for axis, one in ((1, motion), (2, vertical)) if one}
-            inputs = {axis: resample(one, dt).acceleration.round(7).tolist() for axis, one in given.items()}
+            for direction, component in (1, motion), (2, vertical):
+                if component:
+                    accelerations[direction] = resample(component.as_outcrop(), dt).acceleration.round(7).tolist()
         else:
             pushover = Pushover.prepare(case, motion)
             load = pushover.model.inertia_load(X, pushover.snapshot.acceleration(pushover.depths))
             earthquake = _recorded(pushover.model, load)
-    about = {"written by": f"cutcover {__version__}", "case": case.name, "method": method, "motion": motion.name}
-    about["source of the motion"] = response.data.attrs["source"]
-    constants = {"ABOUT": about, "CANNOT_EXPRESS": notes, "STATIONS": _stations(rest, response), "TIME_STEP": dt}
-    parts = [f"{name} = {pformat(value, width=116, sort_dicts=False)}" for name, value in constants.items()]
-    parts.append(textwrap.fill(f"ACCELERATIONS = {inputs}", 120, break_on_hyphens=False))
-    models = [
-        "\n".join([f"def build_{name}():", *peer.ops.lines, f"    return {peer.beams}"])
-        for name, peer in (("gravity", gravity), ("earthquake", earthquake))
-    ]
-    text = _TEMPLATE.read_text(encoding="utf-8").format(constants="\n".join(parts), models="\n\n\n".join(models))
+    constants = {
+        "ABOUT": {
+            "written by": f"cutcover {__version__}",
+            "case": case.name,
+            "method": method,
+            "motion": motion.name,
+            "source of the motion": response.data.attrs["source"],
+        },
+        "CANNOT_EXPRESS": notes,
+        "STATIONS": _stations(rest, response),
+        "TIME_STEP": dt,
+    }
+    lines = [f"{name} = {pformat(value, width=116, sort_dicts=False)}" for name, value in constants.items()]
+    lines.append(textwrap.fill(f"ACCELERATIONS = {accelerations}", 120, break_on_hyphens=False))
+    models = _builder("build_gravity", gravity) + "\n\n\n" + _builder("build_earthquake", earthquake)
+    text = _TEMPLATE.read_text(encoding="utf-8").format(constants="\n".join(lines), models=models)
     with atomic_write(path) as partial:
         partial.write_text(text, encoding="utf-8")
     return notes
