@@ -9,6 +9,7 @@ from cutcover.cases import Case
 from cutcover.fem import TimeStepper
 from cutcover.ground import Profile, nonlinear_column
 from cutcover.motions import Motion
+from cutcover.results import Response
 from cutcover.runs import Analysis, run_analyses
 from cutcover.stages.shaking import Shaking
 from cutcover.studies.verification.closed_forms import ricker
@@ -21,7 +22,7 @@ _OF_MEMBERS = {
     "peak_mu_q": "mu_Q (%)",
     "peak_mu_m": "mu_M (%)",
 }
-_PEAKS = {
+_PEAKS = {  # each variable's label and unit, and the factor to that unit
     "surface_pga_gal": ("acceleration", "gal", 1),
     "surface_velocity_m_s": ("velocity", "cm/s", 100),
     "surface_displacement_m": ("displacement", "cm", 100),
@@ -29,7 +30,8 @@ _PEAKS = {
 
 
 def _variants(case: Case) -> dict[str, Case]:
-    dt, width = case.analysis.dt_s, case.analysis.side_width_m
+    dt = case.analysis.dt_s
+    width = case.analysis.side_width_m
     return {
         "as analysed": case,
         "half the time step": case.replace({"analysis.dt_s": dt / 2}),
@@ -40,67 +42,124 @@ def _variants(case: Case) -> dict[str, Case]:
     }
 
 
+def _run(cases: dict[str, Case], motion: Motion, vertical: Motion) -> dict[str, Response]:
+    return run_analyses({name: Analysis(case, "dynamic", motion, vertical) for name, case in cases.items()})
+
+
 def member_changes(case: Case, motion: Motion, vertical: Motion) -> pd.DataFrame:
-    """How far the worst member is, in percent, from that of a more accurate run."""
+    """Find how far the worst member of a dynamic analysis is from that of a more accurate run.
+
+    Parameters
+    ----------
+    case : Case
+        The case as it is usually analysed.
+    motion, vertical : Motion
+        The horizontal and the vertical motion.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each pair of runs (rows), the size of the largest difference in any member's peak shear, moment, shear
+        index and bending index, in percent.
+    """
     cases = _variants(case) | {"read at midpoints": case.replace({"analysis.read_members_at": "midpoints"})}
-    runs = run_analyses({name: Analysis(one, "dynamic", motion, vertical) for name, one in cases.items()})
-    pairs = {
-        "as analysed, against half the time step": ("as analysed", "half the time step"),
-        "as analysed, against the finer mesh": ("as analysed", _FINEST),
-        "as analysed, against four times the width": ("as analysed", "four times the width"),
-        "coarser, against the finer mesh": ("coarser: twice the element size and time step", _FINEST),
-        "read at midpoints, against the finer mesh": ("read at midpoints", _FINEST),
+    peaks = {
+        name: pd.DataFrame({label: run.by_member(variable) for variable, label in _OF_MEMBERS.items()})
+        for name, run in _run(cases, motion, vertical).items()
     }
-    rows = {
-        label: {
-            name: 100 * (runs[found].by_member(variable) / runs[reference].by_member(variable) - 1).abs().max()
-            for variable, name in _OF_MEMBERS.items()
-        }
-        for label, (found, reference) in pairs.items()
+    usual = peaks["as analysed"]
+    finest = peaks[_FINEST]
+    ratios = {
+        "as analysed, against half the time step": usual / peaks["half the time step"],
+        "as analysed, against the finer mesh": usual / finest,
+        "as analysed, against four times the width": usual / peaks["four times the width"],
+        "coarser, against the finer mesh": peaks["coarser: twice the element size and time step"] / finest,
+        "read at midpoints, against the finer mesh": peaks["read at midpoints"] / finest,
     }
-    return pd.DataFrame(rows).T
+    return pd.DataFrame({label: 100 * (ratio - 1).abs().max() for label, ratio in ratios.items()}).T
 
 
 def refinement(case: Case, motion: Motion, vertical: Motion) -> pd.DataFrame:
-    """Racking and the surface peaks, for the case as it is and with one setting changed at a time."""
-    cases = _variants(case)
-    runs, rows = run_analyses({name: Analysis(c, "dynamic", motion, vertical) for name, c in cases.items()}), {}
-    for name, run in runs.items():
+    """Run the dynamic analysis as it is, and with other time steps, elements and widths.
+
+    Parameters
+    ----------
+    case : Case
+        The case as it is usually analysed.
+    motion, vertical : Motion
+        The horizontal and the vertical motion.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run, starting with the case itself. It has the racking, and the surface's peak acceleration,
+        velocity and displacement in each direction. The columns' names give the units.
+    """
+    rows = {}
+    for name, run in _run(_variants(case), motion, vertical).items():
         rows[name] = {"racking (cm)": 100 * float(run.data["racking_m"])}
         for variable, (label, unit, factor) in _PEAKS.items():
-            rows[name] |= {f"{axis} {label} ({unit})": factor * v for axis, v in run.data[variable].to_series().items()}
+            for axis, peak in run.data[variable].to_series().items():
+                rows[name][f"{axis} {label} ({unit})"] = factor * peak
     return pd.DataFrame(rows).T
 
 
 def changes_percent(table: pd.DataFrame) -> pd.DataFrame:
-    """How far the first row is from each of the others."""
-    return (100 * (table.iloc[0] / table.iloc[1:] - 1)).rename(columns=lambda name: name.partition(" (")[0])
+    """Find how far a table's first row is from each of the others.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The result of `refinement`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The differences, in percent of each other row. The columns' names lose their units.
+    """
+    changes = 100 * (table.iloc[0] / table.iloc[1:] - 1)
+    return changes.rename(columns=lambda name: name.partition(" (")[0])
 
 
-def _pulse_response(case: Case, direction: int) -> Floats:
-    """The roof's velocity under a pulse of force on it, in still ground."""
-    pulse = ricker(1.0, 5.0, 1.2, case.analysis.dt_s)
+def _pulse_responses(case: Case) -> list[Floats]:
+    """Give the roof's velocity under a horizontal pulse of force on it, and under a vertical one, in still ground."""
+    pulse = ricker(peak=1.0, hertz=5.0, seconds=1.2, dt=case.analysis.dt_s)
     shaking = Shaking(case, pulse)
-    roof = np.array([shaking.rest.mesh.racking_dofs[0] + direction])
-    stepper = TimeStepper(shaking.stepper.model, pulse.dt, watched=roof, loaded=roof)
-    return stepper.advance(np.outer(pulse.acceleration, [0, 0, 1])).motion[:, 1, 0]
+    loads = np.outer(pulse.acceleration, [0, 0, 1])  # the first two columns would shake the ground
+    velocities = []
+    for direction in 0, 1:
+        roof = np.array([shaking.rest.mesh.racking_dofs[0] + direction])
+        stepper = TimeStepper(shaking.stepper.model, pulse.dt, watched=roof, loaded=roof)
+        velocities.append(stepper.advance(loads).motion[:, 1, 0])
+    return velocities
 
 
 def reflections(case: Case) -> pd.Series:
-    """Echoes in percent of the direct wave's peak, in elastic ground under a 5 Hz pulse.
+    """Measure the echoes from the model's boundaries, in elastic ground under a 5 Hz pulse.
 
     At the sides, the waves that the box sends out are compared with those in a model four times as wide.
     At the base, a wave goes down through ground that is the same as the half-space.
+
+    Parameters
+    ----------
+    case : Case
+        Any case. Its soil and its members are made elastic.
+
+    Returns
+    -------
+    pandas.Series
+        The echoes from the sides and from the base in each direction, in percent of the direct wave's peak.
     """
     elastic = case.replace({"analysis.soil": "elastic", "box.bending": "elastic", "box.shear": "elastic"})
-    wide, rows = elastic.replace({"analysis.side_width_m": 4 * case.analysis.side_width_m}), {}
-    for direction, name in enumerate(("horizontal", "vertical")):
-        found, free = _pulse_response(elastic, direction), _pulse_response(wide, direction)
-        rows[f"sides, {name} blow on the roof"] = np.abs(found - free).max() / np.abs(free).max()
+    wide = elastic.replace({"analysis.side_width_m": 4 * case.analysis.side_width_m})
+    echoes = {}
+    blows = zip(("horizontal", "vertical"), _pulse_responses(elastic), _pulse_responses(wide), strict=True)
+    for name, found, free in blows:
+        echoes[f"sides, {name} blow on the roof"] = np.abs(found - free).max() / np.abs(free).max()
     rock = replace(case.ground.profile().half_space, thickness=400.0, damping=0.0)
-    pulse = ricker(1.0, 5.0, 3 * rock.thickness / rock.vs + 1)
+    pulse = ricker(peak=1.0, hertz=5.0, seconds=3 * rock.thickness / rock.vs + 1)
     column = nonlinear_column(Profile([rock], rock).subdivided(1.0), pulse, pulse)
     for name, surface, speed in ("S", column.surface, rock.vs), ("P", column.surface_vertical, rock.vp):
-        late = surface.time > rock.thickness / speed + 0.6
-        rows[f"base, {name} wave"] = np.abs(surface.acceleration[late]).max() / surface.pga
-    return 100 * pd.Series(rows, name="echo (%)")
+        late = surface.time > rock.thickness / speed + 0.6  # the direct wave has passed
+        echoes[f"base, {name} wave"] = np.abs(surface.acceleration[late]).max() / surface.pga
+    return 100 * pd.Series(echoes, name="echo (%)")

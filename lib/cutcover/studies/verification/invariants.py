@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,10 @@ _TRIED: dict[str, Any] = {
 
 
 def force_difference(found: Response, reference: Response, names: Mapping[str, str] | None = None) -> float:
-    """The largest, in percent, in any member's peak shear or moment. `names` renames the members of `found`."""
+    """Give the largest difference in any member's peak shear or moment, in percent.
+
+    `names` renames the members of `found`.
+    """
     ratios = (found.by_member(force).rename(names or {}) / reference.by_member(force) for force in FORCES)
     return 100 * max(float(np.abs(ratio.to_numpy() - 1).max()) for ratio in ratios)
 
@@ -56,138 +60,183 @@ def _difference(found: Response, reference: Response) -> float:
     return max(racking, force_difference(found, reference))
 
 
+def _mirrored_name(member: str, cells: int) -> str:
+    """Give the name of the member that takes this one's place in the mirror image of a box of so many cells."""
+    if member.startswith("left"):
+        return member.replace("left", "right")
+    if member.startswith("right"):
+        return member.replace("right", "left")
+    if member.startswith("partition"):  # its first number counts the partitions from the left
+        return re.sub(r"\d+", lambda number: str(cells - int(number[0])), member, count=1)
+    return re.sub(r"\d+$", lambda number: str(cells + 1 - int(number[0])), member)
+
+
 class Trial:
-    """One seeded tunnel. The static method of its checks goes round with the seed."""
+    """This is one seeded tunnel, with a method for each check. Each check gives its worst miss in percent.
+
+    Attributes
+    ----------
+    case, motion
+        The `ordinary_case` and the `ordinary_motion` of the seed.
+    method : str
+        The static method that the checks use. The methods take turns with the seed.
+    by : callable
+        This gives the unchanged tunnel's response by any method, and runs each only once.
+    """
 
     def __init__(self, seed: int) -> None:
-        self.seed, self.case, self.motion = seed, ordinary.ordinary_case(seed), ordinary.ordinary_motion(seed)
-        self.method, self.random = STATIC[seed % len(STATIC)], np.random.default_rng([seed, 2])
+        self.seed = seed
+        self.case = ordinary.ordinary_case(seed)
+        self.motion = ordinary.ordinary_motion(seed)
+        self.method = STATIC[seed % len(STATIC)]
+        self.random = np.random.default_rng([seed, 2])
         self.by = cache(lambda method: analyze(self.case, method, self.motion))
 
     def changed(self, changes: Mapping[str, Any], method: str = "") -> Response:
+        """Analyse the tunnel with these fields changed, by its own static method unless another is named."""
         return analyze(self.case.replace(changes), method or self.method, self.motion)
 
+    def _effect_of(self, changes: Mapping[str, Any]) -> float:
+        return _difference(self.changed(changes), self.by(self.method))
+
     def every_method_runs(self) -> float:
-        results = [self.by(method).data[["racking_m", *FORCES, "peak_mu_q", "peak_mu_m"]] for method in METHODS]
-        return 100 * float(np.mean([not all(np.isfinite(v).all() for v in data.values()) for data in results]))
+        """Give the share of the methods whose racking, forces or indices are not all finite."""
+        failed = []
+        for method in METHODS:
+            results = self.by(method).data[["racking_m", *FORCES, "peak_mu_q", "peak_mu_m"]]
+            failed.append(not np.isfinite(results.to_dataarray()).all())
+        return 100 * float(np.mean(failed))
 
     def statics(self) -> float:
-        """Between its two faces, a span of the roof takes up the overburden and its own weight."""
-        data = self.changed({"analysis.gravity": "pressures", "analysis.soil": "equivalent_linear"}).at_stations()
-        box, ground, shear = self.case.box, self.case.ground, data["static_shear_kn"].to_series()
-        layers = (ground.backfill or ground).layers
-        above = np.diff(np.minimum(np.cumsum([0, *(a.thickness_m for a in layers)]), box.cover_m))
-        load = above @ [a.unit_weight_kn_m3 for a in layers] + box.roof.thickness_at() * box.unit_weight_kn_m3
+        """Check that between its two faces, a span of the roof takes up the overburden and its own weight."""
+        box = self.case.box
+        layers = (self.case.ground.backfill or self.case.ground).layers
+        depths = np.cumsum([0, *(layer.thickness_m for layer in layers)])
+        overburden = np.diff(np.minimum(depths, box.cover_m)) @ [layer.unit_weight_kn_m3 for layer in layers]
+        load = overburden + box.roof.thickness_at() * box.unit_weight_kn_m3
         uprights = np.array([member.thickness_at(1) for member in box.uprights(len(box.floors))])
-        clear = box.spans_m - (uprights[:-1] + uprights[1:]) / 2 - 2 * box.roof.haunch_m
+        clear_spans = box.spans_m - (uprights[:-1] + uprights[1:]) / 2 - 2 * box.roof.haunch_m
+        response = self.changed({"analysis.gravity": "pressures", "analysis.soil": "equivalent_linear"})
+        shear = response.at_stations()["static_shear_kn"].to_series()
         carried = shear.filter(regex=r"roof.*right").to_numpy() - shear.filter(regex=r"roof.*left").to_numpy()
-        return 100 * float(np.abs(carried / (load * clear) - 1).max())
+        return 100 * float(np.abs(carried / (load * clear_spans) - 1).max())
 
     def overburden(self) -> float:
-        """By how much a span's free moment, under the case's own gravity, falls short of the cover's and its own."""
-        data, box, ground = self.by(self.method).at_stations(), self.case.box, self.case.ground
-        cover = (ground.backfill_profile() or ground.profile()).vertical_stress(np.array([box.cover_m]))[0][0]
-        load, shares = cover + box.roof.thickness_at() * box.unit_weight_kn_m3, []
+        """Check that under the case's own gravity, no span's free moment falls short of the cover's and its own."""
+        box = self.case.box
+        cover = self.case.ground.backfill_profile() or self.case.ground.profile()
+        overburden = cover.vertical_stress(np.array([box.cover_m]))[0].item()
+        load = overburden + box.roof.thickness_at() * box.unit_weight_kn_m3
+        data = self.by(self.method).at_stations()
+        shares = []
         for span in range(1, len(box.spans_m) + 1):
             roof = data.sel(station=[f"roof_{span}.{place}" for place in ("left", "middle", "right")])
-            (left, middle, right), moments = roof["section_m"].sel(axis="x").values, roof["static_moment_knm"].values
-            free = abs(moments[1] - np.interp(middle, [left, right], moments[::2]))
-            shares.append(free / (load * (middle - left) * (right - middle) / 2))
+            left, middle, right = roof["section_m"].sel(axis="x").values
+            moments = roof["static_moment_knm"].values
+            free_moment = abs(moments[1] - np.interp(middle, [left, right], moments[::2]))
+            shares.append(free_moment / (load * (middle - left) * (right - middle) / 2))
         return 100 * max(1 - min(shares), 0.0)
 
     def interaction(self) -> float:
-        """The share of the members that are outside their N-M curve, and are said to hold."""
+        """Give the share of the members that are outside their N-M curve, and are said to hold."""
         response = self.by(self.method)
         verdicts = response.checks().xs("N with M", level="check")["verdict"]
         outside = {one.line.name: one.interaction_ratios().max() >= 1 for one in member_demands(response.data)}
         return 100 * float((pd.Series(outside) & (verdicts == "holds")).mean())
 
     def storey_shears(self) -> float:
-        """In a box with no mass, the uprights carry what the ground puts on it above them."""
+        """Check that in a box with no mass, the uprights carry what the ground puts on it above them."""
         data = self.changed({"box.unit_weight_kn_m3": 1e-4}).data
         parts = abs(data["roof_shear_kn"]) + abs(data["wall_force_kn"])
         return 100 * float(abs(data["upright_shear_kn"][-1] - data["storey_shear_kn"]) / parts)
 
     def mirror(self) -> float:
-        """The spans reversed and the motion too."""
-        cells = len(self.case.box.spans_m)
-        image = self.case.replace({"box.spans_m": self.case.box.spans_m[::-1]})
-
-        def opposite(name: str) -> str:
-            if side := re.match("left|right", name):
-                return {"left": "right", "right": "left"}[side[0]] + name[side.end() :]
-            if name.startswith("partition"):
-                return re.sub(r"\d+", lambda number: str(cells - int(number[0])), name, count=1)
-            return re.sub(r"\d+$", lambda number: str(cells + 1 - int(number[0])), name)
-
-        found = analyze(image, self.method, self.motion.scaled(-1))
-        names = {name: opposite(name) for name in found.data["member"].values}
-        return force_difference(found, self.by(self.method), names)
+        """Check that the forces are mirrored when the spans and the motion are both reversed."""
+        spans = self.case.box.spans_m
+        image = analyze(self.case.replace({"box.spans_m": spans[::-1]}), self.method, self.motion.scaled(-1))
+        names = {name: _mirrored_name(name, len(spans)) for name in image.data["member"].values}
+        return force_difference(image, self.by(self.method), names)
 
     def layer_split(self) -> float:
-        """Where a sublayer ends anyway, if one does, since the sublayers are part of the ground's model."""
+        """Check that nothing changes when the thickest layer is given as two.
+
+        It is split where a sublayer ends anyway, if one does, since the sublayers are part of the ground's model.
+        """
         layers = [layer.model_dump(exclude_unset=True) for layer in self.case.ground.layers]
-        index = int(np.argmax([layer["thickness_m"] for layer in layers]))
-        whole = layers[index]["thickness_m"]
+        thickest = max(layers, key=lambda layer: layer["thickness_m"])
+        whole = thickest["thickness_m"]
         sublayers = np.ceil(whole / self.case.analysis.sublayer_m)
-        first = whole * (self.random.integers(1, sublayers) / sublayers if sublayers > 1 else 0.5)
-        layers[index : index + 1] = [layers[index] | {"thickness_m": part} for part in (first, whole - first)]
-        return _difference(self.changed({"ground.layers": layers}), self.by(self.method))
+        upper = whole * (self.random.integers(1, sublayers) / sublayers if sublayers > 1 else 0.5)
+        layers.insert(layers.index(thickest), thickest | {"thickness_m": upper})
+        thickest["thickness_m"] -= upper
+        return self._effect_of({"ground.layers": layers})
 
     def millimetre(self) -> float:
-        lengths = {p: v for p, v in self.case.stated().items() if re.search("(thickness|cover|height|level)_m", p)}
-        path = str(self.random.choice(list(lengths)))
-        spans = [self.case.box.spans_m[0] + 0.001, *self.case.box.spans_m[1:]]
-        return _difference(self.changed({path: lengths[path] + 0.001, "box.spans_m": spans}), self.by(self.method))
+        """Check that little changes when the first span, and one other length at random, grow by 1 mm."""
+        stated = self.case.stated()
+        lengths = [path for path in stated if re.search("(thickness|cover|height|level)_m", path)]
+        path = str(self.random.choice(lengths))
+        first, *others = self.case.box.spans_m
+        return self._effect_of({path: stated[path] + 0.001, "box.spans_m": [first + 0.001, *others]})
 
     def is_heeded(self, path: str, value: Any) -> bool:
-        """Whether a warning names the field, or else the new value changes a static result or the dynamic one."""
+        """Say whether a field's new value raises an error, is named by a warning, or changes a result.
+
+        The response acceleration method is tried first, and then the dynamic analysis.
+        """
+        pattern = re.sub(r"\.\d+\.", ".*.", path)  # a warning may name every layer at once
         for method in "acceleration", "dynamic":
             try:
                 found = self.changed({path: value}, method)
             except (AnalysisError, InputError):
                 return True
-            named = re.sub(r"\.\d+\.", ".*.", path)
-            if any(path in message or named in message for message in found.warnings):
-                return True
-            if not found.data.equals(self.by(method).data):
+            is_named = any(path in message or pattern in message for message in found.warnings)
+            if is_named or not found.data.equals(self.by(method).data):
                 return True
         return False
 
     def fields(self) -> dict[str, Any]:
-        """A new value for every number of the case, and for fields that it leaves out."""
-        numbers = {
-            path: 0.9 * value for path, value in self.case.stated().items() if value and isinstance(value, float)
-        }
-        # Only a strength that is reached can show.
-        weak = {path: 5.0 for path in numbers if re.search(r"layers.*(cohesion_kpa|friction_angle_deg)", path)}
-        return numbers | weak | _TRIED
+        """Give a new value for every number of the case, and for some fields that it leaves out."""
+        values = {}
+        for path, value in self.case.stated().items():
+            if value and isinstance(value, float):
+                # Only a strength that is reached can show, so the soil is made very weak.
+                is_strength = re.search(r"layers.*(cohesion_kpa|friction_angle_deg)", path)
+                values[path] = 5.0 if is_strength else 0.9 * value
+        return values | _TRIED
 
     def fields_heeded(self) -> float:
+        """Give the share of two fields, drawn at random, that are not heeded. The second is always one of `_TRIED`."""
         fields = self.fields()
-        chosen = map(str, (self.random.choice(list(fields)), self.random.choice(list(_TRIED))))
+        chosen = [str(self.random.choice(list(paths))) for paths in (fields, _TRIED)]
         return 100 * float(np.mean([not self.is_heeded(path, fields[path]) for path in chosen]))
 
     def static_convergence(self) -> float:
+        """Compare the static method's results with those on a much finer mesh."""
         finer = {"analysis.member_element_m": 0.1, "analysis.max_frequency_hz": 40}
         return _difference(self.by(self.method), self.changed(finer))
 
     def dynamic_convergence(self) -> float | None:
+        """Compare the dynamic analysis with one on a mesh twice as fine. Only every third seed is checked."""
         if self.seed % _DYNAMIC_EVERY:
             return None
         return _difference(self.by("dynamic"), analyze(self.case.refined(2), "dynamic", self.motion))
 
     def width(self) -> float:
-        """From the default width, or from the one that its warning advises."""
+        """Compare the default width, or the one that its warning advises, with four times as much."""
         method = self.method if self.seed % _DYNAMIC_EVERY else "dynamic"
-        found = self.by(method)
         if is_too_narrow(self.case):
             found = self.changed({"analysis.side_width_m": round(self.case.ample_width)}, method)
+        else:
+            found = self.by(method)
         wide = {"analysis.side_width_m": 4 * found.case.analysis.side_width_m}
         return _difference(found, self.changed(wide, method))
 
     def fast_path(self) -> float | None:
-        """Asked for a step five times the default."""
+        """Compare the fast path, asked for a step five times the default, with iterating at the step that it takes.
+
+        Only every third seed is checked, and only if its contact is bonded.
+        """
         if self.seed % _DYNAMIC_EVERY or not self.case.contact.bonded:
             return None
         fast = self.changed({"analysis.dt_s": 0.005}, "dynamic")
@@ -214,16 +263,20 @@ CHECKS: dict[str, tuple[Callable[[Trial], float | None], float]] = {
 
 
 def _try(seed: int) -> list[tuple[int, str, float, str]]:
+    """Put one tunnel through every check, or read its rows of `try_tunnels` from the cache."""
     source = [Path(file).read_text(encoding="utf-8") for file in (__file__, ordinary.__file__)]
     path = store.entry_path("trials", ".json", source, seed)
-    if payload := store.get(path):
+    payload = store.get(path)
+    if payload:
         return json.loads(payload)
-    trial, rows = Trial(seed), []
+    trial = Trial(seed)
+    rows = []
     for name, (check, _) in CHECKS.items():
         try:
             with ignoring_warnings():
-                if (miss := check(trial)) is not None:
-                    rows.append((seed, name, miss, ""))
+                miss = check(trial)
+            if miss is not None:
+                rows.append((seed, name, miss, ""))
         except CutcoverError as error:
             rows.append((seed, name, np.inf, str(error)))
     store.put(path, json.dumps(rows).encode())
@@ -231,21 +284,46 @@ def _try(seed: int) -> list[tuple[int, str, float, str]]:
 
 
 def try_tunnels(seeds: Iterable[int]) -> pd.DataFrame:
-    """Each check's `miss (%)` by seed. It is infinite where an analysis failed, and `error` then says why."""
+    """Put seeded ordinary tunnels through every one of the `CHECKS`.
+
+    Parameters
+    ----------
+    seeds : iterable of int
+        The seeds of the tunnels. Each takes some 25 s of one core, unless it is in the cache.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The ``miss (%)``, by check and seed. It is infinite where an analysis failed, and ``error`` then says why.
+    """
     with local_pool() as pool:
-        rows = [row for rows in pool.map(_try, seeds) for row in rows]
-    return pd.DataFrame(rows, columns=["seed", "check", "miss (%)", "error"]).set_index(["check", "seed"])
+        rows = chain.from_iterable(pool.map(_try, seeds))
+        return pd.DataFrame(rows, columns=["seed", "check", "miss (%)", "error"]).set_index(["check", "seed"])
 
 
 def tally(misses: pd.DataFrame) -> pd.DataFrame:
+    """Count the tunnels that pass each check.
+
+    Parameters
+    ----------
+    misses : pandas.DataFrame
+        The result of `try_tunnels`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By check: the tunnels tried, those within the limit, that limit, the worst miss, and the seeds that fail.
+    """
     rows = {}
-    for name, table in misses.groupby("check", sort=False):
-        miss, limit = table["miss (%)"].droplevel("check"), CHECKS[str(name)][1]
+    for name in misses.index.unique("check"):
+        miss = misses["miss (%)"].xs(name)
+        _, limit = CHECKS[name]
+        passes = miss <= limit
         rows[name] = {
             "tunnels": len(miss),
-            "within the limit": int((miss <= limit).sum()),
+            "within the limit": passes.sum(),
             "limit (%)": limit,
             "worst miss (%)": round(float(miss.max()), 2),
-            "seeds past the limit": " ".join(map(str, miss.index[~(miss <= limit)])),
+            "seeds past the limit": " ".join(map(str, miss.index[~passes])),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("check")

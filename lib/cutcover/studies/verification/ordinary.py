@@ -1,4 +1,7 @@
-"""Seeded tunnels of the ordinary kind, none of them shipped, on which to test what must hold of any tunnel."""
+"""Seeded tunnels of the ordinary kind, none of them shipped, on which to test what must hold of any tunnel.
+
+A seed gives the same tunnel only as long as the random numbers are drawn in the same order.
+"""
 
 from itertools import pairwise
 from typing import Any
@@ -28,30 +31,37 @@ def _soil(random: np.random.Generator, thickness: float, vs: float, wet: bool) -
 
 
 def _ground(random: np.random.Generator, base_depth: float) -> dict[str, Any]:
-    depth, surface_vs = base_depth + random.uniform(3, 14), random.uniform(110, 300)
+    depth = base_depth + random.uniform(3, 14)
+    surface_vs = random.uniform(110, 300)
     water = random.uniform(1, 8) if random.random() < 0.6 else np.inf
     boundaries = np.sort([0, *random.uniform(0.5, depth - 0.5, random.integers(1, 5)), depth])
-    boundaries = boundaries[np.diff(boundaries, prepend=-1) > 0.1]
-    layers = [
-        _soil(random, b - a, surface_vs * (1 + (a + b) / 16) ** 0.5 * random.uniform(0.8, 1.2), (a + b) / 2 > water)
-        for a, b in pairwise(boundaries)
-    ]
+    boundaries = boundaries[np.diff(boundaries, prepend=-1) > 0.1]  # so that no layer is a sliver
+    layers = []
+    for top, bottom in pairwise(boundaries):
+        middle = (top + bottom) / 2
+        vs = surface_vs * (1 + middle / 8) ** 0.5 * random.uniform(0.8, 1.2)
+        layers.append(_soil(random, bottom - top, vs, wet=middle > water))
     rock = {"vs_m_s": layers[-1]["vs_m_s"] * random.uniform(1.3, 2), "unit_weight_kn_m3": 21, "poisson": 0.45}
     ground: dict[str, Any] = {"layers": layers, "half_space": rock}
     if np.isfinite(water):
         ground["water_table_m"] = water
     if random.random() < 0.3:
-        fill = _soil(random, base_depth + 1, random.uniform(150, 230), False)
+        fill = _soil(random, base_depth + 1, random.uniform(150, 230), wet=False)
         ground["backfill"] = {"width_m": random.uniform(0.5, 2.5), "layers": [fill]}
     return ground
 
 
 def _box(random: np.random.Generator) -> dict[str, Any]:
-    cells, storeys = random.integers(1, 4), random.choice([1, 1, 2, 3])
-    cover, span = random.uniform(1, 9), random.uniform(3.5, 8.5)
+    cells = random.integers(1, 4)
+    storeys = random.choice([1, 1, 2, 3])
+    cover = random.uniform(1, 9)
+    span = random.uniform(3.5, 8.5)
     spans = span * (random.uniform(0.8, 1.2, cells) if random.random() < 0.4 else np.ones(cells))
     levels = np.cumsum(random.uniform(3.8, 6.2, storeys))
-    roof, haunch = max(0.4, span * (0.075 + 0.006 * cover)), random.uniform(0.1, 0.4) * (random.random() < 0.3)
+    roof = max(0.4, span * (0.075 + 0.006 * cover))
+    haunch = random.uniform(0.1, 0.4)
+    if random.random() >= 0.3:
+        haunch = 0.0
     strength = random.uniform(24, 40)
 
     def member(thickness: float, **more: float) -> dict[str, float]:
@@ -77,17 +87,20 @@ def _box(random: np.random.Generator) -> dict[str, Any]:
         "shear": random.choice(["elastic", "rigid", "plastic"], p=[0.7, 0.15, 0.15]),
     }
     column = member(0.8, width_m=1.2, spacing_m=random.uniform(3, 4.5))
-    return box | ({"partition": column if random.random() < 0.5 else member(0.5)} if cells > 1 else {})
+    if cells > 1:
+        box["partition"] = column if random.random() < 0.5 else member(0.5)
+    return box
 
 
 def ordinary_case(seed: int) -> Case:
-    """One to three cells and storeys in two to five layers, with no round dimension, at the default mesh and step.
+    """Make a tunnel of one to three cells and storeys in two to five layers, with no round dimension.
 
-    Every fifth is in hysteretic soil, and the other models go round with the seed.
-    Water, backfill, slip, haunches and the members' laws are drawn.
+    It has the default mesh and time step. Every fifth is in hysteretic soil, and the other soils take turns with the
+    seed. Water, backfill, slip, haunches and the members' laws are drawn at random.
     """
     random = np.random.default_rng(seed)
-    box, soil = _box(random), "hysteretic" if seed % 5 == 3 else SOILS[seed % 4]
+    box = _box(random)
+    soil = "hysteretic" if seed % 5 == 3 else SOILS[seed % 4]
     ground = _ground(random, box["cover_m"] + box["roof"]["thickness_m"] / 2 + box["height_m"])
     analysis = {"soil": soil}
     soil_fails = soil in ("mohr_coulomb", "hysteretic")
@@ -95,14 +108,20 @@ def ordinary_case(seed: int) -> Case:
         analysis["gravity"] = "pressures"
     if soil_fails and "water_table_m" in ground and random.random() < 0.5:
         ground["strength_stress"] = "effective"
-    values = {"format_version": 1, "name": f"ordinary tunnel {seed}", "ground": ground, "box": box}
+    values = {
+        "format_version": 1,
+        "name": f"ordinary tunnel {seed}",
+        "ground": ground,
+        "box": box,
+        "analysis": analysis,
+    }
     if random.random() < 0.25:
         values["contact"] = {"bonded": False, "friction_angle_deg": random.uniform(15, 30)}
-    return validated(Case, values | {"analysis": analysis}, f"Ordinary tunnel {seed}")
+    return validated(Case, values, f"Ordinary tunnel {seed}")
 
 
 def ordinary_motion(seed: int, seconds: float = 1.5) -> Motion:
-    """The strongest part of a made motion like JMA Kobe's, at an outcrop peak of 150 to 450 gal."""
+    """Give the strongest part of a made motion like JMA Kobe's, at an outcrop peak of 150 to 450 gal."""
     whole = stand_in("jma_ns", seed % 5)
     start = max(0.0, whole.time[np.abs(whole.acceleration).argmax()] - 0.6 * seconds)
     part = trim(whole, start, start + seconds, taper=seconds / 6)
@@ -110,26 +129,36 @@ def ordinary_motion(seed: int, seconds: float = 1.5) -> Motion:
 
 
 def drawn_case(seed: int) -> Case:
-    """An ordinary tunnel as a log and a drawing give it: blow counts and named curves, a surcharge, bars that differ
-    between ends and middle, and tapered walls."""
-    case, random = ordinary_case(seed), np.random.default_rng([seed, 3])
-    changes: dict[str, Any] = {"analysis.gravity": None, "ground.surcharge_kpa": random.uniform(0, 20)}
+    """Make an ordinary tunnel as a log and a drawing give it.
+
+    It has blow counts and named curves, a surcharge, bars that differ between ends and middle, and tapered walls.
+    """
+    case = ordinary_case(seed)
+    random = np.random.default_rng([seed, 3])
+    tables: dict[str, dict] = {"analysis": {"gravity": None}, "ground": {"surcharge_kpa": random.uniform(0, 20)}}
     for index, soil in enumerate(case.ground.layers):
-        kind = "sand" if soil.friction_angle_deg else "clay"
-        logged = {
-            "soil_type": kind,
+        tables[f"ground.layers.{index}"] = {
+            "soil_type": "sand" if soil.friction_angle_deg else "clay",
             "spt_n": min((soil.vs_m_s / 90) ** 3, 25),
-            "plasticity_index": 30 * (kind == "clay"),
+            "plasticity_index": 0 if soil.friction_angle_deg else 30,
+            "curves": random.choice(["darendeli", "vucetic_dobry"]),
+            "vs_m_s": None,
+            "poisson": None,
+            "damping": None,
+            "reference_strain": None,
+            "max_damping": None,
         }
-        logged |= {"curves": random.choice(["darendeli", "vucetic_dobry"])}
-        logged |= dict.fromkeys(("vs_m_s", "poisson", "damping", "reference_strain", "max_damping"))
-        changes |= {f"ground.layers.{index}.{name}": value for name, value in logged.items()}
     for name in "roof", "base", "wall":
         thickness = getattr(case.box, name).thickness_m
         heavy, light = (f"D{size}@{round(random.uniform(90, 130) / thickness)}" for size in (29, 22))
-        drawn: dict[str, Any] = {"bars": {"outer": heavy, "inner": light}, "stirrups": "D16@200x250"}
-        drawn |= {"middle": {"bars": {"outer": light, "inner": heavy}, "stirrups": "D13@250x250"}}
-        drawn |= {"thickness_m": [random.uniform(1, 1.3) * thickness, thickness]} if name == "wall" else {}
-        drawn |= dict.fromkeys(("steel_ratio", "stirrup_ratio", "concrete_modulus_mpa"))
-        changes |= {f"box.{name}.{field}": value for field, value in drawn.items()}
-    return case.replace(changes)
+        tables[f"box.{name}"] = {
+            "bars": {"outer": heavy, "inner": light},
+            "stirrups": "D16@200x250",
+            "middle": {"bars": {"outer": light, "inner": heavy}, "stirrups": "D13@250x250"},
+            "steel_ratio": None,
+            "stirrup_ratio": None,
+            "concrete_modulus_mpa": None,
+        }
+        if name == "wall":
+            tables["box.wall"]["thickness_m"] = [random.uniform(1, 1.3) * thickness, thickness]
+    return case.replace({f"{path}.{field}": value for path, table in tables.items() for field, value in table.items()})

@@ -23,67 +23,105 @@ _REFERENCE_MM = {"Eurocode 8, ground A": 15.5, "JMA NS": 40.7, "far-field record
 
 
 def deepsoil_input(path: Path) -> tuple[Profile, Motion]:
-    """Its GQ/H backbones (Groholski et al., 2016) and its MRDF damping (Phillips and Hashash, 2009), as tables."""
-    text, strains, layers = path.read_text(encoding="utf-8"), np.geomspace(1e-7, 0.1, 121), []
+    """Read the ground and the motion from DEEPSOIL's input file.
+
+    Its GQ/H backbones (Groholski et al., 2016) and its MRDF damping (Phillips and Hashash, 2009) become tables. The
+    parameters `t1` to `t5` and `p1` to `p3` are those papers' theta and p.
+    """
+    text = path.read_text(encoding="utf-8")
 
     def values(name: str) -> np.ndarray:
         return np.array(re.findall(rf"\[{name}\]:\[([-+\dE.]+)\]", text), dtype=float)
 
-    names = "THICKNESS", "WEIGHT", "SHEAR", "SS_DAMP", "STRENGTH", *(f"THETA{n}" for n in range(1, 6)), "P1", "P2", "P3"
-    rows = zip(*map(values, names), strict=False)  # the half-space has a last SHEAR
+    strains = np.geomspace(1e-7, 0.1, 121)
+    soils = map(values, ["THICKNESS", "WEIGHT", "SHEAR", "SS_DAMP", "STRENGTH"])
+    fits = map(values, ["THETA1", "THETA2", "THETA3", "THETA4", "THETA5", "P1", "P2", "P3"])
+    rows = zip(*soils, *fits, strict=False)  # the half-space has a last SHEAR
+    layers = []
     for thickness, weight, vs, damping, strength, t1, t2, t3, t4, t5, p1, p2, p3 in rows:
-        x = strains * weight / GRAVITY * vs**2 / strength
+        x = strains * weight / GRAVITY * vs**2 / strength  # the strain over the reference strain
         theta = np.minimum(t1 + t2 * t4 * x**t5 / (t3**t5 + t4 * x**t5), 1)
-        ratio = 2 / (1 + x + np.sqrt((1 + x) ** 2 - 4 * theta * x))
-        area = cumulative_trapezoid(np.r_[0, ratio * strains], np.r_[0, strains])
-        hysteretic = (p1 - p2 * (1 - ratio) ** p3) * (4 * area / (ratio * strains**2) - 2) / np.pi
-        curves = TabulatedCurves(np.c_[strains, ratio].tolist(), np.c_[strains, hysteretic].tolist())
+        ratio = 2 / (1 + x + np.sqrt((1 + x) ** 2 - 4 * theta * x))  # G/G0
+        area = cumulative_trapezoid([0, *(ratio * strains)], [0, *strains])  # under the backbone
+        reduction = p1 - p2 * (1 - ratio) ** p3  # the factor on Masing's damping
+        hysteretic = reduction * (4 * area / (ratio * strains**2) - 2) / np.pi
+        curves = TabulatedCurves(np.transpose([strains, ratio]).tolist(), np.transpose([strains, hysteretic]).tolist())
         layers.append(Layer(thickness, vs, weight / GRAVITY, damping, curves, cohesion=strength))
     rock = Layer(0, values("SHEAR")[-1], values("UNIT_WEIGHT")[0] / GRAVITY)
     return Profile(layers, rock), Motion(GRAVITY * values("ACCEL"), values("TIME_STEP")[0])
 
 
 def _deepsoil_output(path: Path, ground: Profile) -> tuple[float, float]:
-    """The surface's peak acceleration, and the racking."""
+    """Read the surface's peak acceleration in m/s2, and the peak racking in m, from DEEPSOIL's database."""
     with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as results:
         peak = GRAVITY * pd.read_sql("select LAYER1_ACCEL from TIME_HISTORIES", results).abs().max().item()
         moved = pd.read_sql("select * from VEL_DISP", results)
     tops = moved[[f"LAYER{number}_DISP_RELATIVE" for number in range(1, len(ground.layers) + 1)]].to_numpy()
-    return peak, max(abs(np.subtract(*np.interp(_BETWEEN, ground.boundaries[:-1], row))) for row in tops)
+    upper, lower = np.transpose([np.interp(_BETWEEN, ground.boundaries[:-1], row) for row in tops])
+    return peak, abs(upper - lower).max()
 
 
 @ignoring_warnings()  # the layers are DEEPSOIL's, however thick
 def against_deepsoil(records: str | Path | None = None) -> pd.DataFrame:
-    """Hysteretic soil with DEEPSOIL's backbones. A run whose files are absent has no rows."""
+    """Compare hysteretic soil, given DEEPSOIL's backbones, with two of that program's runs.
+
+    Parameters
+    ----------
+    records : str or Path, optional
+        The folder of real records, if it is not the usual one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By run, the surface's peak acceleration and the racking between the depths of 5 and 12 m, each with its
+        difference and its limit. A run whose files are absent has no rows.
+    """
     rows = {}
     for run in "FN", "FP":
-        if files := {path.suffix: path for path in dataset_files(f"deepsoil_{run.lower()}", records).values()}:
+        files = {path.suffix: path for path in dataset_files(f"deepsoil_{run.lower()}", records).values()}
+        if files:
             ground, motion = deepsoil_input(files[".txt"])
             peak, racking = _deepsoil_output(files[".db3"], ground)
             column = nonlinear_column(ground, motion, soil="hysteretic")
-            rows[run, "surface acceleration (gal)"] = worst_pair(column.surface.pga / GAL, peak / GAL, 15.0)
-            rows[run, "racking (mm)"] = worst_pair(1e3 * column.racking(*_BETWEEN), 1e3 * racking, 25.0)
+            rows[run, "surface acceleration (gal)"] = worst_pair(column.surface.pga / GAL, peak / GAL, limit=15.0)
+            rows[run, "racking (mm)"] = worst_pair(1e3 * column.racking(*_BETWEEN), 1e3 * racking, limit=25.0)
     return pd.DataFrame(rows).T
 
 
 def sand_site() -> Profile:
-    """30 m of sand on rock, with Darendeli's curves, a friction angle of 35 degrees and water from 3 m down."""
-    sand = {"curves": "darendeli", "cohesion": 0.0, "friction_angle": 35.0}
-    layers = [Layer(3.0, vs, 19 / GRAVITY, **sand) for vs in _SAND_VS]  # type: ignore[arg-type]
+    """Make 30 m of sand on rock, with Darendeli's curves, a friction angle of 35 degrees and water from 3 m down."""
+    layers = [
+        Layer(3.0, vs, 19 / GRAVITY, curves="darendeli", cohesion=0.0, friction_angle=35.0)  # type: ignore[arg-type]
+        for vs in _SAND_VS
+    ]
     return Profile(layers, Layer(0, 760, 22 / GRAVITY), Geostatic(3.0, strength_is_effective=True)).subdivided(1.0)
 
 
 @ignoring_warnings()  # the other soils are here to show what their warnings say
 def sand_rackings(records: str | Path | None = None) -> pd.DataFrame:
-    """The reference racking, and each soil's over it. A motion whose real record is absent has no row."""
-    far = [read_motion(path) for file, path in dataset_files("far_field", records).items() if file.endswith("/9.AT2")]
-    recorded = [motion for motion in (named_motion("jma_ns", records=records), *far) if motion.source == "real"]
+    """Compare three soil models with a program of DEEPSOIL's formulation, on the `sand_site` at 0.3 g.
+
+    Parameters
+    ----------
+    records : str or Path, optional
+        The folder of real records, if it is not the usual one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By motion: the reference's racking between the depths of 5 and 12 m, in mm, and each soil's racking over it.
+        A motion whose real record is absent has no row.
+    """
+    recorded = {"JMA NS": named_motion("jma_ns", records=records)}
+    for file, path in dataset_files("far_field", records).items():
+        if file.endswith("/9.AT2"):
+            recorded["far-field record 9"] = read_motion(path)
     motions = {"Eurocode 8, ground A": named_motion("ec8:ground=A,ag=0.3")}
-    for record in recorded:
-        motions["JMA NS" if record.name == "jma_ns" else "far-field record 9"] = record.scaled(
-            0.3 * GRAVITY / record.pga
-        )
-    ground, rows = sand_site(), {}
+    for name, record in recorded.items():
+        if record.source == "real":
+            motions[name] = record.scaled(0.3 * GRAVITY / record.pga)
+    ground = sand_site()
+    rows = {}
     for name, motion in motions.items():
         rackings = {
             "hysteretic": nonlinear_column(ground, motion, soil="hysteretic").racking(*_BETWEEN),
