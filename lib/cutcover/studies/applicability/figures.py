@@ -1,5 +1,6 @@
 """Maps of the static methods' errors."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
@@ -9,7 +10,20 @@ from cutcover.studies.applicability import CELL, STATIC, UNSAFE_PERCENT, errors
 
 
 def error_map_figure(results: pd.DataFrame, quantity: str) -> Figure:
-    """A panel for each method and contact. Within each level of shaking, the box stiffens to the right."""
+    """Draw maps of each static method's mean error against dynamic analysis.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        The result of `survey`.
+    quantity : str
+        ``racking`` or ``moment``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each method and contact. Within each level of shaking, the box stiffens to the right.
+    """
     means = errors(results, quantity).groupby(CELL).mean()
     ratios = results["gs_over_gg"].groupby(CELL[2:]).median()
     figure, axes = panels(len(STATIC), 2, 2 + 1.15 * len(STATIC), sharex=True, sharey=True)
@@ -18,9 +32,9 @@ def error_map_figure(results: pd.DataFrame, quantity: str) -> Figure:
         for panel, contact in zip(line, ("bonded", "slip"), strict=True):
             table = means[method].xs(contact).unstack(CELL[2:])
             levels = table.columns.get_level_values(0)
-            table.columns = [f"{ratios[key]:.2g} | {key[0]:g}" for key in table.columns]
+            table.columns = [f"{ratios[level, factor]:.2g} | {level:g}" for level, factor in table.columns]
             cells = annotated_map(panel, table, 50.0, table < UNSAFE_PERCENT, "{:.0f}")
-            for edge in (levels[1:] != levels[:-1]).nonzero()[0]:
+            for edge in np.flatnonzero(np.diff(levels)):
                 panel.axvline(edge + 1, color="white", linewidth=3, zorder=1.5)
             panel.tick_params(axis="x", labelrotation=90)
             panel.set(title=f"{title}, {contact}", xlabel="Gs/Gg (-) | outcrop PGV (m/s)", ylabel="cover (m)")
@@ -31,8 +45,21 @@ def error_map_figure(results: pd.DataFrame, quantity: str) -> Figure:
 
 
 def springs_figure(results: pd.DataFrame) -> Figure:
+    """Draw the error in racking of the three kinds of ground spring, against the box's relative stiffness.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        The result of `survey`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each contact, with a point for each cell and motion.
+    """
     figure, axes = panels(1, 2, 4, sharey=True)
-    racking, ratios = errors(results, "racking"), results["gs_over_gg"].unstack("method")["dynamic"]
+    racking = errors(results, "racking")
+    ratios = results["gs_over_gg"].unstack("method")["dynamic"]
     shown = {
         "springs": ("railway springs", VERMILION, "s"),
         "derived_springs": ("derived springs", BLUE, "o"),
