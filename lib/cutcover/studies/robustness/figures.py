@@ -1,5 +1,7 @@
 """Claims, headline values and phasing over the samples."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -11,8 +13,21 @@ from cutcover.studies.scoring.published import paper_value
 
 
 def claims_figure(table: pd.DataFrame) -> Figure:
+    """Draw how often each claim holds, with its 95 % interval.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The result of `sampling.frequencies`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A chart with a line for each claim.
+    """
     figure, axes = panels(1, 1, 1 + 0.24 * len(table))
-    holds, places = table["holds (%)"], np.arange(len(table))
+    holds = table["holds (%)"]
+    places = np.arange(len(table))
     spread = np.abs([holds - table["from (%)"], table["to (%)"] - holds])
     axes.errorbar(holds, places, xerr=spread, fmt="o", capsize=2)
     axes.set(xlabel="holds in (% of samples)", xlim=(-3, 103), ylim=(len(table) - 0.5, -0.5))
@@ -21,7 +36,19 @@ def claims_figure(table: pd.DataFrame) -> Figure:
 
 
 def bands_figure(values: dict[str, pd.Series]) -> Figure:
-    rows = -(-len(values) // 4)
+    """Draw the distribution of each headline value over the samples, beside the paper's value if it has one.
+
+    Parameters
+    ----------
+    values : dict of str to pandas.Series
+        The samples of each value, by its name in `Ensemble.values`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each value, with its 5 to 95 % band if the samples are enough.
+    """
+    rows = math.ceil(len(values) / 4)
     figure, axes = panels(rows, 4, 0.6 + 1.9 * rows, squeeze=False)
     for panel, (name, samples) in zip(axes.flat, values.items(), strict=False):
         panel.ecdf(samples, label="samples")
@@ -37,6 +64,20 @@ def bands_figure(values: dict[str, pd.Series]) -> Figure:
 
 
 def influence_figure(correlations: pd.DataFrame, count: int) -> Figure:
+    """Draw the rank correlation of each headline value with each input.
+
+    Parameters
+    ----------
+    correlations : pandas.DataFrame
+        The result of `sampling.influence`.
+    count : int
+        The number of samples behind it.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A map, on which the correlations that are too large for chance are boxed.
+    """
     figure, axes = panels(1, 1, 2.2 + 0.27 * len(correlations))
     chance = chance_correlation(count)
     cells = annotated_map(axes, correlations, 1.0, correlations.abs() > chance, "{:.2f}")
@@ -47,16 +88,24 @@ def influence_figure(correlations: pd.DataFrame, count: int) -> Figure:
 
 
 def phasing_figure(table: pd.DataFrame) -> Figure:
+    """Draw the gain in shear against the delay of the vertical motion, beside the paper's.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The result of `phasing`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for the mean gain, and one for the largest.
+    """
     figure, axes = panels(1, 2, 3.8, sharex=True)
-    for panel, column, printed in zip(axes, ("mean gain (%)", "largest gain (%)"), (15, 26), strict=True):
-        for (polarity, rows), colour, marker in zip(table.groupby("polarity"), (VERMILION, BLUE), "vo", strict=True):
-            panel.plot(
-                rows["shift (s)"],
-                rows[column],
-                marker,
-                color=colour,
-                label="right way up" if polarity > 0 else "upside down",
-            )
+    printed_gains = {"mean gain (%)": 15, "largest gain (%)": 26}
+    for panel, (column, printed) in zip(axes, printed_gains.items(), strict=True):
+        for polarity, label, colour, marker in (-1, "upside down", VERMILION, "v"), (1, "right way up", BLUE, "o"):
+            rows = table[table["polarity"] == polarity]
+            panel.plot(rows["shift (s)"], rows[column], marker, color=colour, label=label)
         panel.plot(0, printed, label="paper", **PAPER)
         panel.axhline(0, color="black", linewidth=0.7)
         panel.set(xlabel="delay of the vertical motion (s)", ylabel=f"shear strain: {column}")

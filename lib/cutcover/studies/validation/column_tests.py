@@ -1,7 +1,7 @@
 """The laboratory's columns, each run through the solver: 326 from a table, and six with their cycles."""
 
 import json
-from dataclasses import replace
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -19,8 +19,11 @@ from cutcover.sections.fibre_section import FibreSection
 from cutcover.units import MPA, Floats
 
 MODES = "flexure", "flexure-shear", "shear"
-PUSHED_TO, PUSHED_ON_TO = 0.04, 0.15  # drifts: for strength and mode, and for the columns that were tested to collapse
-_INCH, _KIP, _PSI = 0.0254, 4.448222, 6.894757
+PUSHED_TO = 0.04  # the drift up to which a column's strength and mode are found
+PUSHED_ON_TO = 0.15  # the drift for the columns that were tested to collapse
+_INCH = 0.0254  # m
+_KIP = 4.448222  # kN
+_PSI = 6.894757  # kPa
 # Our name for each of the table's fields that we use, its heading, and the factor to our units.
 _FIELDS = {
     "height": ("Section depth (h) [in.]", _INCH),
@@ -45,57 +48,96 @@ _FIELDS = {
 
 
 def _modulus(strength: float) -> float:
-    """ACI's 4700 sqrt(fc), in MPa."""
+    """Give ACI's modulus of concrete, which in MPa is 4700 sqrt(fc). Here both are in kPa."""
     return float(4700 * np.sqrt(strength * MPA))
 
 
 def read_columns(records: str | Path | None = None) -> pd.DataFrame:
-    """By the table's id, in our units; empty if it is absent. A test that did not reach axial failure has no drift."""
+    """Read the ACI 369 table of tests on rectangular columns.
+
+    Parameters
+    ----------
+    records : str or Path, optional
+        The folder of real records, if it is not the usual one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By the table's id, each column's section, load and measured results, in kN, m and kPa, with drifts as ratios. A
+        test that did not reach axial failure has no drift for it. The table is empty if its file is absent.
+    """
     for path in dataset_files("column_table", records).values():
         raw = pd.read_csv(path, skiprows=[1, 2], index_col="ID", encoding_errors="replace").rename_axis("id")
         table = pd.DataFrame({name: raw[heading] * factor for name, (heading, factor) in _FIELDS.items()})
-        return table.assign(measured_axial_drift=table["measured_axial_drift"].replace(0, np.nan))
+        return table.replace({"measured_axial_drift": 0}, np.nan)
     return pd.DataFrame()
 
 
 def section_of(row: pd.Series) -> FibreSection:
-    """The steel that is not at the two faces lies in the middle layers."""
-    total = row["steel_ratio"] * row["width"] * row["height"]
-    face = min(row["face_bars"] * np.pi * row["bar"] ** 2 / 4, total / 2) if row["layers"] else total / 2
-    sides = tuple((total - 2 * face) / row["layers"] for _ in range(int(row["layers"])))
-    sizes = row["width"], row["height"], row["height"] - row["depth"], face, face
-    materials = row["concrete_strength"], _modulus(row["concrete_strength"]), row["steel_strength"]
-    return FibreSection(Rectangle(*sizes, *materials, row["stirrup_ratio"]), sides, row["stirrup_strength"], row["bar"])
+    """Make the section of a row of `read_columns`. The steel that is not at the two faces lies in the middle layers."""
+    steel = row["steel_ratio"] * row["width"] * row["height"]
+    at_face = steel / 2
+    side_bars: tuple[float, ...] = ()
+    if row["layers"]:
+        at_face = min(row["face_bars"] * np.pi * row["bar"] ** 2 / 4, at_face)
+        side_bars = ((steel - 2 * at_face) / row["layers"],) * int(row["layers"])
+    rectangle = Rectangle(
+        width=row["width"],
+        depth=row["height"],
+        cover=row["height"] - row["depth"],
+        tension_steel=at_face,
+        compression_steel=at_face,
+        concrete_strength=row["concrete_strength"],
+        concrete_modulus=_modulus(row["concrete_strength"]),
+        steel_strength=row["steel_strength"],
+        stirrup_ratio=row["stirrup_ratio"],
+    )
+    return FibreSection(rectangle, side_bars, row["stirrup_strength"], bar_diameter=row["bar"])
 
 
-def _pushover(shear_model: str, row: pd.Series) -> Floats:
-    """The peak shear, the mode's place in MODES, and the drift at axial failure, which is infinite if there is none."""
-    section, capacities = section_of(row), Capacities.model_validate({"shear_model": shear_model})
-    pushing = partial(load_column, section, 2 * row["span"], row["compression"], capacities=capacities)
-    test = last = pushing([PUSHED_TO])
+def _pushover(capacities: Capacities, row: pd.Series) -> tuple[float, int, float]:
+    """Give the peak shear, the mode's place in MODES, and the drift at axial failure, or infinity if there is none."""
+    push = partial(load_column, section_of(row), 2 * row["span"], row["compression"], capacities=capacities)
+    test = last = push([PUSHED_TO])
     if test.axial_failure is None and np.isfinite(row["measured_axial_drift"]):
-        last = pushing([PUSHED_ON_TO])
-    return np.array([test.peak, MODES.index(test.mode), np.inf if last.axial_failure is None else last.drift[-1]])
+        last = push([PUSHED_ON_TO])
+    return test.peak, MODES.index(test.mode), np.inf if last.axial_failure is None else last.drift[-1]
 
 
 def _highway(row: pd.Series) -> float:
-    """What the replications' members would carry: the highway code's shear capacity, or the bending strength."""
+    """The replications' members would carry the highway code's shear capacity, or the bending strength if less."""
     rectangle = section_of(row).rectangle
-    bending = backbone(rectangle, min(row["compression"], 0.8 * rectangle.concrete_strength * rectangle.area))[1, -1]
-    return min(shear_capacity(rectangle, cyclic_factor=0.8), bending / row["span"])
+    compression = min(row["compression"], 0.8 * rectangle.concrete_strength * rectangle.area)
+    moment = backbone(rectangle, compression)[1, -1]
+    return min(shear_capacity(rectangle, cyclic_factor=0.8), moment / row["span"])
 
 
 def predictions(columns: pd.DataFrame, shear_model: str = "biskinis") -> pd.DataFrame:
-    """Each column under a steady push. The measurements decide only which columns are pushed on to their collapse."""
+    """Push each column steadily to a drift of 4 %, in the solver of a collapse analysis.
+
+    The measurements decide only which columns are pushed on to their collapse.
+
+    Parameters
+    ----------
+    columns : pandas.DataFrame
+        The result of `read_columns`, or some of its rows.
+    shear_model : str
+        The formula of shear strength: ``biskinis`` or ``sezen_moehle``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each column, the predicted peak shear in kN, mode of failure and drift at axial failure, which is infinite
+        if there is none. The table's measured and ACI values follow, and whether it is `shear_critical`.
+    """
+    push = partial(_pushover, Capacities.model_validate({"shear_model": shear_model}))
 
     def push_all() -> Floats:
+        rows = (row for _, row in columns.iterrows())
         with local_pool() as pool:
-            rows = (row for _, row in columns.iterrows())
-            return np.array(list(pool.map(partial(_pushover, shear_model), rows, chunksize=8)))
+            return np.transpose(list(pool.map(push, rows, chunksize=8)))
 
-    peak, mode, drift = store.memoize(
-        push_all, "columns", store.code_version("studies"), shear_model, columns.to_csv()
-    ).T
+    peak, mode, drift = store.memoize(push_all, "columns", store.code_version("studies"), shear_model, columns.to_csv())
     found = {
         "predicted_shear_kn": peak,
         "predicted_mode": np.take(MODES, mode.astype(int)),
@@ -106,11 +148,23 @@ def predictions(columns: pd.DataFrame, shear_model: str = "biskinis") -> pd.Data
 
 
 def shear_critical(columns: pd.DataFrame) -> pd.Series:
-    """By the table's own values."""
+    """Say which columns are weaker in shear than in bending, by the table's own values."""
     return columns["aci_bending_kn"] > columns["aci_shear_kn"]
 
 
 def baselines(columns: pd.DataFrame) -> dict[str, pd.Series]:
+    """Predict each column's strength by three simple rules, against which the solver is scored.
+
+    Parameters
+    ----------
+    columns : pandas.DataFrame
+        The result of `read_columns`, or some of its rows.
+
+    Returns
+    -------
+    dict of str to pandas.Series
+        Each rule's peak shears, in kN.
+    """
     return {
         "the table's ACI 369 values": columns[["aci_bending_kn", "aci_shear_kn"]].min(axis=1),
         "the table's bending strength alone": columns["aci_bending_kn"],
@@ -119,41 +173,94 @@ def baselines(columns: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def scatter(ratios: pd.Series) -> dict[str, float]:
+    """Give the median of these ratios, and the standard deviation of their natural logarithms."""
     return {"median": float(ratios.median()), "log deviation": float(np.log(ratios).std())}
 
 
 def strength_scores(columns: pd.DataFrame, predicted: dict[str, pd.Series]) -> pd.DataFrame:
-    """Measured over predicted, for each model."""
-    rows, critical = {}, shear_critical(columns)
-    for name, values in predicted.items():
-        ratios = columns["measured_shear_kn"] / values
-        parts = {f"all {len(ratios)}": ratios, f"{critical.sum()} shear-critical": ratios[critical]}
-        rows[name] = {f"{part}: {key}": value for part, own in parts.items() for key, value in scatter(own).items()}
+    """Score each model by the measured strength over its predicted one.
+
+    Parameters
+    ----------
+    columns : pandas.DataFrame
+        The result of `read_columns`, or some of its rows.
+    predicted : dict of str to pandas.Series
+        Each model's peak shears, in kN.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By model, the median and the log deviation of that ratio: first of all the columns, and then of the
+        shear-critical ones.
+    """
+    critical = shear_critical(columns)
+    rows: dict[str, dict] = defaultdict(dict)
+    for model, shears in predicted.items():
+        ratios = columns["measured_shear_kn"] / shears
+        for part, own in (f"all {len(ratios)}", ratios), (f"{critical.sum()} shear-critical", ratios[critical]):
+            for statistic, value in scatter(own).items():
+                rows[model][f"{part}: {statistic}"] = value
     return pd.DataFrame(rows).T
 
 
 def modes(found: pd.DataFrame) -> pd.DataFrame:
-    """Each predicted mode beside ASCE 41's class, from the table's values, and beside how brittle the tests were."""
+    """Set each predicted mode of failure beside ASCE 41's class, and beside how brittle the tests were.
+
+    Parameters
+    ----------
+    found : pandas.DataFrame
+        The result of `predictions`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By predicted mode: the number of columns in each class, which follows from the table's own values, and the
+        median drift in percent at which the tests lost a fifth of their strength.
+    """
     classes = pd.cut(found["aci_bending_kn"] / found["aci_shear_kn"], [0, 0.6, 1, np.inf], labels=MODES)
     table = pd.crosstab(found["predicted_mode"], classes).reindex(MODES, fill_value=0).add_prefix("classed as ")
-    drifts = 100 * found.groupby("predicted_mode")["measured_loss_drift"].median()
-    return table.assign(**{"measured drift at 20 % loss, median (%)": drifts}).rename_axis(
-        index="predicted", columns=None
-    )
+    drifts = found.groupby("predicted_mode")["measured_loss_drift"].median()
+    table["measured drift at 20 % loss, median (%)"] = 100 * drifts
+    return table.rename_axis(index="predicted", columns=None)
 
 
 def axial_scores(found: pd.DataFrame) -> pd.DataFrame:
-    """Measured over predicted drift, among the tests that reached axial failure and that the model fails too."""
+    """Score the drift at axial failure, among the tests that reached it and that the model fails too.
+
+    Parameters
+    ----------
+    found : pandas.DataFrame
+        The result of `predictions`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The number of those tests, of how many that reached it, and the median and the log deviation of measured over
+        predicted drift. One row is the solver's, and the other predicts the tests' own median for them all.
+    """
     tested = found.dropna(subset="measured_axial_drift")
     both = tested[np.isfinite(tested["predicted_axial_drift"])]
-    measured, rows = both["measured_axial_drift"], {}
-    for name, predicted in ("the solver", both["predicted_axial_drift"]), ("the tests' own median", measured.median()):
-        rows[name] = {"tests": len(both), "of": len(tested)} | scatter(measured / predicted)
+    measured = both["measured_axial_drift"]
+    counts = {"tests": len(both), "of": len(tested)}
+    rows = {
+        "the solver": counts | scatter(measured / both["predicted_axial_drift"]),
+        "the tests' own median": counts | scatter(measured / measured.median()),
+    }
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
 class Cycled(NamedTuple):
-    """The predicted shear is taken at the measured drifts, and is zero after an axial failure."""
+    """This holds a cyclic test beside its prediction.
+
+    Attributes
+    ----------
+    drift : numpy.ndarray
+        The measured drifts, as ratios.
+    measured, predicted : numpy.ndarray
+        The shear at each of those drifts, in kN. The predicted one is zero after an axial failure.
+    observed_mode, predicted_mode : str
+        The mode of failure.
+    """
 
     drift: Floats
     measured: Floats
@@ -162,61 +269,107 @@ class Cycled(NamedTuple):
     predicted_mode: str
 
 
-def _cyclic_test(shear_model: str, test: dict) -> Cycled:
-    bar, hoop, width, height = (test[name] / 1000 for name in ("dlb", "dtb_rcs", "Width", "Depth"))
-    area, strength = np.pi * bar**2 / 4, MPA * test["fpc"]
-    face, cover = (2 + test["nib_per"]) * area, test["cc_par"] / 1000 + hoop + bar / 2
-    stirrups = test["nsl"] * np.pi * hoop**2 / 4 / (width * test["s_rcs"] / 1000)
-    rectangle = Rectangle(width, height, cover, face, face, strength, _modulus(strength), MPA * test["fyl"], stirrups)
-    rectangle = replace(rectangle, stirrup_spacing=test["s_rcs"] / 1000)
-    section = FibreSection(rectangle, (2 * area,) * int(test["nib_par"]), MPA * test["fyt"], bar)
-    drift, measured = np.array(test["data"]["disp"], float) / test["L_Measured"], np.array(test["data"]["force"], float)
-    capacities = Capacities.model_validate({"shear_model": shear_model})
-    run = load_column(section, 2 * test["L_Inflection"] / 1000, test["AxLoad"], drift, capacities=capacities)
-    predicted = np.interp(
-        np.arange(len(drift)), run.progress, run.shear, right=None if run.axial_failure is None else 0
+def _tested_section(test: dict) -> FibreSection:
+    """Make the section of a cyclic test, whose file is in mm and MPa."""
+    bar, hoop, width, depth, spacing, clear_cover = (
+        test[name] / 1000 for name in ("dlb", "dtb_rcs", "Width", "Depth", "s_rcs", "cc_par")
     )
+    bar_area = np.pi * bar**2 / 4
+    at_face = (2 + test["nib_per"]) * bar_area  # the two corner bars, and those between them
+    strength = MPA * test["fpc"]
+    rectangle = Rectangle(
+        width=width,
+        depth=depth,
+        cover=clear_cover + hoop + bar / 2,
+        tension_steel=at_face,
+        compression_steel=at_face,
+        concrete_strength=strength,
+        concrete_modulus=_modulus(strength),
+        steel_strength=MPA * test["fyl"],
+        stirrup_ratio=test["nsl"] * np.pi * hoop**2 / 4 / (width * test["s_rcs"] / 1000),
+        stirrup_spacing=spacing,
+    )
+    side_bars = (2 * bar_area,) * int(test["nib_par"])
+    return FibreSection(rectangle, side_bars, stirrup_strength=MPA * test["fyt"], bar_diameter=bar)
+
+
+def _cyclic_test(capacities: Capacities, test: dict) -> Cycled:
+    drift = np.array(test["data"]["disp"], float) / test["L_Measured"]
+    measured = np.array(test["data"]["force"], float)
+    height = 2 * test["L_Inflection"] / 1000
+    run = load_column(_tested_section(test), height, test["AxLoad"], drift, capacities=capacities)
+    after_the_end = None if run.axial_failure is None else 0
+    predicted = np.interp(np.arange(len(drift)), run.progress, run.shear, right=after_the_end)
     return Cycled(drift, measured, predicted, test["FailureType"].lower(), run.mode)
 
 
 def cyclic_tests(records: str | Path | None = None, shear_model: str = "biskinis") -> dict[str, Cycled]:
-    """Each under its own measured history of drift; empty if they are absent."""
+    """Take each of the six cyclic tests through its own measured history of drift.
+
+    Parameters
+    ----------
+    records : str or Path, optional
+        The folder of real records, if it is not the usual one.
+    shear_model : str
+        The formula of shear strength: ``biskinis`` or ``sezen_moehle``.
+
+    Returns
+    -------
+    dict of str to Cycled
+        The tests by name, or none if their files are absent.
+    """
     tests = [json.loads(path.read_bytes()) for path in dataset_files("cyclic_tests", records).values()]
+    cycle = partial(_cyclic_test, Capacities.model_validate({"shear_model": shear_model}))
     with local_pool() as pool:
-        return {
-            test["Name"]: run
-            for test, run in zip(tests, pool.map(partial(_cyclic_test, shear_model), tests), strict=True)
-        }
+        return {test["Name"]: run for test, run in zip(tests, pool.map(cycle, tests), strict=True)}
 
 
 def loss_of_strength(drift: Floats, shear: Floats) -> tuple[float, float]:
-    """The cycle, counted in halves, and its drift: the first after the peak that goes as far as any before it, and
-    turns at under 80 % of that peak. Both are infinite if there is none."""
-    moving, strongest = np.flatnonzero(np.abs(drift) > 0.02 * np.abs(drift).max()), np.abs(shear).argmax()
-    halves = np.split(moving, np.flatnonzero(np.diff(np.sign(drift[moving]))) + 1)
-    for number, half in enumerate(halves, start=1):
-        turn = half[np.abs(drift[half]).argmax()]
-        as_far = turn >= strongest and abs(drift[turn]) > 0.9 * np.abs(drift[: turn + 1]).max()
+    """Give the cycle in which a column loses its strength, counted in halves, and the size of its drift.
+
+    It is the first half cycle after the peak that goes about as far as any before it, and turns at under 80 % of that
+    peak. Both values are infinite if there is none.
+    """
+    reach = np.abs(drift)
+    strongest = np.abs(shear).argmax()
+    moving = np.flatnonzero(reach > 0.02 * reach.max())  # noise about zero must not count as a cycle
+    crossings = np.flatnonzero(np.diff(np.sign(drift[moving]))) + 1
+    for number, half in enumerate(np.split(moving, crossings), start=1):
+        turn = half[reach[half].argmax()]
+        as_far = turn >= strongest and reach[turn] > 0.9 * reach[: turn + 1].max()
         if as_far and shear[turn] * np.sign(drift[turn]) < 0.8 * abs(shear[strongest]):
-            return number / 2, abs(drift[turn])
+            return number / 2, reach[turn]
     return np.inf, np.inf
 
 
 def cyclic_scores(tests: dict[str, Cycled]) -> pd.DataFrame:
+    """Compare each cyclic test with its prediction.
+
+    Parameters
+    ----------
+    tests : dict of str to Cycled
+        The result of `cyclic_tests`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By test: the peak shear, the cycle and the drift of the `loss_of_strength`, the dissipated energy and the mode
+        of failure. The columns' names give the units.
+    """
     rows = {}
-    for name, test in tests.items():
-        peaks = np.abs(test.measured).max(), np.abs(test.predicted).max()
-        losses = loss_of_strength(test.drift, test.measured), loss_of_strength(test.drift, test.predicted)
+    for name, (drift, measured, predicted, mode, our_mode) in tests.items():
+        peak = abs(measured).max()
+        cycle, loss_drift = loss_of_strength(drift, measured)
+        our_cycle, our_drift = loss_of_strength(drift, predicted)
         rows[name] = {
-            "peak (kN)": peaks[0],
-            "our miss (%)": 100 * (peaks[1] / peaks[0] - 1),
-            "loss in cycle": losses[0][0],
-            "our cycle": losses[1][0],
-            "its drift (%)": 100 * losses[0][1],
-            "our drift (%)": 100 * losses[1][1],
-            "our energy over the measured": np.trapezoid(test.predicted, test.drift)
-            / np.trapezoid(test.measured, test.drift),
-            "mode": test.observed_mode,
-            "our mode": test.predicted_mode,
+            "peak (kN)": peak,
+            "our miss (%)": 100 * (abs(predicted).max() / peak - 1),
+            "loss in cycle": cycle,
+            "our cycle": our_cycle,
+            "its drift (%)": 100 * loss_drift,
+            "our drift (%)": 100 * our_drift,
+            "our energy over the measured": np.trapezoid(predicted, drift) / np.trapezoid(measured, drift),
+            "mode": mode,
+            "our mode": our_mode,
         }
     return pd.DataFrame.from_dict(rows, orient="index")

@@ -13,6 +13,18 @@ from cutcover.studies.validation.kiknet import DISPLACEMENT, PEAK, SOILS
 
 
 def pushes_figure(tests: Mapping[str, ColumnTest]) -> Figure:
+    """Draw the shear of pushed columns against their drift.
+
+    Parameters
+    ----------
+    tests : mapping of str to ColumnTest
+        The pushes, by their names in the legend.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A curve for each, with a dot where it yields and a cross where it fails in shear.
+    """
     figure, axes = panels(1, 1, 3.8)
     for name, test in tests.items():
         (line,) = axes.plot(100 * test.drift[::10], test.shear[::10], label=name)
@@ -25,9 +37,22 @@ def pushes_figure(tests: Mapping[str, ColumnTest]) -> Figure:
 
 
 def columns_figure(found: pd.DataFrame) -> Figure:
+    """Draw the columns' measured results against the predicted ones, by predicted mode of failure.
+
+    Parameters
+    ----------
+    found : pandas.DataFrame
+        The result of `column_tests.predictions`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for the peak shear, and one for the drift at axial failure.
+    """
     figure, (strength, drift) = panels(1, 2, 4.8)
     for mode, colour, marker in zip(MODES, (BLUE, GREEN, VERMILION), "os^", strict=True):
-        own, style = found[found["predicted_mode"] == mode], {"color": colour, "markersize": 4, "alpha": 0.7}
+        own = found[found["predicted_mode"] == mode]
+        style = {"color": colour, "markersize": 4, "alpha": 0.7}
         strength.loglog(
             own["predicted_shear_kn"], own["measured_shear_kn"], marker, label=f"predicted: {mode}", **style
         )
@@ -44,6 +69,18 @@ def columns_figure(found: pd.DataFrame) -> Figure:
 
 
 def loops_figure(tests: Mapping[str, Cycled]) -> Figure:
+    """Draw the measured and the predicted loops of the cyclic tests.
+
+    Parameters
+    ----------
+    tests : mapping of str to Cycled
+        The six tests of `column_tests.cyclic_tests`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each test.
+    """
     figure, axes = panels(2, 3, 6.6, sharey=True)
     for panel, (name, test) in zip(axes.flat, tests.items(), strict=True):
         panel.plot(100 * test.drift, test.measured, color="0.6", linewidth=1.6, label="measured")
@@ -56,17 +93,41 @@ def loops_figure(tests: Mapping[str, Cycled]) -> Figure:
 
 
 def downhole_figure(spectra: pd.DataFrame) -> Figure:
+    """Draw the predicted spectra of the surface beside the recorded one.
+
+    Parameters
+    ----------
+    spectra : pandas.DataFrame
+        The result of `downhole.spectra`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The spectra on logarithmic axes.
+    """
     figure, axes = panels(1, 1, 4.4)
     styles: dict[str, dict] = {"recorded": {"color": "black", "linewidth": 2}, "linear soil": {"linestyle": "--"}}
-    for name, values in spectra.items():
-        style = {"color": "0.5", "linestyle": ":"} if "borehole" in str(name) else styles.get(str(name), {})
-        axes.loglog(spectra.index, values, label=name, **style)
+    for name in spectra:
+        style = {"color": "0.5", "linestyle": ":"} if "borehole" in str(name) else styles.get(name, {})
+        axes.loglog(spectra[name], label=name, **style)
     axes.set(xlabel="period (s)", ylabel="spectral acceleration at 5 % damping (gal)")
     legend_above(figure, axes)
     return figure
 
 
 def kiknet_figure(scores: pd.DataFrame) -> Figure:
+    """Draw each soil's prediction over the record, against the strength of the shaking.
+
+    Parameters
+    ----------
+    scores : pandas.DataFrame
+        The result of `kiknet.scores`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for the peak acceleration, and one for the displacement between the sensors.
+    """
     figure, axes = panels(1, 2, 3.8, sharey=True)
     for panel, quantity in zip(axes, (PEAK, DISPLACEMENT), strict=True):
         for soil, colour, marker in zip(SOILS, (BLUE, GREEN, VERMILION), "os^", strict=True):

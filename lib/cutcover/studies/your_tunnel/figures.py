@@ -7,7 +7,20 @@ from cutcover.figures.style import annotated_map, panels
 
 
 def indices_figure(mu_q: pd.DataFrame, mu_m: pd.DataFrame) -> Figure:
-    """Each member's largest indices, by method. The darker a cell, the less safe it is."""
+    """Draw each member's largest indices by every method. The darker a cell, the less safe it is.
+
+    Parameters
+    ----------
+    mu_q : pandas.DataFrame
+        The shear over its capacity, by member (rows) and method. It is boxed from 1 up.
+    mu_m : pandas.DataFrame
+        The bending index, in the same layout. It is boxed from 2 up, where the bars yield.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A map of each.
+    """
     figure, axes = panels(1, 2, 2.4 + 0.24 * len(mu_q), sharey=True)
     scales = (
         (mu_q, (0.4, 1.2), 1.0, "shear over capacity (-); boxed: fails"),

@@ -1,6 +1,5 @@
 """A case as a checker reads it: one table for the borehole log, and one for the drawing."""
 
-import numpy as np
 import pandas as pd
 
 from cutcover.cases import Case
@@ -12,10 +11,20 @@ _AUTHORS = {"darendeli": "Darendeli", "vucetic_dobry": "Vucetic and Dobry"}
 
 
 def _name(material: Material) -> str:
-    """With the kind of soil that it is taken for, since that decides its Vs and whether it can liquefy."""
+    """The name comes with the kind of soil that it is taken for, which decides its Vs and whether it can liquefy."""
     if material.name and material.soil_type and material.name != material.soil_type:
         return f"{material.name} ({material.soil_type})"
     return material.name or material.soil_type or "unnamed"
+
+
+def _material_row(material: Material, depth: str) -> dict:
+    return {
+        "name": _name(material),
+        "depth (m)": depth,
+        "Vs (m/s)": material.vs_m_s,
+        "SPT N": _NOT_GIVEN if material.spt_n is None else f"{material.spt_n:.3g}",
+        "weight (kN/m3)": material.unit_weight_kn_m3,
+    }
 
 
 def _curves(soil: Soil, case: Case) -> str:
@@ -34,29 +43,28 @@ def _strength(soil: Soil) -> str:
 
 
 def ground_table(case: Case) -> pd.DataFrame:
-    """A row for each layer, for the half-space, and for each layer of backfill."""
+    """Tabulate a case's ground as a borehole log would show it.
+
+    Parameters
+    ----------
+    case : Case
+        The tunnel.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each layer, for the half-space, and for each layer of backfill. What is not given says ``none``.
+    """
     rows = {}
     for field, soils in case.ground.soils().items():
-        depths = np.cumsum([0, *(soil.thickness_m for soil in soils)])
+        top = 0.0
         for index, soil in enumerate(soils):
-            rows[f"{field}.{index}"] = {
-                "name": _name(soil),
-                "depth (m)": f"{depths[index]:.4g} to {depths[index + 1]:.4g}",
-                "Vs (m/s)": soil.vs_m_s,
-                "SPT N": _NOT_GIVEN if soil.spt_n is None else f"{soil.spt_n:.3g}",
-                "weight (kN/m3)": soil.unit_weight_kn_m3,
-                "curves": _curves(soil, case),
-                "strength": _strength(soil),
-            }
+            bottom = top + soil.thickness_m
+            row = _material_row(soil, depth=f"{top:.4g} to {bottom:.4g}")
+            rows[f"{field}.{index}"] = row | {"curves": _curves(soil, case), "strength": _strength(soil)}
+            top = bottom
         if field == "layers":
-            rock = case.ground.half_space
-            rows["half-space"] = {
-                "name": _name(rock),
-                "depth (m)": f"below {depths[-1]:.4g}",
-                "Vs (m/s)": rock.vs_m_s,
-                "SPT N": _NOT_GIVEN if rock.spt_n is None else f"{rock.spt_n:.3g}",
-                "weight (kN/m3)": rock.unit_weight_kn_m3,
-            }
+            rows["half-space"] = _material_row(case.ground.half_space, depth=f"below {top:.4g}")
     return pd.DataFrame.from_dict(rows, orient="index").fillna(_NOT_GIVEN)
 
 
@@ -65,14 +73,27 @@ def _steel(member: Member, place: Place) -> dict[str, str]:
     steel = {}
     for face, area in zip(FACES, (section.tension_steel, section.compression_steel), strict=True):
         drawn = member.bars_at(place, face)
-        steel[f"{face} bars"] = f"{drawn}, {1e6 * area:.0f} mm2" if drawn else f"{1e6 * area:.0f} mm2"
+        amount = f"{1e6 * area:.0f} mm2"
+        steel[f"{face} bars"] = f"{drawn}, {amount}" if drawn else amount
     ratio = f"{100 * section.stirrup_ratio:.3g} %"
     drawn = member.stirrups_at(place)
     return steel | {"stirrups": f"{drawn}, {ratio}" if drawn else ratio}
 
 
 def member_table(case: Case) -> pd.DataFrame:
-    """A row for each kind of member. One whose steel changes along it has a row for its ends and one for its middle."""
+    """Tabulate a case's members as a drawing would show them.
+
+    Parameters
+    ----------
+    case : Case
+        The tunnel.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each kind of member, with its sizes, its steel and its strengths. One whose steel changes along it has
+        a row for its ends and one for its middle.
+    """
     rows = {}
     for field, member in case.box.members().items():
         is_column = member.width_m != member.spacing_m
