@@ -55,8 +55,10 @@ def test_vucetic_and_dobrys_curves_are_pystratas(index):
 
 @needs_peers
 def test_a_logged_site_responds_as_in_pystrata(pulse):
-    profile, motion = load_case("underpass").ground.profile().subdivided(2), pulse(2.5)
-    (peer := Strata(profile, motion)).solve()
+    profile = load_case("underpass").ground.profile().subdivided(2)
+    motion = pulse(2.5)
+    peer = Strata(profile, motion)
+    peer.solve()
     np.testing.assert_allclose(equivalent_linear(profile, motion).max_strain, peer.max_strain(), rtol=0.01)
 
 
@@ -70,7 +72,8 @@ def test_daikai_with_soft_shear_is_converged_to_five_percent(shared, soft_statio
     assert len(finer) == 4, changes
     assert finer.abs().max(axis=None) < 5, changes
     members = convergence.member_changes(soft_station, *motions)
-    assert members.filter(like="as analysed", axis=0).max(axis=None) < 5 < members.iloc[-1].max(), members
+    assert members.filter(like="as analysed", axis=0).max(axis=None) < 5, members
+    assert members.iloc[-1].max() > 5, members
 
 
 @pytest.mark.parametrize("model", ["assumed", "for_checking"])

@@ -54,8 +54,10 @@ def test_samples_fill_each_range_evenly_and_repeat_with_the_seed():
     assert not shares.equals(sampling.draw([STATION], 20, seed=4))
     assert (np.arange(20) == np.sort(np.floor(20 * shares.to_numpy()), axis=0).T).all()
     low, high = (sampling.sampled(STATION, dict.fromkeys(shares, share)) for share in (0.0, 1.0))
-    assert (low.box.wall.steel_strength_mpa, high.box.roof.steel_strength_mpa) == (235, 306)
-    assert (low.box.partition.steel_ratio, high.ground.backfill.width_m) == (0.05, 4)
+    assert low.box.wall.steel_strength_mpa == 235
+    assert high.box.roof.steel_strength_mpa == 306
+    assert low.box.partition.steel_ratio == 0.05
+    assert high.ground.backfill.width_m == 4
     assert low.ground.layers == high.ground.layers
     assert high.analysis == STATION.analysis
 
@@ -96,7 +98,8 @@ def test_fragility_recovers_a_known_lognormal():
     ratios = ((levels / capacities[:, None]) ** 1.5).ravel()
     table = pd.DataFrame(dict(zip(fragility.LIMIT_STATES, (ratios, ratios, ratios / 100), strict=True)), index)
     fitted, _, unreached = fragility.curves(table, 0).values()
-    assert (fitted.medians[0], fitted.betas[0]) == pytest.approx((0.5, 0.4), rel=0.02)
+    assert fitted.medians[0] == pytest.approx(0.5, rel=0.02)
+    assert fitted.betas[0] == pytest.approx(0.4, rel=0.02)
     assert (fitted.sides == 1).any()
     assert np.log(fitted.medians[1:]).std() == pytest.approx(0.4 / 60**0.5, rel=0.2)
     assert not len(unreached.medians)
@@ -148,7 +151,8 @@ def test_an_underestimate_counts_as_unsafe_and_an_overestimate_does_not():
     )
     results = pd.DataFrame({"racking": values, "moment": values}, index)
     unsafe = applicability.scoreboard(results).loc["bonded", "unsafe cells (%)"]
-    assert (unsafe["springs"], unsafe["cosine"]) == ("100.0 ± 0.0", "0.0 ± 0.0")
+    assert unsafe["springs"] == "100.0 ± 0.0"
+    assert unsafe["cosine"] == "0.0 ± 0.0"
     assert set(applicability.gap_closed(results)["share removed (%)"]) == {"75.0 ± 0.0"}
 
 

@@ -20,14 +20,15 @@ def test_the_chapter_meets_the_326_columns_the_six_cycles_and_the_borehole(cutco
     table = pd.read_csv(next((records.parent / "columns").glob("*.csv")), skiprows=[1, 2], index_col="ID")
     ratios = table["Maximum lateral load (primary) (Vmax1) [kips]"] * 4.448 / found["predicted_shear_kn"]
     critical = table["Vp1/Vo1"] > 1
-    assert (ratios.count(), critical.sum()) == (326, 49)
+    assert ratios.count() == 326
+    assert critical.sum() == 49
     assert 0.85 <= ratios[critical].median() <= 1.25
     assert np.log(ratios).std() <= 0.18
     brittleness = found.groupby("predicted_mode")["measured_loss_drift"].median()
     assert brittleness["shear"] < brittleness["flexure-shear"] < brittleness["flexure"]
     cycles = pd.read_csv(tmp_path / "validation" / "cyclic.csv")
     assert len(cycles) == 6
-    assert (cycles["our miss (%)"].abs() <= 20).all()
+    assert (cycles["our miss (%)"].abs() <= 20).all(), cycles["our miss (%)"]
     assert (cycles["our cycle"] - cycles["loss in cycle"]).abs().median() <= 2
     assert cycles["our energy over the measured"][cycles["mode"] == "shear"].mean() <= 1.3
     misfit = pd.read_csv(tmp_path / "validation" / "downhole.csv", index_col=0)["spectrum: rms of the log"]
@@ -45,9 +46,13 @@ def test_the_suites_are_whole_paired_by_station_and_end_at_rest(records):
     suite, triples = real_suite(records), three_component_suite(records)
     assert len(suite) == 70
     assert list(fragility.best_suite(0, records=str(records))) == list(suite)
-    assert all(motion.source == "real" and abs(motion.velocity[-1]) < 0.01 * motion.pgv for motion in suite.values())
+    for name, motion in suite.items():
+        assert motion.source == "real", name
+        assert abs(motion.velocity[-1]) < 0.01 * motion.pgv, name
     assert len(triples) == 13
-    assert all(across.name.startswith(name) and up.name.startswith(name) for name, (across, up) in triples.items())
+    for name, (across, up) in triples.items():
+        assert across.name.startswith(name)
+        assert up.name.startswith(name)
     assert [100 * motion.pga for motion in kobe_university(records).values()] == pytest.approx([270.4, 305.8], abs=0.1)
 
 

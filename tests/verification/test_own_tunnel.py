@@ -62,7 +62,8 @@ def test_top_storey_carries_what_the_ground_puts_on_it_and_the_methods_agree(pul
 def test_every_method_takes_any_box(pulse, changes):
     case, motion = STATION.replace(changes), pulse(1.5, 1.5, seconds=4)
     racking = {method: analyze(case, method, motion).summary()["racking_m"] for method in METHODS}
-    assert all(0.3 < value / racking["dynamic"] < 3 for value in racking.values()), racking
+    for method, value in racking.items():
+        assert 0.3 < value / racking["dynamic"] < 3, method
 
 
 def test_derived_springs_are_near_the_closed_form_for_a_deep_cavity(pulse):
@@ -107,9 +108,9 @@ def test_range_warnings_name_what_is_out_of_range(pulse):
     duct = duct.for_checking()
     assert out_of_range(analyze(duct, "acceleration", weak)) == []
     assert "yield moment" in " ".join(out_of_range(analyze(duct, "springs", strong)))
-    assert {"backfill", "storeys"} <= set(
-        " ".join(out_of_range(analyze(STATION, "racking_ratio", weak))).replace(".", "").split()
-    )
+    words = " ".join(out_of_range(analyze(STATION, "racking_ratio", weak))).replace(".", "").split()
+    assert "backfill" in words
+    assert "storeys" in words
 
 
 def test_analyze_exports_csv_netcdf_and_vtk(cutcover, tmp_path):

@@ -16,8 +16,8 @@ from cutcover.studies.verification.fibre_verification import hysteretic_box
 def test_given_deepsoils_backbones_it_meets_deepsoil(shared):
     misses = soil_references.against_deepsoil(shared / "records")[DIFFERENCE].abs().unstack()
     assert list(misses.index) == ["FN", "FP"]
-    assert (misses["surface acceleration (gal)"] <= 15).all()
-    assert (misses["racking (mm)"] <= 25).all()
+    assert (misses["surface acceleration (gal)"] <= 15).all(), misses
+    assert (misses["racking (mm)"] <= 25).all(), misses
 
 
 def test_sand_racks_as_a_column_with_deepsoils_formulation_does(shared):
