@@ -36,6 +36,7 @@ def test_environment_and_lock_are_in_step_with_pyproject():
 def test_the_command_shows_the_version_of_pyproject(cutcover):
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     assert cutcover("--version").stdout.split()[-1] == version
+    assert f"version: {version}" in (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()
 
 
 def test_a_table_shows_no_negative_zero_infinity_blank_or_escape():

@@ -38,14 +38,14 @@ class CurveTable(Table):
     """A soil's curves as points, which are joined on log strain and held level beyond the ends."""
 
     strain: _Strains = Field(min_length=2)
-    """These are the shear strains in rising order, as decimals. `strain_percent` may give them in percent instead."""
+    """The shear strains in rising order, as decimals. `strain_percent` may give them in percent instead."""
     modulus_ratio: tuple[Annotated[float, Field(gt=0, le=1.1)], ...]
-    """This is G/G0 at each strain. Its last value must not be above its first."""
+    """G/G0 at each strain. Its last value must not be above its first."""
     damping: tuple[Annotated[float, Field(ge=0, lt=0.5)], ...]
-    """This is the damping ratio at each strain, as a decimal, and it includes that at small strains. `damping_percent`
+    """The damping ratio at each strain, as a decimal, and it includes that at small strains. `damping_percent`
     may give it in percent instead."""
     damping_strain: _Strains | None = Field(None, min_length=2)
-    """These are the damping's own strains, as decimals. If they are left out, the damping is at `strain`."""
+    """The damping's own strains, as decimals. If they are left out, the damping is at `strain`."""
 
     @model_validator(mode="before")
     @classmethod

@@ -31,20 +31,20 @@ class Deposit(Table):
     """Layers of soil over a half-space, with their water table and surcharge."""
 
     layers: tuple[Soil, ...] = Field(min_length=1)
-    """These are the layers from the surface down. A case may instead name a file that holds a table of layers."""
+    """The layers from the surface down. A case may instead name a file that holds a table of layers."""
     half_space: Material
-    """This is the linear ground below the last layer, at whose top the motion acts. If a case's `layers` names a file,
+    """The linear ground below the last layer, at whose top the motion acts. If a case's `layers` names a file,
     it may be left out, and is then that table's last row."""
     curves: Curves = None
     """These serve every layer that has neither `curves` nor a `reference_strain` of its own: `darendeli`,
     `vucetic_dobry`, a table, or the name of a file. If they are left out, such layers have no curves."""
     water_table_m: float | None = Field(None, ge=0)
-    """This is the depth of the water table below the surface, in m. If it is left out, the ground is dry, unless a
+    """The depth of the water table below the surface, in m. If it is left out, the ground is dry, unless a
     table of layers gives a level."""
     surcharge_kpa: float = Field(0.0, ge=0, le=1000)
-    """This is a pressure on the whole surface, in kPa. It has no mass."""
+    """A pressure on the whole surface, in kPa. It has no mass."""
     earth_pressure_coefficient: float = Field(0.5, gt=0, le=3)
-    """This is K0, the horizontal effective stress at rest over the vertical one. It sets the mean stress for
+    """K0, the horizontal effective stress at rest over the vertical one. It sets the mean stress for
     Darendeli's curves, and the earth pressure under gravity unless `analysis.gravity` is `continuum`."""
 
     def soils(self) -> dict[str, Sequence[Soil]]:

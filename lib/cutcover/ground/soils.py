@@ -51,20 +51,20 @@ class Material(Table):
     name: str = ""
     """This label is for figures and messages, and changes no result."""
     vs_m_s: float = Field(_SLOWEST, ge=20, le=5000)
-    """This is the shear-wave velocity at small strains, in m/s. If it is left out, `spt_n` and `soil_type` give it."""
+    """The shear-wave velocity at small strains, in m/s. If it is left out, `spt_n` and `soil_type` give it."""
     spt_n: float | None = Field(None, ge=0, le=300)
-    """This is the blow count N of the standard penetration test. It gives Vs where `vs_m_s` is left out, as 80 N^(1/3)
+    """The blow count N of the standard penetration test. It gives Vs where `vs_m_s` is left out, as 80 N^(1/3)
     in sand and 100 N^(1/3) in clay, and it gives a sand's resistance to liquefaction."""
     soil_type: Literal["sand", "clay", "rock"] | None = None
     """`sand` includes gravel, and is checked for liquefaction; `clay` includes silt and peat; and `rock` must state its
     `vs_m_s`. It chooses the formula for Vs from `spt_n`, and may be left out if Vs is stated."""
     unit_weight_kn_m3: float = Field(ge=5, le=40)
-    """This is the total unit weight in kN/m3, and not the submerged one."""
+    """The total unit weight in kN/m3, and not the submerged one."""
     poisson: float | None = Field(None, ge=0, lt=0.5)
-    """This is Poisson's ratio. If it is left out, it is 1/3 above the water table, and below it the ratio that gives
+    """Poisson's ratio. If it is left out, it is 1/3 above the water table, and below it the ratio that gives
     P waves a speed of 1500 m/s, kept from 1/3 to 0.49."""
     damping: float = Field(0.0, ge=0, lt=0.5)
-    """This is the damping ratio at small strains, as a decimal. A layer's curves add their damping to it, so leave it
+    """The damping ratio at small strains, as a decimal. A layer's curves add their damping to it, so leave it
     out beside curves that have their own at small strains."""
 
     @model_validator(mode="after")
@@ -116,25 +116,25 @@ class Soil(Material):
     """One layer of the ground or of the backfill. With neither curves nor a strength, it stays linear."""
 
     thickness_m: float = Field(ge=0.05, le=1000)
-    """This is the layer's thickness in m."""
+    """The layer's thickness in m."""
     curves: Curves = None
     """These give G/G0 and damping against strain: `darendeli`, `vucetic_dobry`, a table, or the name of a file that
     holds one. If they are left out, `reference_strain` gives them, or else the ground's `curves` do."""
     plasticity_index: float | None = Field(None, ge=0, le=200)
-    """This is the plasticity index in percent, for named curves. If it is left out the soil is not plastic, but a
+    """The plasticity index in percent, for named curves. If it is left out the soil is not plastic, but a
     `clay` with named curves must state it."""
     ocr: float = Field(1.0, ge=1, le=50)
-    """This is the overconsolidation ratio, which only Darendeli's curves use."""
+    """The overconsolidation ratio, which only Darendeli's curves use."""
     reference_strain: float | None = Field(None, gt=0, lt=0.1)
-    """This is the decimal shear strain at which G/G0 = 1/(1 + strain/reference_strain) is one half. It gives
+    """The decimal shear strain at which G/G0 = 1/(1 + strain/reference_strain) is one half. It gives
     Hardin and Drnevich's curves to a layer that has no `curves` of its own."""
     max_damping: float = Field(0.0, ge=0, lt=0.5)
     """With a `reference_strain`, the curves add a damping ratio of max_damping (1 - G/G0). It is a decimal."""
     cohesion_kpa: float | None = Field(None, ge=0)
-    """This is the cohesion in kPa, for Mohr-Coulomb and hysteretic soil. If it is left out, Mohr-Coulomb soil stays
+    """The cohesion in kPa, for Mohr-Coulomb and hysteretic soil. If it is left out, Mohr-Coulomb soil stays
     linear, and hysteretic soil with curves takes its strength from Vs."""
     friction_angle_deg: float = Field(0.0, ge=0, le=55)
-    """This is the angle of friction in degrees. It needs `cohesion_kpa` too, which may be 0."""
+    """The angle of friction in degrees. It needs `cohesion_kpa` too, which may be 0."""
 
     @model_validator(mode="after")
     def _has_strength(self) -> Self:

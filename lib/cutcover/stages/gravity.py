@@ -21,10 +21,10 @@ from cutcover.fem import Beams, Fibres, Model, Prestress, solve_static
 from cutcover.fem.elements.beams import AXIAL
 from cutcover.fem.elements.joints import PRESSURE
 from cutcover.fem.model import ROTATION, X, Y
-from cutcover.ground.profile import LEAST_STRESS
+from cutcover.ground.profile import LEAST_STRESS, hydrostatic_pressure
 from cutcover.ground.soil_elements import Resting, SoilSettings
 from cutcover.sections.fibre_beams import fibre_beams
-from cutcover.units import GRAVITY, WATER_UNIT_WEIGHT, Floats, Ints
+from cutcover.units import GRAVITY, Floats, Ints
 
 GRAVITY_STAGES_KEPT = 4
 _LOOSE_FILL = 0.1  # The shear modulus of loose fill is this share of its vertical stress.
@@ -95,7 +95,7 @@ def _earth_and_water_pressure(mesh: Mesh, box_weight: float) -> Floats:
     ground = mesh.case.ground
     depths = -mesh.contact_points[:, Y]
     vertical = _stress_in_trench(mesh.case, depths)
-    water = WATER_UNIT_WEIGHT * np.maximum(depths - ground.water_depth, 0)
+    water = hydrostatic_pressure(depths, ground.water_depth)
     lateral = ground.earth_pressure_coefficient * (vertical - water) + water
     on_roof = mesh.joints.normal[:, Y] > 0
     on_base = mesh.joints.normal[:, Y] < 0

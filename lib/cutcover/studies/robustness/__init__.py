@@ -13,7 +13,7 @@ from cutcover.cases import Case
 from cutcover.errors import AnalysisError, ignoring_warnings
 from cutcover.motions import Motion
 from cutcover.results import Response
-from cutcover.runs import Analysis, run_batch
+from cutcover.runs import Analysis, try_analyses
 from cutcover.stages.free_field import ground_modulus
 from cutcover.studies import sampling
 from cutcover.studies.matsuo import modal_inertia
@@ -125,7 +125,7 @@ def _part(runs: Mapping[Any, Any], label: str) -> dict[Any, Any]:
 def _run(plans: Plans, scheduler: str) -> dict[int, dict[Any, Any]]:
     """Run every sample's analyses in one batch, and give each its response or its error."""
     batch = {(sample, key): analysis for sample, plan in plans.items() for key, analysis in plan.items()}
-    outcomes = run_batch(batch, _without_histories, scheduler=scheduler)
+    outcomes = try_analyses(batch, keep=_without_histories, scheduler=scheduler)
     return {sample: {key: outcomes[sample, key] for key in plan} for sample, plan in plans.items()}
 
 
