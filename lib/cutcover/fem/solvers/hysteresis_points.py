@@ -22,7 +22,7 @@ import numpy as np
 
 from cutcover._support.compiled import lean_kernel
 from cutcover.fem.laws.soil_laws import Hysteresis
-from cutcover.fem.solvers.lanes import any_above, joined, load, load_wide, maximum, root, split, store, wide_zero, zero
+from cutcover.fem.solvers.lanes import add_to, any_above, load, maximum, root, store, zero
 from cutcover.units import Floats
 
 # The rows of a tile. A quantity has a row for each Gauss point, and a stress has its second component four rows on.
@@ -56,34 +56,42 @@ def history_rows(law: Hysteresis, shear_modulus: Floats, static_deviator: Floats
 
 
 @lean_kernel
-def _loss_and_conversion(history: Floats, first: int, squared_size: Any, commit: bool) -> tuple[Any, Any, Any]:
-    """Give the reach, the loss and the converted share at all four points. They change only when the reach grows."""
-    reach = load_wide(history, first + REACH)
-    loss = load_wide(history, first + LOSS)
-    converted = load_wide(history, first + CONVERTED)
+def _loss_and_conversion(history: Floats, first: int, point: int, squared_size: Any, commit: bool) -> Any:
+    """Give the reach, the loss and the converted share. They change only when the reach grows."""
+    row = first + point
+    reach = load(history, row + REACH)
+    loss = load(history, row + LOSS)
+    converted = load(history, row + CONVERTED)
     if any_above(squared_size, reach * reach):
         reach = maximum(root(squared_size), reach)
         per_reach = 1.0 / (reach + 1e-30)
-        loss = wide_zero()
+        loss = zero()
         for spring in range(first + FIRST_SPRING, first + history.shape[1], SPRING_ROWS):
-            beyond = 1.0 - load(history, spring + RADIUS) * per_reach
-            loss += load(history, spring + SECANT) * maximum(0.0, beyond)
+            radius = load(history, spring + RADIUS)
+            if not any_above(reach, radius):
+                break
+            loss += load(history, spring + SECANT) * maximum(0.0, 1.0 - radius * per_reach)
         beyond = 1.0 - load(history, first + CONVERSION_RADIUS) * per_reach
         converted = load(history, first + CONVERSION) * maximum(0.0, beyond)
         if commit:
-            store(history, first + REACH, reach)
-            store(history, first + LOSS, loss)
-            store(history, first + CONVERTED, converted)
+            store(history, row + REACH, reach)
+            store(history, row + LOSS, loss)
+            store(history, row + CONVERTED, converted)
     return reach, loss, converted
 
 
 @lean_kernel
-def _drag_centres(history: Floats, first: int, point: int, x1: Any, x2: Any, reach: Any, commit: bool) -> Any:
-    """Update the springs at one Gauss point. Give their centres' moves, summed by plastic and by secant share.
+def softening(history: Floats, tile: int, trial1: Any, trial2: Any, commit: bool, point: int = 0) -> tuple[Any, Any]:
+    """Give the amount by which the stress falls short of the elastic trial stress, at one Gauss point of a tile."""
+    first = tile * history.shape[1]
+    row = first + point
+    x1 = trial1 + load(history, row + OFFSET)
+    x2 = trial2 + load(history, row + OFFSET + 4)
+    reach, loss, converted = _loss_and_conversion(history, first, point, x1 * x1 + x2 * x2, commit)
 
-    One point at a time, all of this loop's values fit in the processor's registers.
-    """
-    plastic1 = plastic2 = secant1 = secant2 = zero()
+    drop1 = drop2 = zero()
+    secant_centre1 = load(history, row + SECANT_CENTRE)
+    secant_centre2 = load(history, row + SECANT_CENTRE + 4)
     for spring in range(first + FIRST_SPRING, first + history.shape[1], SPRING_ROWS):
         radius = load(history, spring + RADIUS)
         centre = spring + CENTRE + point
@@ -95,58 +103,36 @@ def _drag_centres(history: Floats, first: int, point: int, x1: Any, x2: Any, rea
             dragged = 1.0 - radius / root(maximum(squared_radius, squared_gap))
             move1 = dragged * gap1
             move2 = dragged * gap2
-            plastic1 += load(history, spring + PLASTIC) * move1
-            plastic2 += load(history, spring + PLASTIC) * move2
-            secant1 += load(history, spring + SECANT) * move1
-            secant2 += load(history, spring + SECANT) * move2
+            drop1 += load(history, spring + PLASTIC) * move1
+            drop2 += load(history, spring + PLASTIC) * move2
+            secant_centre1 += load(history, spring + SECANT) * move1
+            secant_centre2 += load(history, spring + SECANT) * move2
             if commit:
-                store(history, centre, load(history, centre) + move1)
-                store(history, centre + 4, load(history, centre + 4) + move2)
+                add_to(history, centre, move1)
+                add_to(history, centre + 4, move2)
         elif not any_above(reach, radius):
             break  # this spring has never yielded, and the later ones are wider still
-    return plastic1, plastic2, secant1, secant2
 
-
-@lean_kernel
-def _drop(history: Floats, row: int, x: Any, plastic: Any, secant: Any, loss: Any, converted: Any, commit: bool) -> Any:
-    """Give one component of the drop, from those sums of the centres' moves. `row` is that component's first."""
-    secant_centre = load_wide(history, row + SECANT_CENTRE) + secant
-    secant_part = (1.0 - converted) * loss * x + converted * secant_centre
-    drop = plastic + secant_part - load_wide(history, row + SECANT_PART)
+    secant_part1 = (1.0 - converted) * loss * x1 + converted * secant_centre1
+    secant_part2 = (1.0 - converted) * loss * x2 + converted * secant_centre2
+    drop1 += secant_part1 - load(history, row + SECANT_PART)
+    drop2 += secant_part2 - load(history, row + SECANT_PART + 4)
     if commit:
-        store(history, row + SECANT_CENTRE, secant_centre)
-        store(history, row + SECANT_PART, secant_part)
-        store(history, row + OFFSET, load_wide(history, row + OFFSET) + drop)
-    return drop
+        store(history, row + SECANT_CENTRE, secant_centre1)
+        store(history, row + SECANT_CENTRE + 4, secant_centre2)
+        store(history, row + SECANT_PART, secant_part1)
+        store(history, row + SECANT_PART + 4, secant_part2)
+        add_to(history, row + OFFSET, drop1)
+        add_to(history, row + OFFSET + 4, drop2)
+    return drop1, drop2
 
 
 @lean_kernel
-def softening(history: Floats, tile: int, trial1: Any, trial2: Any, commit: bool) -> tuple[Any, Any]:
-    """Give the amount by which the stress falls short of the elastic trial stress, at the Gauss points of a tile."""
-    first = tile * history.shape[1]
-    x1 = trial1 + load_wide(history, first + OFFSET)
-    x2 = trial2 + load_wide(history, first + OFFSET + 4)
-    reach, loss, converted = _loss_and_conversion(history, first, x1 * x1 + x2 * x2, commit)
-    a = _drag_centres(history, first, 0, split(x1)[0], split(x2)[0], split(reach)[0], commit)
-    b = _drag_centres(history, first, 1, split(x1)[1], split(x2)[1], split(reach)[1], commit)
-    c = _drag_centres(history, first, 2, split(x1)[2], split(x2)[2], split(reach)[2], commit)
-    d = _drag_centres(history, first, 3, split(x1)[3], split(x2)[3], split(reach)[3], commit)
-    plastic1 = joined(a[0], b[0], c[0], d[0])
-    plastic2 = joined(a[1], b[1], c[1], d[1])
-    secant1 = joined(a[2], b[2], c[2], d[2])
-    secant2 = joined(a[3], b[3], c[3], d[3])
-    return (
-        _drop(history, first, x1, plastic1, secant1, loss, converted, commit),
-        _drop(history, first + 4, x2, plastic2, secant2, loss, converted, commit),
-    )
-
-
-@lean_kernel
-def inelastic_work(history: Floats, tile: int, stress: tuple[Any, Any], drop: tuple[Any, Any]) -> Any:
+def inelastic_work(history: Floats, tile: int, stress: tuple[Any, Any], drop: tuple[Any, Any], point: int = 0) -> Any:
     """Give G0 times the work that the stress does on this step's inelastic strain, by the trapezoid rule."""
-    work = wide_zero()
+    work = zero()
     for component in range(2):
-        last = tile * history.shape[1] + LAST_STRESS + 4 * component
-        work += 0.5 * (stress[component] + load_wide(history, last)) * drop[component]
+        last = tile * history.shape[1] + LAST_STRESS + 4 * component + point
+        work += 0.5 * (stress[component] + load(history, last)) * drop[component]
         store(history, last, stress[component])
     return work

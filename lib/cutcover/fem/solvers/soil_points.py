@@ -16,6 +16,7 @@ from cutcover.fem.laws.soil_update import apex_stress, with_widened_circle
 from cutcover.fem.solvers.hysteresis_points import history_rows, inelastic_work, softening
 from cutcover.fem.solvers.lanes import (
     LANES,
+    add_to,
     aligned,
     any_above,
     copy_values,
@@ -30,6 +31,7 @@ from cutcover.fem.solvers.lanes import (
     store,
     summed,
     wide_zero,
+    zero,
 )
 from cutcover.units import Floats, Indices
 
@@ -207,66 +209,110 @@ def _per_area(tiles: Floats, first: int) -> Any:
 
 
 @lean_kernel
-def _add_changes(state: QuadState, u: Floats, force: Floats, commit: bool) -> None:
-    """Add the change of pseudo-force from the last commit to `u`.
+def _share_outside(squared_size: Any, radius: Any) -> Any:
+    """Give the share of a deviator that lies outside its yield circle, and that the radial return takes away."""
+    size = root(squared_size) + 1e-30
+    return maximum(0.0, size - radius) / size
 
-    The pseudo-stress is whatever the stress falls short of the elastic one: the opening, and each spring's `drop`.
+
+@lean_kernel
+def _update_springs(tiles: Floats, tile: int, stretch: Any, shear: Any, frictional_strength: Any, commit: bool) -> Any:
+    """Update a tile of Mohr-Coulomb or Ramberg-Osgood soil, at all four Gauss points at once.
+
+    It gives the two components of the drop, by which the deviator falls short of its elastic trial value. Then come the
+    work that was dissipated in a unit area, and whether any spring yielded.
     """
+    first = tile * tiles.shape[1]
+    drop1 = drop2 = wide_zero()
+    work = zero()
+    has_yielded = False
+    for spring in range(first + FIRST_SPRING, first + tiles.shape[1], SPRING_ROWS):
+        radius = load(tiles, spring + RADIUS) + frictional_strength
+        s1, s2 = _trial_stress(tiles, spring, stretch, shear)
+        squared_size = s1 * s1 + s2 * s2
+        if any_above(squared_size, radius * radius):
+            has_yielded = True
+            share = _share_outside(squared_size, radius)
+            drop1 += share * s1
+            drop2 += share * s2
+            if commit:
+                relaxed = spring + RELAXED
+                store(tiles, relaxed, load_wide(tiles, relaxed) + share * s1)
+                store(tiles, relaxed + 4, load_wide(tiles, relaxed + 4) + share * s2)
+                stress_times_drop = (1.0 - share) * share * squared_size
+                work += _moments(stress_times_drop)[0] / load(tiles, spring + MODULUS)
+    return drop1, drop2, work, has_yielded
+
+
+@lean_kernel
+def _update_hysteretic_point(
+    state: QuadState, tile: int, point: int, stretch: Any, shear: Any, radius: Any, commit: bool
+) -> Any:
+    """Give the two components of the drop at one Gauss point, and G0 times the work that was dissipated."""
+    tiles = state.tiles
+    spring = tile * tiles.shape[1] + FIRST_SPRING
+    relaxed = spring + RELAXED + point
+    trial1 = load(tiles, spring + MODULUS) * stretch - load(tiles, relaxed)
+    trial2 = load(tiles, spring + MODULUS) * shear - load(tiles, relaxed + 4)
+    drop1, drop2 = softening(state.history, tile, trial1, trial2, commit, point)
+    s1 = trial1 - drop1
+    s2 = trial2 - drop2
+    if any_above(s1 * s1 + s2 * s2, radius * radius):
+        share = _share_outside(s1 * s1 + s2 * s2, radius)
+        drop1 += share * s1
+        drop2 += share * s2
+    work = zero()
+    if commit:
+        add_to(tiles, relaxed, drop1)
+        add_to(tiles, relaxed + 4, drop2)
+        work = inelastic_work(state.history, tile, (trial1 - drop1, trial2 - drop2), (drop1, drop2), point)
+    return drop1, drop2, work
+
+
+@lean_kernel
+def _update_hysteretic(
+    state: QuadState, tile: int, stretch: Any, shear: Any, frictional_strength: Any, commit: bool
+) -> Any:
+    """Do as `_update_springs` does, for hysteretic soil. One point at a time, its values fit in the registers."""
+    spring = tile * state.tiles.shape[1] + FIRST_SPRING
+    radius = load(state.tiles, spring + RADIUS) + frictional_strength
+    stretches = split(stretch)
+    shears = split(shear)
+    a = _update_hysteretic_point(state, tile, 0, stretches[0], shears[0], radius, commit)
+    b = _update_hysteretic_point(state, tile, 1, stretches[1], shears[1], radius, commit)
+    c = _update_hysteretic_point(state, tile, 2, stretches[2], shears[2], radius, commit)
+    d = _update_hysteretic_point(state, tile, 3, stretches[3], shears[3], radius, commit)
+    work = 0.25 * (a[2] + b[2] + c[2] + d[2]) / load(state.tiles, spring + MODULUS)
+    return joined(a[0], b[0], c[0], d[0]), joined(a[1], b[1], c[1], d[1]), work, True
+
+
+@lean_kernel
+def _add_changes(state: QuadState, u: Floats, force: Floats, commit: bool) -> None:
+    """Add the change of pseudo-force from the last commit to `u`, which comes from the opening and from the drop."""
     dofs = state.dofs
     tiles = state.tiles
-    is_hysteretic = len(state.history) > 0
-    dissipated = wide_zero()
+    dissipated = zero()
     for tile in range(len(tiles)):
         first = tile * tiles.shape[1]
         mean, stretch, shear = _strains(dofs, tiles, u, tile)
         apex = load(tiles, first + APEX)
         opening = maximum(0.0, mean - apex)
         opened = opening - load(tiles, first + OPENING)
-        changed = any_above(opened * opened, 0.0)
         if len(state.confining_u):
             mean = _strains(dofs, tiles, state.confining_u, tile)[0]
         pressure = maximum(0.0 - mean, 0.0 - apex)
-        frictional_strength = pressure * load(tiles, first + FRICTION)
-
-        total_drop1 = total_drop2 = work_per_area = wide_zero()
-        for spring in range(first + FIRST_SPRING, first + tiles.shape[1], SPRING_ROWS):
-            radius = load(tiles, spring + RADIUS) + frictional_strength
-            s1, s2 = _trial_stress(tiles, spring, stretch, shear)
-            drop1 = drop2 = work = wide_zero()
-            if is_hysteretic:
-                drop1, drop2 = softening(state.history, tile, s1, s2, commit)
-                s1 -= drop1
-                s2 -= drop2
-            squared_size = s1 * s1 + s2 * s2
-            if any_above(squared_size, radius * radius):  # return to the yield circle, along its radius
-                size = root(squared_size) + 1e-30
-                excess = maximum(0.0, size - radius)
-                share = excess / size
-                work = radius * excess
-                drop1 += share * s1
-                drop2 += share * s2
-                s1 -= share * s1
-                s2 -= share * s2
-            elif not is_hysteretic:
-                continue
-            changed = True
-            total_drop1 += drop1
-            total_drop2 += drop2
-            if commit:
-                relaxed = spring + RELAXED
-                store(tiles, relaxed, load_wide(tiles, relaxed) + drop1)
-                store(tiles, relaxed + 4, load_wide(tiles, relaxed + 4) + drop2)
-                if is_hysteretic:
-                    work = inelastic_work(state.history, tile, (s1, s2), (drop1, drop2))
-                work_per_area += work * (1.0 / load(tiles, spring + MODULUS))
-
-        if changed:
-            _add_nodal_forces(dofs, tiles, tile, (opened, total_drop1, total_drop2), force)
+        friction = pressure * load(tiles, first + FRICTION)
+        if len(state.history):
+            drop1, drop2, work, has_yielded = _update_hysteretic(state, tile, stretch, shear, friction, commit)
+        else:
+            drop1, drop2, work, has_yielded = _update_springs(tiles, tile, stretch, shear, friction, commit)
+        if has_yielded or any_above(opened * opened, 0.0):
             if commit:
                 store(tiles, first + OPENING, opening)
-                dissipated += work_per_area * (1.0 / _per_area(tiles, first))
+                dissipated += work / _per_area(tiles, first)
+            _add_nodal_forces(dofs, tiles, tile, (opened, drop1, drop2), force)
     if commit:
-        state.dissipated[0] += summed(_moments(dissipated)[0])
+        state.dissipated[0] += summed(dissipated)
 
 
 @lean_kernel

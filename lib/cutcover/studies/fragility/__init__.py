@@ -325,7 +325,7 @@ def parameters(fitted: Mapping[tuple[str, str], Curve]) -> pd.DataFrame:
     """
     rows = {}
     for key, curve in fitted.items():
-        row = {"motions reaching it": curve.reached, "of": len(curve.sides)}
+        row: dict[str, float] = {"motions reaching it": curve.reached, "of": len(curve.sides)}
         for name, unit, values in ("median", f" {curve.measure}", curve.medians), ("dispersion", "", curve.betas):
             estimates = [values[0], *np.quantile(values[1:], [0.05, 0.95])] if curve.is_fitted else [np.nan] * 3
             row[name + unit], row[f"{name} from"], row[f"{name} to"] = estimates
