@@ -260,6 +260,11 @@ def test_a_tilted_record_does_not_come_to_rest_until_it_is_filtered():
     assert not motion_warnings(high_pass(tilted, 0.1))
 
 
+def test_the_command_that_describes_a_record_warns_of_its_drift_unless_it_filters_it(cutcover):
+    assert "does not come to rest" in cutcover("motion", FILES / "tilted.csv").stderr
+    assert "does not come to rest" not in cutcover("motion", FILES / "tilted.csv", "--high-pass", 0.1).stderr
+
+
 def test_stand_ins_and_matched_motions_come_to_rest():
     for name in "jma_ns", "takatori_ew", "ec8:ground=A,ag=0.3":
         assert not motion_warnings(named_motion(name)), name

@@ -208,6 +208,19 @@ def least_trusted(*motions: Motion | None) -> MotionSource:
     return max((motion.source for motion in motions if motion), key=get_args(MotionSource).index)
 
 
+def drift_warnings(motion: Motion) -> list[str]:
+    """Return a warning if the motion drifts away, as one with an offset in its baseline does."""
+    speed = abs(motion.velocity[-1])
+    drift = abs(motion.displacement[-1])
+    # A record that is cut in mid-swing ends fast too, but has not gone as far as 2 s at its peak velocity.
+    if speed > motion.pgv / 2 and drift > 2 * motion.pgv:
+        return [
+            f"{motion.name or 'The motion'} does not come to rest: it ends at {100 * speed:.3g} cm/s, and has "
+            f"drifted by {drift:.3g} m. Correct its baseline, as `cutcover motion --high-pass 0.1` does."
+        ]
+    return []
+
+
 def motion_warnings(horizontal: Motion, vertical: Motion | None = None) -> list[str]:
     """Return the motions' own warnings, and one for each that is used in the other direction or drifts away."""
     messages: list[str] = []
@@ -216,12 +229,5 @@ def motion_warnings(horizontal: Motion, vertical: Motion | None = None) -> list[
             messages += motion.warnings
             if motion.direction not in ("", role):
                 messages.append(f"{motion.name} is a {motion.direction} component, and is used as the {role} motion.")
-            speed = abs(motion.velocity[-1])
-            drift = abs(motion.displacement[-1])
-            # A record that is cut in mid-swing ends fast too, but has not gone as far as 2 s at its peak velocity.
-            if speed > motion.pgv / 2 and drift > 2 * motion.pgv:
-                messages.append(
-                    f"{motion.name or 'The motion'} does not come to rest: it ends at {100 * speed:.3g} cm/s, and has "
-                    f"drifted by {drift:.3g} m. Correct its baseline, as `cutcover motion --high-pass 0.1` does."
-                )
+            messages += drift_warnings(motion)
     return list(dict.fromkeys(messages))

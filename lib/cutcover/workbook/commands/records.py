@@ -10,12 +10,13 @@ import pandas as pd
 
 from cutcover import motions
 from cutcover._support.paths import RECORDS_DIR
-from cutcover.errors import AnalysisError, InputError
+from cutcover.errors import AnalysisError, InputError, warn_of
 from cutcover.motions import Motion
 from cutcover.motions.catalogue import entries
 from cutcover.motions.design_spectra import is_spectrum
 from cutcover.motions.download import RecordStatus, fetch_datasets, fetch_records, list_datasets, list_records
 from cutcover.motions.formats.directions import direction_of
+from cutcover.motions.motion import drift_warnings
 from cutcover.motions.readers import TYPE_IN_HEADING, choose_component
 from cutcover.text.tables import write_csv
 from cutcover.units import GAL
@@ -101,6 +102,8 @@ def motion(file: str, as_json: bool, component: str | None, out: Path | None, **
     say_how_read(found.values())
     chosen = [choose_component(found, component, file)] if component else found
     found = {name: _processed(found[name], options) for name in chosen}
+    for one in found.values():
+        warn_of(drift_warnings(one))
     if out:
         _write_record(found, file, out)
     rows = [_described(name, one) for name, one in found.items()]
