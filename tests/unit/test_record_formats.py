@@ -132,7 +132,9 @@ def test_motion_command_matches_the_providers_peaks(cutcover, shared):
         assert {c["dt_s"] for c in found} == {row["dt_s"]}, name
         assert [c["pga_gal"] for c in found] == pytest.approx(peaks, rel=2e-4, abs=6e-4), name
         assert result.stderr.startswith(f"Read {name} as ")
-        assert result.stderr.count("\n") == 1
+        drifts = name == "AA06EA01.csv"  # its EW component has an offset in its baseline
+        assert ("does not come to rest" in result.stderr) == drifts, name
+        assert result.stderr.count("\n") == 1 + drifts, name
     assert read_motion(shared / "shake91" / "DIAM.ACC").pga / 9.80665 == pytest.approx(0.1128945, rel=1e-5)
     peaks = [
         100 * read_motion(p, unit="gal" if p.suffix == ".txt" else None).pga for p in (shared / "records").iterdir()

@@ -55,10 +55,12 @@ def _no_formula(cell: Any) -> Any:
 
 def write_csv(table: pd.DataFrame, path: str | Path, *, index: bool = True, encoding: str = "utf-8") -> None:
     """Write the table whole or not at all. Text that a spreadsheet would take for a formula gets an apostrophe."""
-    safe = table.rename(columns=_no_formula, index=_no_formula if index else None)
+    safe = table.rename(columns=_no_formula)
     for place, dtype in enumerate(table.dtypes):
         if dtype.kind == "O":
             safe.isetitem(place, table.iloc[:, place].astype(object).map(_no_formula))
+    if index:  # only now, since the columns above are aligned by their labels
+        safe = safe.rename(index=_no_formula)
     with atomic_write(path) as partial:
         safe.to_csv(partial, index=index, encoding=encoding)
 
