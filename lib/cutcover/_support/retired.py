@@ -28,6 +28,7 @@ from cutcover.workbook.running.declarations import Common
 from cutcover.workbook.running.notebooks import find_notebook, parameters_for
 
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+SECANT_CENTRE = 16  # a row that the history of hysteretic soil no longer has
 SHARE = "CUTCOVER_SHARE"
 
 

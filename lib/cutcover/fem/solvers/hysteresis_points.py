@@ -10,6 +10,7 @@ centre     a spring's plastic strain, which is dragged along to stay within the 
 reach      the largest strain so far
 loss       the share of G0 that the secant parts have lost
 converted  the share of the secant parts that has turned plastic
+inelastic  the part of the strain that carries no stress
 drop       the growth of the inelastic strain in this step
 =========  ==========================================================================
 
@@ -22,20 +23,19 @@ import numpy as np
 
 from cutcover._support.compiled import lean_kernel
 from cutcover.fem.laws.soil_laws import Hysteresis
-from cutcover.fem.solvers.lanes import add_to, any_above, load, maximum, root, store, zero
+from cutcover.fem.solvers.lanes import any_above, load, load_wide, maximum, root, store, wide_zero
 from cutcover.units import Floats
 
 # The rows of a tile. A quantity has a row for each Gauss point, and a stress has its second component four rows on.
-OFFSET = 0  # x, less the elastic trial stress
-SECANT_PART = 8  # the inelastic strain of the secant parts
-SECANT_CENTRE = 16  # the sum of the secant shares times the centres
-LAST_STRESS = 24  # kept to count the work
-REACH = 32
-LOSS = 36
-CONVERTED = 40
-CONVERSION_RADIUS = 44  # this row and the next serve all four points
-CONVERSION = 45
-FIRST_SPRING = 46
+OFFSET = 0  # the static deviator with its sign changed, since it does not strain the backbone
+INELASTIC = 8
+LAST_STRESS = 16  # kept to count the work
+REACH = 24
+LOSS = 28
+CONVERTED = 32
+CONVERSION_RADIUS = 36  # this row and the next serve all four points
+CONVERSION = 37
+FIRST_SPRING = 38
 # The rows of each spring, of which the first three serve all four points.
 RADIUS, PLASTIC, SECANT, CENTRE = range(4)
 SPRING_ROWS = 11
@@ -56,16 +56,15 @@ def history_rows(law: Hysteresis, shear_modulus: Floats, static_deviator: Floats
 
 
 @lean_kernel
-def _loss_and_conversion(history: Floats, first: int, point: int, squared_size: Any, commit: bool) -> Any:
+def _loss_and_conversion(history: Floats, first: int, squared_size: Any, commit: bool) -> tuple[Any, Any, Any]:
     """Give the reach, the loss and the converted share. They change only when the reach grows."""
-    row = first + point
-    reach = load(history, row + REACH)
-    loss = load(history, row + LOSS)
-    converted = load(history, row + CONVERTED)
+    reach = load_wide(history, first + REACH)
+    loss = load_wide(history, first + LOSS)
+    converted = load_wide(history, first + CONVERTED)
     if any_above(squared_size, reach * reach):
         reach = maximum(root(squared_size), reach)
         per_reach = 1.0 / (reach + 1e-30)
-        loss = zero()
+        loss = wide_zero()
         for spring in range(first + FIRST_SPRING, first + history.shape[1], SPRING_ROWS):
             radius = load(history, spring + RADIUS)
             if not any_above(reach, radius):
@@ -74,65 +73,63 @@ def _loss_and_conversion(history: Floats, first: int, point: int, squared_size: 
         beyond = 1.0 - load(history, first + CONVERSION_RADIUS) * per_reach
         converted = load(history, first + CONVERSION) * maximum(0.0, beyond)
         if commit:
-            store(history, row + REACH, reach)
-            store(history, row + LOSS, loss)
-            store(history, row + CONVERTED, converted)
+            store(history, first + REACH, reach)
+            store(history, first + LOSS, loss)
+            store(history, first + CONVERTED, converted)
     return reach, loss, converted
 
 
 @lean_kernel
-def softening(history: Floats, tile: int, trial1: Any, trial2: Any, commit: bool, point: int = 0) -> tuple[Any, Any]:
-    """Give the amount by which the stress falls short of the elastic trial stress, at one Gauss point of a tile."""
-    first = tile * history.shape[1]
-    row = first + point
-    x1 = trial1 + load(history, row + OFFSET)
-    x2 = trial2 + load(history, row + OFFSET + 4)
-    reach, loss, converted = _loss_and_conversion(history, first, point, x1 * x1 + x2 * x2, commit)
-
-    drop1 = drop2 = zero()
-    secant_centre1 = load(history, row + SECANT_CENTRE)
-    secant_centre2 = load(history, row + SECANT_CENTRE + 4)
-    for spring in range(first + FIRST_SPRING, first + history.shape[1], SPRING_ROWS):
-        radius = load(history, spring + RADIUS)
-        centre = spring + CENTRE + point
-        gap1 = x1 - load(history, centre)
-        gap2 = x2 - load(history, centre + 4)
-        squared_gap = gap1 * gap1 + gap2 * gap2
-        squared_radius = radius * radius + 1e-60
-        if any_above(squared_gap, squared_radius):
-            dragged = 1.0 - radius / root(maximum(squared_radius, squared_gap))
-            move1 = dragged * gap1
-            move2 = dragged * gap2
-            drop1 += load(history, spring + PLASTIC) * move1
-            drop2 += load(history, spring + PLASTIC) * move2
-            secant_centre1 += load(history, spring + SECANT) * move1
-            secant_centre2 += load(history, spring + SECANT) * move2
-            if commit:
-                add_to(history, centre, move1)
-                add_to(history, centre + 4, move2)
-        elif not any_above(reach, radius):
-            break  # this spring has never yielded, and the later ones are wider still
-
-    secant_part1 = (1.0 - converted) * loss * x1 + converted * secant_centre1
-    secant_part2 = (1.0 - converted) * loss * x2 + converted * secant_centre2
-    drop1 += secant_part1 - load(history, row + SECANT_PART)
-    drop2 += secant_part2 - load(history, row + SECANT_PART + 4)
-    if commit:
-        store(history, row + SECANT_CENTRE, secant_centre1)
-        store(history, row + SECANT_CENTRE + 4, secant_centre2)
-        store(history, row + SECANT_PART, secant_part1)
-        store(history, row + SECANT_PART + 4, secant_part2)
-        add_to(history, row + OFFSET, drop1)
-        add_to(history, row + OFFSET + 4, drop2)
-    return drop1, drop2
+def _dragged_centre(history: Floats, spring: int, x1: Any, x2: Any, commit: bool) -> tuple[Any, Any]:
+    """Give a spring's centre, after moving it just far enough to lie within its radius of the strain."""
+    radius = load(history, spring + RADIUS)
+    centre1 = load_wide(history, spring + CENTRE)
+    centre2 = load_wide(history, spring + CENTRE + 4)
+    gap1 = x1 - centre1
+    gap2 = x2 - centre2
+    squared_gap = gap1 * gap1 + gap2 * gap2
+    squared_radius = radius * radius + 1e-60
+    if any_above(squared_gap, squared_radius):
+        dragged = 1.0 - radius / root(maximum(squared_radius, squared_gap))
+        centre1 += dragged * gap1
+        centre2 += dragged * gap2
+        if commit:
+            store(history, spring + CENTRE, centre1)
+            store(history, spring + CENTRE + 4, centre2)
+    return centre1, centre2
 
 
 @lean_kernel
-def inelastic_work(history: Floats, tile: int, stress: tuple[Any, Any], drop: tuple[Any, Any], point: int = 0) -> Any:
+def softening(history: Floats, tile: int, trial1: Any, trial2: Any, commit: bool) -> tuple[Any, Any]:
+    """Give the amount by which the stress falls short of the elastic trial stress, at a tile's Gauss points."""
+    first = tile * history.shape[1]
+    last1 = load_wide(history, first + INELASTIC)
+    last2 = load_wide(history, first + INELASTIC + 4)
+    x1 = trial1 + load_wide(history, first + OFFSET) + last1
+    x2 = trial2 + load_wide(history, first + OFFSET + 4) + last2
+    reach, loss, converted = _loss_and_conversion(history, first, x1 * x1 + x2 * x2, commit)
+
+    inelastic1 = (1.0 - converted) * loss * x1
+    inelastic2 = (1.0 - converted) * loss * x2
+    for spring in range(first + FIRST_SPRING, first + history.shape[1], SPRING_ROWS):
+        if not any_above(reach, load(history, spring + RADIUS)):
+            break  # this spring has never yielded, and the later ones are wider still
+        centre1, centre2 = _dragged_centre(history, spring, x1, x2, commit)
+        share = load(history, spring + PLASTIC) + converted * load(history, spring + SECANT)
+        inelastic1 += share * centre1
+        inelastic2 += share * centre2
+    if commit:
+        store(history, first + INELASTIC, inelastic1)
+        store(history, first + INELASTIC + 4, inelastic2)
+    return inelastic1 - last1, inelastic2 - last2
+
+
+@lean_kernel
+def inelastic_work(history: Floats, tile: int, stress: tuple[Any, Any], drop: tuple[Any, Any]) -> Any:
     """Give G0 times the work that the stress does on this step's inelastic strain, by the trapezoid rule."""
-    work = zero()
+    work = wide_zero()
     for component in range(2):
-        last = tile * history.shape[1] + LAST_STRESS + 4 * component + point
-        work += 0.5 * (stress[component] + load(history, last)) * drop[component]
+        last = tile * history.shape[1] + LAST_STRESS + 4 * component
+        work += (stress[component] + load_wide(history, last)) * drop[component]
         store(history, last, stress[component])
-    return work
+    return 0.5 * work

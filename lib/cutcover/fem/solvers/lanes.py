@@ -299,12 +299,6 @@ def any_above(_: Any, value: Any, limit: Any) -> Any:
 
 
 @lean_kernel
-def add_to(array: Floats, row: int, value: Any) -> None:
-    """Add `value` to a row."""
-    store(array, row, load(array, row) + value)
-
-
-@lean_kernel
 def copy_values(target: Floats, source: Floats) -> None:
     """Copy `source` to the start of `target`, without the temporary array that numba's own assignment may make."""
     flat_target = target.reshape(-1)

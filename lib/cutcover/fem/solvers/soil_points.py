@@ -16,7 +16,6 @@ from cutcover.fem.laws.soil_update import apex_stress, with_widened_circle
 from cutcover.fem.solvers.hysteresis_points import history_rows, inelastic_work, softening
 from cutcover.fem.solvers.lanes import (
     LANES,
-    add_to,
     aligned,
     any_above,
     copy_values,
@@ -167,6 +166,14 @@ def _trial_stress(tiles: Floats, spring: int, stretch: Any, shear: Any) -> tuple
 
 
 @lean_kernel
+def _relax(tiles: Floats, spring: int, drop1: Any, drop2: Any) -> None:
+    """Lower a spring's stress for good."""
+    relaxed = spring + RELAXED
+    store(tiles, relaxed, load_wide(tiles, relaxed) + drop1)
+    store(tiles, relaxed + 4, load_wide(tiles, relaxed + 4) + drop2)
+
+
+@lean_kernel
 def _moments(at_points: Any) -> tuple[Any, Any, Any]:
     """Give the mean over the Gauss points, and the means of the value times each of their two coordinates."""
     a, b, c, d = split(at_points)
@@ -236,25 +243,22 @@ def _update_springs(tiles: Floats, tile: int, stretch: Any, shear: Any, friction
             drop1 += share * s1
             drop2 += share * s2
             if commit:
-                relaxed = spring + RELAXED
-                store(tiles, relaxed, load_wide(tiles, relaxed) + share * s1)
-                store(tiles, relaxed + 4, load_wide(tiles, relaxed + 4) + share * s2)
+                _relax(tiles, spring, share * s1, share * s2)
                 stress_times_drop = (1.0 - share) * share * squared_size
                 work += _moments(stress_times_drop)[0] / load(tiles, spring + MODULUS)
     return drop1, drop2, work, has_yielded
 
 
 @lean_kernel
-def _update_hysteretic_point(
-    state: QuadState, tile: int, point: int, stretch: Any, shear: Any, radius: Any, commit: bool
+def _update_hysteretic(
+    state: QuadState, tile: int, stretch: Any, shear: Any, frictional_strength: Any, commit: bool
 ) -> Any:
-    """Give the two components of the drop at one Gauss point, and G0 times the work that was dissipated."""
+    """Do as `_update_springs` does, for hysteretic soil, whose one spring is in series with its backbone."""
     tiles = state.tiles
     spring = tile * tiles.shape[1] + FIRST_SPRING
-    relaxed = spring + RELAXED + point
-    trial1 = load(tiles, spring + MODULUS) * stretch - load(tiles, relaxed)
-    trial2 = load(tiles, spring + MODULUS) * shear - load(tiles, relaxed + 4)
-    drop1, drop2 = softening(state.history, tile, trial1, trial2, commit, point)
+    radius = load(tiles, spring + RADIUS) + frictional_strength
+    trial1, trial2 = _trial_stress(tiles, spring, stretch, shear)
+    drop1, drop2 = softening(state.history, tile, trial1, trial2, commit)
     s1 = trial1 - drop1
     s2 = trial2 - drop2
     if any_above(s1 * s1 + s2 * s2, radius * radius):
@@ -263,27 +267,10 @@ def _update_hysteretic_point(
         drop2 += share * s2
     work = zero()
     if commit:
-        add_to(tiles, relaxed, drop1)
-        add_to(tiles, relaxed + 4, drop2)
-        work = inelastic_work(state.history, tile, (trial1 - drop1, trial2 - drop2), (drop1, drop2), point)
-    return drop1, drop2, work
-
-
-@lean_kernel
-def _update_hysteretic(
-    state: QuadState, tile: int, stretch: Any, shear: Any, frictional_strength: Any, commit: bool
-) -> Any:
-    """Do as `_update_springs` does, for hysteretic soil. One point at a time, its values fit in the registers."""
-    spring = tile * state.tiles.shape[1] + FIRST_SPRING
-    radius = load(state.tiles, spring + RADIUS) + frictional_strength
-    stretches = split(stretch)
-    shears = split(shear)
-    a = _update_hysteretic_point(state, tile, 0, stretches[0], shears[0], radius, commit)
-    b = _update_hysteretic_point(state, tile, 1, stretches[1], shears[1], radius, commit)
-    c = _update_hysteretic_point(state, tile, 2, stretches[2], shears[2], radius, commit)
-    d = _update_hysteretic_point(state, tile, 3, stretches[3], shears[3], radius, commit)
-    work = 0.25 * (a[2] + b[2] + c[2] + d[2]) / load(state.tiles, spring + MODULUS)
-    return joined(a[0], b[0], c[0], d[0]), joined(a[1], b[1], c[1], d[1]), work, True
+        _relax(tiles, spring, drop1, drop2)
+        at_points = inelastic_work(state.history, tile, (trial1 - drop1, trial2 - drop2), (drop1, drop2))
+        work = _moments(at_points)[0] / load(tiles, spring + MODULUS)
+    return drop1, drop2, work, True
 
 
 @lean_kernel
