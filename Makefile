@@ -17,6 +17,12 @@ reports: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
+# It leaves out tests/integration, which runs the notebooks, and the files that analyse many whole tunnels.
+SLOW := against_peers as_drawn collapse ground_and_box measurements member_forces ordinary_tunnels outer_faces \
+	readings soil_references soil_warnings stepping verdict
+test-fast: .venv/installed
+	$(BIN)/pytest --numprocesses 2 --dist loadfile tests/unit tests/verification $(SLOW:%=--ignore tests/verification/test_%.py) $(ARGS)
+
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
