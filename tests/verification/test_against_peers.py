@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 
 from cutcover import peers
+from cutcover.analysis import analyze
 from cutcover.cases import load_case
 from cutcover.ground import Darendeli, equivalent_linear, vucetic_dobry
 from cutcover.motions import catalogue_motion, trim
+from cutcover.peers import opensees
 from cutcover.peers.strata import Strata
 from cutcover.runs import Analysis, run_analyses
 from cutcover.studies import verification
 from cutcover.studies.sakai.daikai import station_case
-from cutcover.studies.verification import convergence
+from cutcover.studies.verification import convergence, problems
 from cutcover.studies.verification.closed_forms import CLOSED_FORMS
 
 needs_peers = pytest.mark.skipif(not peers.installed(), reason=peers.HOW_TO_INSTALL)
@@ -60,6 +62,34 @@ def test_a_logged_site_responds_as_in_pystrata(pulse):
     peer = Strata(profile, motion)
     peer.solve()
     np.testing.assert_allclose(equivalent_linear(profile, motion).max_strain, peer.max_strain(), rtol=0.01)
+
+
+def barely_shaken(case, side_width, element):
+    """Our peak forces and OpenSees' under next to no motion, on the mesh of the full chapter or one like it."""
+    mesh = {
+        "analysis.max_frequency_hz": 8,
+        "analysis.side_width_m": side_width,
+        "analysis.member_element_m": element,
+        "analysis.dt_s": 0.004,
+    }
+    motion = trim(problems.strong_part(1)[0], 0, 0.04)
+    ours = analyze(case.replace(mesh), "dynamic", motion).at_stations()
+    theirs = opensees.time_history(case.replace(mesh), motion, set_up=opensees.SetUp(algorithm=opensees.KRYLOV))
+    return [float(ours[f"peak_{name}"].max()) for name in verification.FORCES], theirs.forces.max(axis=0)
+
+
+@needs_peers
+@pytest.mark.parametrize(("side_width", "element"), [(25, 0.6), (25, 0.65), (30, 0.6)])
+def test_opensees_settles_a_box_with_frictional_contact_as_we_do(side_width, element):
+    ours, theirs = barely_shaken(problems.sliding_duct(), side_width, element)
+    np.testing.assert_allclose(ours, theirs, rtol=0.02)
+
+
+@needs_peers
+def test_opensees_takes_short_hinged_beams_as_they_are_given(capfd):
+    ours, theirs = barely_shaken(problems.hinging_duct(), 25, 0.6)
+    assert "Shear distance" not in capfd.readouterr().err
+    np.testing.assert_allclose(ours, theirs, rtol=0.02)
 
 
 def test_daikai_with_soft_shear_is_converged_to_five_percent(shared, soft_station):

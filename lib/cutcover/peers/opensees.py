@@ -22,6 +22,8 @@ from cutcover.units import GAL, GRAVITY, Floats
 ONCE = ("Linear", "-initial", "-factorOnce")  # no iteration, and one factorisation
 # One tangent for each step. Plain Newton is slower, and cycles on the kinks of contact and hinges.
 KRYLOV = ("KrylovNewton",)
+# An unloaded contact is neither open nor shut, so its tangent can cycle. This takes no tangent, and more iterations.
+_KRYLOV_ON_INITIAL = ("KrylovNewton", "-iterate", "initial", "-increment", "initial", "-maxDim", 6)
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,11 @@ def new_model(unknowns_per_node: int) -> Any:
 
 
 def choose_analysis(
-    ops: Any, system: str, algorithm: tuple[str, ...], convergence: tuple[float, int] = (1e-6, 60), load_step: float = 0
+    ops: Any,
+    system: str,
+    algorithm: tuple[str | int, ...],
+    convergence: tuple[float, int] = (1e-6, 60),
+    load_step: float = 0,
 ) -> None:
     """Set up a static analysis if there is a `load_step`, and otherwise Newmark's average acceleration method.
 
@@ -111,7 +117,8 @@ def _system(peer: OpenSeesModel, wanted: str) -> str:
 
 def _push(peer: OpenSeesModel, load: Floats, steps: int) -> None:
     peer.load(load, "Linear")
-    choose_analysis(peer.ops, _system(peer, "SparseSYM"), KRYLOV, load_step=1 / steps)
+    algorithm = KRYLOV if peer.model.joints.bonded else _KRYLOV_ON_INITIAL
+    choose_analysis(peer.ops, _system(peer, "SparseSYM"), algorithm, convergence=(1e-6, 600), load_step=1 / steps)
     apply_and_hold(peer.ops, steps)
 
 

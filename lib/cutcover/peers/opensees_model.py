@@ -210,6 +210,7 @@ class OpenSeesModel:
             # Newton's method cycles on a hinge that is rigid until it yields, so it borrows some flexibility.
             offset = np.broadcast_to(beams.offset, len(beams.dofs))[index]
             lent = 0.7 * length / (bending + shear * offset**2)
+            lent = min(lent, 0.45 * bending_flexibility)  # over half would put the centre off the link
             bending_flexibility -= lent
             centre = -lent * offset / bending_flexibility
             shear_flexibility -= lent * offset**2 + bending_flexibility * centre**2
