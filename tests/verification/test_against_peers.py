@@ -86,6 +86,14 @@ def test_opensees_settles_a_box_with_frictional_contact_as_we_do(side_width, ele
 
 
 @needs_peers
+def test_a_step_with_contact_that_fails_in_opensees_is_taken_again(monkeypatch, capfd):
+    monkeypatch.setattr(opensees, "_USUAL_CONVERGENCE", (1e-12, 1))  # no step can meet this
+    ours, theirs = barely_shaken(problems.sliding_duct(), 25, 0.6)
+    assert "failed to converge" in capfd.readouterr().err
+    np.testing.assert_allclose(ours, theirs, rtol=0.02)
+
+
+@needs_peers
 def test_opensees_takes_short_hinged_beams_as_they_are_given(capfd):
     ours, theirs = barely_shaken(problems.hinging_duct(), 25, 0.6)
     assert "Shear distance" not in capfd.readouterr().err

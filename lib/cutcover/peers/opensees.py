@@ -22,8 +22,10 @@ from cutcover.units import GAL, GRAVITY, Floats
 ONCE = ("Linear", "-initial", "-factorOnce")  # no iteration, and one factorisation
 # One tangent for each step. Plain Newton is slower, and cycles on the kinks of contact and hinges.
 KRYLOV = ("KrylovNewton",)
-# An unloaded contact is neither open nor shut, so its tangent can cycle. This takes no tangent, and more iterations.
+# The tangent of a contact that is barely shut can cycle. This takes no tangent, and so needs more iterations.
 _KRYLOV_ON_INITIAL = ("KrylovNewton", "-iterate", "initial", "-increment", "initial", "-maxDim", 6)
+_USUAL_CONVERGENCE = (1e-6, 60)
+_SLOW_CONVERGENCE = (1e-6, 600)
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,16 @@ def new_model(unknowns_per_node: int) -> Any:
     return ops
 
 
+def _choose_iteration(ops: Any, algorithm: tuple[str | int, ...], convergence: tuple[float, int]) -> None:
+    ops.test("NormDispIncr", *convergence)
+    ops.algorithm(*algorithm)
+
+
 def choose_analysis(
     ops: Any,
     system: str,
     algorithm: tuple[str | int, ...],
-    convergence: tuple[float, int] = (1e-6, 60),
+    convergence: tuple[float, int] = _USUAL_CONVERGENCE,
     load_step: float = 0,
 ) -> None:
     """Set up a static analysis if there is a `load_step`, and otherwise Newmark's average acceleration method.
@@ -94,8 +101,7 @@ def choose_analysis(
     ops.constraints("Plain")
     ops.numberer("Plain")
     ops.system(system)
-    ops.test("NormDispIncr", *convergence)
-    ops.algorithm(*algorithm)
+    _choose_iteration(ops, algorithm, convergence)
     if load_step:
         ops.integrator("LoadControl", load_step)
         ops.analysis("Static")
@@ -118,7 +124,7 @@ def _system(peer: OpenSeesModel, wanted: str) -> str:
 def _push(peer: OpenSeesModel, load: Floats, steps: int) -> None:
     peer.load(load, "Linear")
     algorithm = KRYLOV if peer.model.joints.bonded else _KRYLOV_ON_INITIAL
-    choose_analysis(peer.ops, _system(peer, "SparseSYM"), algorithm, convergence=(1e-6, 600), load_step=1 / steps)
+    choose_analysis(peer.ops, _system(peer, "SparseSYM"), algorithm, _SLOW_CONVERGENCE, load_step=1 / steps)
     apply_and_hold(peer.ops, steps)
 
 
@@ -181,7 +187,7 @@ def shaken(peer: OpenSeesModel, shaking: Shaking, loads: Floats, dt: float, set_
             peer.create("pattern", "UniformExcitation", column + 1, "-accel", series_tag)
         else:
             peer.load(model.lump(shaking.boundaries.loaded[column - 2], np.ones(1)), *series)
-    choose_analysis(peer.ops, _system(peer, set_up.system), set_up.algorithm)
+    choose_analysis(peer.ops, _system(peer, set_up.system), set_up.algorithm, _USUAL_CONVERGENCE)
 
 
 def step_through(
@@ -214,6 +220,16 @@ def step_through(
     return PeerResult(racking, forces, accelerations / GAL, float(np.mean(seconds[1:])))
 
 
+def _advance(peer: OpenSeesModel, dt: float, set_up: SetUp) -> bool:
+    """Take one step, and say whether it converged. With frictional contact, one that fails gets a second try."""
+    failed = peer.ops.analyze(1, dt)
+    if failed and not peer.model.joints.bonded:
+        _choose_iteration(peer.ops, _KRYLOV_ON_INITIAL, _SLOW_CONVERGENCE)
+        failed = peer.ops.analyze(1, dt)
+        _choose_iteration(peer.ops, set_up.algorithm, _USUAL_CONVERGENCE)
+    return not failed
+
+
 def time_history(case: Case, motion: Motion, vertical: Motion | None = None, set_up: SetUp | None = None) -> PeerResult:
     """Run the dynamic analysis in OpenSees.
 
@@ -226,4 +242,4 @@ def time_history(case: Case, motion: Motion, vertical: Motion | None = None, set
     inputs = np.vstack(list(input_chunks(dt, motion, vertical)))
     peer = OpenSeesModel(shaking.stepper.model, set_up.soil_element)
     shaken(peer, shaking, shaking.boundaries.loads(inputs), dt, set_up)
-    return step_through(peer, mesh, inputs, dt, lambda: not peer.ops.analyze(1, dt), _station_reader(peer, mesh))
+    return step_through(peer, mesh, inputs, dt, lambda: _advance(peer, dt, set_up), _station_reader(peer, mesh))

@@ -177,8 +177,6 @@ def against_opensees(
         Our own results, by problem.
     """
     motions = problems.strong_part(2.0 if quick else 4.0, records=records, seed=seed)
-    # OpenSees' contact finds no equilibrium at 2.11 s of the real record.
-    shorter = problems.strong_part(2.0 if quick else 2.1, records=records, seed=seed)
     mesh = {
         "analysis.max_frequency_hz": 5 if quick else 8,
         "analysis.side_width_m": 15 if quick else 25,
@@ -192,7 +190,7 @@ def against_opensees(
         "elastoplastic, iterating": Analysis(station.replace({"analysis.iterate": True}), "dynamic", *motions),
         "elastoplastic, fast path": Analysis(station, "dynamic", *motions),
         "plastic hinges": Analysis(problems.hinging_duct().replace(mesh), "dynamic", *motions),
-        "frictional contact": Analysis(problems.sliding_duct().replace(mesh), "dynamic", *shorter),
+        "frictional contact": Analysis(problems.sliding_duct().replace(mesh), "dynamic", *motions),
     }
     with local_pool() as pool:
         futures: dict[str, Future] = {}
